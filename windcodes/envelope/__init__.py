@@ -1,0 +1,1 @@
+"""The draft T/CECS standard for the wind design of building envelopes. It is not in force."""

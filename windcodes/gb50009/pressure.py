@@ -1,0 +1,59 @@
+"""Clauses 8.1.2 and 8.1.3 and appendix E: the basic pressure."""
+
+import csv
+import math
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from windcodes.ranges import within
+
+STATIONS_FILE = Path(__file__).parent / "data" / "stations.csv"
+LEAST_W0_KPA = 0.30
+BASIC_RETURN_PERIOD_YEARS = 50.0
+
+
+@dataclass(frozen=True)
+class Station:
+    """A row of table E.5. The position, kind, status and county are ours: see docs/basic-pressure.md."""
+
+    name: str
+    province: str
+    lon: float
+    lat: float
+    kind: str
+    w10_kpa: float
+    w50_kpa: float
+    w100_kpa: float
+    value_status: str
+    w50_other_reading_kpa: float | None
+    county_code: int
+
+
+@cache
+def stations() -> tuple[Station, ...]:
+    """The stations of table E.5 for which it gives wind pressures."""
+    with STATIONS_FILE.open(encoding="utf-8") as table:
+        return tuple(
+            Station(
+                name=row["name"],
+                province=row["province"],
+                lon=float(row["lon"]),
+                lat=float(row["lat"]),
+                kind=row["kind"],
+                w10_kpa=float(row["w10_kpa"]),
+                w50_kpa=float(row["w50_kpa"]),
+                w100_kpa=float(row["w100_kpa"]),
+                value_status=row["value_status"],
+                w50_other_reading_kpa=float(row["w50_other_reading_kpa"] or 0) or None,
+                county_code=int(row["county_code"]),
+            )
+            for row in csv.DictReader(table)
+            if row["w50_kpa"]
+        )
+
+
+def pressure_for_return_period(years: float, w10_kpa: float, w100_kpa: float) -> float:
+    """Appendix E.3: the pressure in kPa at a return period of more than one year, from those at 10 and 100."""
+    within("years", years, 1 + 1e-9)
+    return w10_kpa + (w100_kpa - w10_kpa) * (math.log10(years) - 1)
