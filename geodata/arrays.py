@@ -1,0 +1,20 @@
+"""Names for the array types that the packages pass around."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Mask: TypeAlias = NDArray[np.bool_]
+Columns: TypeAlias = tuple[Array, ...]
+Geometries: TypeAlias = NDArray[Any]
+Bounds: TypeAlias = tuple[float, float, float, float]
+"""West, south, east, north."""
+
+
+def take_rows(columns: Columns, rows: Array) -> Columns:
+    """The rows that an index or a mask picks from each column."""
+    return tuple(column[rows] for column in columns)

@@ -1,0 +1,153 @@
+"""Stored buildings near a point."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from geodata import influence
+from geodata.arrays import Array, Bounds, Floats, Geometries, Ints, take_rows
+from geodata.frame import Frame
+from geodata.grid import TileKey, Window
+from geodata.layers import Layer
+
+BUILDINGS_GROUP = "buildings"
+PARTS_GROUP = "parts"
+SAME_BUILDING_SHARE = 0.5
+
+
+def pack_shapes(shapes: Geometries) -> dict[str, Array]:
+    """Geometries as two plain arrays."""
+    blobs = shapely.to_wkb(shapes)
+    return {"wkb": np.frombuffer(b"".join(blobs), np.uint8), "wkb_ends": np.cumsum([len(blob) for blob in blobs])}
+
+
+def _unpack_shapes(arrays: dict[str, Array]) -> Geometries:
+    data = arrays["wkb"].tobytes()
+    shapes: Geometries = shapely.from_wkb([data[a:b] for a, b in pairwise([0, *arrays["wkb_ends"].tolist()])])
+    return shapes
+
+
+class Buildings(NamedTuple):
+    """Columns of buildings, with a row for each."""
+
+    layer: Ints
+    """The position of its layer in the list that was searched."""
+    id: Ints
+    name: Array
+    height_m: Floats
+    """NaN where unknown."""
+    plan: Geometries
+    """In WGS 84."""
+    box: Floats
+    centre: Floats
+    reach: Floats
+    """WGS 84 bounds of the cells that it affects."""
+
+    def take(self, rows: Array) -> "Buildings":
+        """The rows that an index or a mask picks."""
+        return Buildings(*take_rows(self, rows))
+
+
+NONE = Buildings(
+    *(np.empty(0, kind) for kind in (int, int, object, float, object)), *(np.empty((0, n)) for n in (4, 2, 4))
+)
+
+
+@lru_cache(maxsize=128)
+def _tile(layer: Layer, key: TileKey) -> Buildings | None:
+    arrays = layer.tiles.get(BUILDINGS_GROUP, key)
+    if arrays is None:
+        return None
+    plans = _unpack_shapes(arrays)
+    centres = shapely.get_coordinates(shapely.centroid(plans))
+    columns = arrays["id"], arrays["name"].astype(object), arrays["height_m"], plans
+    return Buildings(np.zeros(len(plans), int), *columns, shapely.bounds(plans), centres, arrays["reach"])
+
+
+def buildings_in(layers: list[Layer], bounds: Bounds) -> Buildings:
+    """The buildings whose boxes meet `bounds`, once for each layer that has them."""
+    west, south, east, north = bounds
+    found = []
+    for position, layer in enumerate(layers):
+        for key in Window.covering(bounds, 0).tiles():
+            if (tile := _tile(layer, key)) is not None:
+                left, bottom, right, top = tile.box.T
+                inside = tile.take(
+                    np.flatnonzero((left <= east) & (right >= west) & (bottom <= north) & (top >= south))
+                )
+                found.append(inside._replace(layer=inside.layer + position))
+    if len(found) < 2:
+        return found[0] if found else NONE
+    joined = Buildings(*map(np.concatenate, zip(*found, strict=True)))
+    # A building that crosses a tile edge is stored in both tiles.
+    return joined.take(np.unique((joined.layer << 32) + joined.id, return_index=True)[1])
+
+
+def overlap_shares(plans: Geometries, others: Geometries) -> Floats:
+    """The common area of pairs of plans, as a share of the smaller."""
+    common = shapely.area(shapely.intersection(plans, others))
+    shares: Floats = common / np.minimum(shapely.area(plans), shapely.area(others))
+    return shares
+
+
+def without_repeats(buildings: Buildings) -> Buildings:
+    """Where two layers hold the same building, keep the taller record, or that of the better layer."""
+    if len(set(buildings.layer.tolist())) < 2:
+        return buildings
+    one, other = shapely.STRtree(buildings.plan).query(buildings.plan)
+    rank = np.argsort(np.lexsort((buildings.layer, -np.nan_to_num(buildings.height_m))))
+    outranked = (buildings.layer[one] != buildings.layer[other]) & (rank[one] > rank[other])
+    one, other = one[outranked], other[outranked]
+    repeats = one[overlap_shares(buildings.plan[one], buildings.plan[other]) > SAME_BUILDING_SHARE]
+    return buildings.take(np.setdiff1d(np.arange(len(rank)), repeats))
+
+
+@dataclass(frozen=True)
+class Cleared:
+    """Buildings to treat as absent."""
+
+    ids: dict[Layer, Ints]
+    bounds: Bounds
+    """Holds every cell that they affect."""
+
+
+def read_influence(layer: Layer, window: Window, cleared: Cleared | None) -> tuple[Array, Array]:
+    """A layer's influence heights in decimetres and its marks, over a window of level 0."""
+    height_dm = layer.read("height_dm", window, np.uint16(0))
+    ids = cleared.ids.get(layer, NONE.id) if cleared else NONE.id
+    if len(ids) == 1:
+        owned = layer.read("owner", window, np.int32(influence.NOBODY)) == ids[0]
+        height_dm = np.where(owned, layer.read("runner_up_dm", window, np.uint16(0)), height_dm)
+    elif len(ids):
+        # The runner-up may be cleared too, so the window is drawn again from the parts that remain.
+        for key in window.tiles():
+            if (parts := _parts(layer, key)) is not None:
+                part = Window.of_tile(key, 0).clipped(window)
+                height_dm[part.within(window)] = _redraw(part, parts, ids)
+    return height_dm, layer.read("marks", window, np.uint8(0))
+
+
+@lru_cache(maxsize=32)
+def _parts(layer: Layer, key: TileKey) -> tuple[Geometries, Floats, Ints, Floats] | None:
+    arrays = layer.tiles.get(PARTS_GROUP, key)
+    if arrays is None:
+        return None
+    shapes = _unpack_shapes(arrays)
+    return shapes, arrays["height_m"], arrays["building"], influence.reach_boxes(shapes, arrays["height_m"])
+
+
+def _redraw(window: Window, parts: tuple[Geometries, Floats, Ints, Floats], absent: Ints) -> Array:
+    shapes, heights_m, buildings, reach = parts
+    near = np.all((reach[:, :2] <= window.bounds[2:]) & (reach[:, 2:] >= window.bounds[:2]), axis=1)
+    kept = near & ~np.isin(buildings, absent)
+    return influence.rasterise(window, shapes[kept], heights_m[kept], buildings[kept]).height_dm
+
+
+def gaps_m(frame: Frame, plan_m: shapely.Geometry, buildings: Buildings) -> Floats:
+    """The clear distance from a plan in the frame's metres to each building."""
+    distances: Floats = shapely.distance(plan_m, frame.project(buildings.plan))
+    return distances

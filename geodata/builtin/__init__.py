@@ -1,0 +1,1 @@
+"""Nationwide screening layers that ship with the package. See NOTICE.md for their origin."""

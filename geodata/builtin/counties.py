@@ -1,0 +1,63 @@
+"""Which county a point belongs to. The outlines serve look-up only and are never drawn."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import shapely
+
+from geodata.builtin.packs import DATA, read_polygons
+from geodata.frame import Frame
+
+COUNTIES_FILE = "counties.npz"
+ABROAD_FILE = "abroad.npz"
+OUTLINE_ERROR_KM = 1.0
+SEA_REACH_KM = 200.0
+
+
+@dataclass(frozen=True)
+class County:
+    """A county-level unit, and how far outside its outline the point lies."""
+
+    code: int
+    name: str
+    city: str
+    province: str
+    distance_km: float
+
+    @property
+    def full_name(self) -> str:
+        return "".join(dict.fromkeys((self.province, self.city, self.name)))
+
+
+class _Outlines:
+    def __init__(self, file: str) -> None:
+        self.polygons, self.columns = read_polygons(DATA / file)
+        self.tree = shapely.STRtree(self.polygons)
+
+    def nearest(self, lon: float, lat: float) -> tuple[int, float]:
+        point = shapely.Point(lon, lat)
+        near = self.tree.query(point)
+        holding = near[shapely.contains_xy(self.polygons[near], lon, lat)]
+        if len(holding):
+            return int(holding.min()), 0.0
+        index = int(self.tree.nearest(point))
+        shore = shapely.get_coordinates(shapely.shortest_line(self.polygons[index], point))[0]
+        return index, float(np.hypot(*Frame.at(lon, lat).to_metres(shore))) / 1000
+
+
+@cache
+def _outlines(file: str) -> _Outlines:
+    return _Outlines(file)
+
+
+def county_at(lon: float, lat: float) -> County | None:
+    """The county at a point, or the nearest one for sea, islets and new land. None outside China."""
+    counties = _outlines(COUNTIES_FILE)
+    index, distance_km = counties.nearest(lon, lat)
+    if distance_km > SEA_REACH_KM:
+        return None
+    if distance_km > OUTLINE_ERROR_KM and _outlines(ABROAD_FILE).nearest(lon, lat)[1] < distance_km:
+        return None
+    code, name, city, province = (counties.columns[key][index] for key in ("code", "name", "city", "province"))
+    return County(int(code), str(name), str(city), str(province), distance_km)

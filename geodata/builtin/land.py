@@ -1,0 +1,97 @@
+"""The coast, islands and large lakes."""
+
+from functools import cache
+
+import numpy as np
+import shapely
+
+from geodata.arrays import Bounds, Floats, Geometries, Mask
+from geodata.builtin.packs import DATA, read_polygons
+from geodata.frame import SpherePoints, overlap
+
+LAND_FILE = "land.npz"
+LAKES_FILE = "lakes.npz"
+COAST_BOUNDS = (105.0, 15.0, 127.0, 42.5)
+"""Whatever is not land in this box is sea. The layer says nothing outside it."""
+INLAND_EAST_LAT = 41.0
+SHORE_SPACING_DEG = 0.005
+
+
+class _Polygons:
+    def __init__(self, file: str) -> None:
+        self.polygons, self.columns = read_polygons(DATA / file)
+        self.tree = shapely.STRtree(self.polygons)
+
+    def contain(self, lons: Floats, lats: Floats) -> Mask:
+        box = shapely.box(lons.min(), lats.min(), lons.max() + 1e-9, lats.max() + 1e-9)
+        near: Geometries = self.polygons[self.tree.query(box)]
+        near = near[shapely.intersects(near, box)]
+        inside = np.full(np.broadcast_shapes(lons.shape, lats.shape), shapely.contains(near, box).any())
+        if not inside.any():
+            for polygon in near:
+                inside |= shapely.contains_xy(polygon, lons, lats)
+        return inside
+
+
+@cache
+def _land() -> _Polygons:
+    return _Polygons(LAND_FILE)
+
+
+@cache
+def _lakes() -> _Polygons:
+    return _Polygons(LAKES_FILE)
+
+
+@cache
+def _main_shores() -> SpherePoints:
+    land = _land()
+    shores = shapely.segmentize(land.polygons[land.columns["main"]], SHORE_SPACING_DEG)
+    vertices = shapely.get_coordinates(shores)
+    # Where the box cuts the land there is no shore.
+    return SpherePoints(vertices[np.all((vertices > COAST_BOUNDS[:2]) & (vertices < COAST_BOUNDS[2:]), axis=1)])
+
+
+def is_sea(lons: Floats, lats: Floats) -> Mask:
+    """Which points are known to be sea. The arrays broadcast against each other."""
+    west, south, east, north = COAST_BOUNDS
+    known = (lons > west) & (lons < east) & (lats > south) & (lats < north)
+    return known & ~_land().contain(lons, lats) if known.any() else known
+
+
+def is_lake(lons: Floats, lats: Floats) -> Mask:
+    """Which points lie in a large lake. The arrays broadcast against each other."""
+    return _lakes().contain(lons, lats)
+
+
+def has_sea(bounds: Bounds) -> bool:
+    """Whether any known sea lies in a box."""
+    west, south, east, north = bounds
+    return overlap(bounds, COAST_BOUNDS) and bool(
+        is_sea(np.linspace(west, east, 30), np.linspace(south, north, 30)[:, None]).any()
+    )
+
+
+def landmass_at(lon: float, lat: float) -> int | None:
+    """The number of the island or mainland at a point. None at sea, and outside the layer."""
+    land = _land()
+    near = land.tree.query(shapely.Point(lon, lat))
+    holding = near[shapely.contains_xy(land.polygons[near], lon, lat)]
+    return int(holding[0]) if len(holding) else None
+
+
+def offshore_km(lon: float, lat: float) -> float:
+    """For a point in China or its seas: the distance from the mainland, Hainan or Taiwan, to about 0.3 km."""
+    landmass = landmass_at(lon, lat)
+    on_main_land = landmass is not None and _land().columns["main"][landmass]
+    # North, west and north-east of the layer, China is all mainland.
+    inland = lat > COAST_BOUNDS[3] or lon < COAST_BOUNDS[0] or (lon > COAST_BOUNDS[2] and lat > INLAND_EAST_LAT)
+    if on_main_land or inland:
+        return 0.0
+    return _main_shores().nearest_km(lon, lat)
+
+
+def is_open_sea(bounds: Bounds) -> bool:
+    """Whether a box holds known sea and no land at all."""
+    land, box = _land(), shapely.box(*bounds)
+    return has_sea(bounds) and not shapely.intersects(land.polygons[land.tree.query(box)], box).any()

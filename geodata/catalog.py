@@ -1,0 +1,180 @@
+"""A data directory: a versioned list of layers, changed only by atomic renames."""
+
+import json
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+
+from pydantic import TypeAdapter
+
+from geodata.arrays import Bounds
+from geodata.errors import DataError, InputError
+from geodata.frame import overlap
+from geodata.layers import Layer, LayerInfo, LayerKind, Tiles
+
+FORMAT_VERSION = 1
+CATALOG_FILE = "catalog.json"
+LAYERS_FOLDER = "windsite-layers"
+LOCK_FILE = "catalog.lock"
+
+_INFOS = TypeAdapter(list[LayerInfo])
+
+
+class Catalog:
+    """The layers of a data directory at one moment, best first."""
+
+    def __init__(self, layers: list[Layer]) -> None:
+        # Of two equal layers the later one wins.
+        self._layers = sorted(layers, key=lambda layer: (*_rank(layer.info), -layers.index(layer)))
+
+    def layers(self, bounds: Bounds, *kinds: LayerKind) -> list[Layer]:
+        """The layers of these kinds that reach into `bounds`, best first."""
+        return [layer for layer in self._layers if layer.info.kind in kinds and overlap(layer.info.bounds, bounds)]
+
+
+def _rank(info: LayerInfo) -> tuple[float, ...]:
+    return info.surface_model, info.estimated_height_share or 0, round(info.resolution_m or 0)
+
+
+EMPTY = Catalog([])
+
+
+def open_catalog(directory: str | os.PathLike[str] | None) -> Catalog:
+    """The current state of a data directory. It is read again only when it has changed."""
+    if directory is None:
+        return EMPTY
+    return _open(Path(directory).absolute(), _catalog_bytes(Path(directory)))
+
+
+@lru_cache(maxsize=4)
+def _open(directory: Path, text: bytes | None) -> Catalog:
+    return Catalog([Layer(info, directory / LAYERS_FOLDER / info.id) for info in _parse(text)])
+
+
+def list_layers(directory: Path) -> list[LayerInfo]:
+    """The catalog's entries, oldest first."""
+    return _parse(_catalog_bytes(directory))
+
+
+def _catalog_bytes(directory: Path) -> bytes | None:
+    try:
+        return (directory / CATALOG_FILE).read_bytes()
+    except OSError as error:
+        # A folder of source files is no catalog: taking it as empty would silently ignore them.
+        if isinstance(error, FileNotFoundError) and directory.is_dir() and not any(directory.iterdir()):
+            return None
+        raise DataError(
+            "no_catalog",
+            "data",
+            f"{directory} has no readable {CATALOG_FILE} ({error.strerror}). Check the path, or make it a "
+            "data directory with `windsite data add FILE --data DIR --kind KIND`.",
+            f"{directory} 中没有可读的 {CATALOG_FILE}（{error.strerror}）。请检查路径，"
+            "或用 `windsite data add 文件 --data 目录 --kind 类型` 建立数据目录。",
+        ) from error
+
+
+def _parse(text: bytes | None) -> list[LayerInfo]:
+    if text is None:
+        return []
+    try:
+        document = json.loads(text)
+        version = document["format_version"]
+        if version <= FORMAT_VERSION:
+            return _INFOS.validate_python(document["layers"])
+    except (ValueError, KeyError, TypeError) as error:
+        raise DataError(
+            "damaged_catalog",
+            "data",
+            f"{CATALOG_FILE} is damaged or is not windsite's. Restore it, or add the layers to a new directory.",
+            f"{CATALOG_FILE} 已损坏或不是 windsite 的文件。请恢复该文件，或将图层添加到新目录。",
+        ) from error
+    raise DataError(
+        "newer_catalog",
+        "data",
+        f"The catalog has format {version}; this windsite reads up to {FORMAT_VERSION}. Upgrade windsite.",
+        f"数据目录的格式版本为 {version}，当前 windsite 最高支持 {FORMAT_VERSION}。请升级 windsite。",
+    )
+
+
+class Editor:
+    """Changes a data directory. Get one from `edit`."""
+
+    def __init__(self, directory: Path) -> None:
+        self._directory = directory
+        self._root = directory / LAYERS_FOLDER
+        self.infos = list_layers(directory)
+
+    def new_tiles(self) -> Tiles:
+        """An empty folder for a layer. Readers do not see it until `commit` lists it."""
+        folder = self._root / secrets.token_hex(8)
+        folder.mkdir(parents=True)
+        return Tiles(folder, set())
+
+    def commit(self, infos: list[LayerInfo]) -> None:
+        """Replace the list of layers in one step."""
+        _write_catalog(self._directory, infos)
+        self.infos = infos
+
+    def sweep(self) -> None:
+        """Delete what the catalog does not list: removed layers, and imports that were cut short."""
+        listed = {info.id for info in list_layers(self._directory)}
+        for folder in self._root.glob("[0-9a-f]" * 16):
+            if folder.name not in listed:
+                shutil.rmtree(folder, ignore_errors=True)
+
+
+def _write_catalog(directory: Path, infos: list[LayerInfo]) -> None:
+    document = {"format_version": FORMAT_VERSION, "layers": _INFOS.dump_python(infos, mode="json")}
+    draft = directory / f"{CATALOG_FILE}.new"
+    with draft.open("w", encoding="utf-8") as file:
+        json.dump(document, file, ensure_ascii=False, indent=1)
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(directory / CATALOG_FILE)
+
+
+@contextmanager
+def edit(directory: Path) -> Iterator[Editor]:
+    """Lock a data directory against other writers, creating it if need be. Readers are never blocked."""
+    from filelock import FileLock
+
+    try:
+        directory.mkdir(parents=True, exist_ok=True)
+        with FileLock(directory / LOCK_FILE):
+            # With layers but no list, a fresh list would have the sweep delete them.
+            if not (directory / CATALOG_FILE).exists() and not (directory / LAYERS_FOLDER).exists():
+                _write_catalog(directory, [])
+            editor = Editor(directory)
+            try:
+                yield editor
+            finally:
+                editor.sweep()
+    except OSError as error:
+        raise DataError(
+            "cannot_write",
+            "data",
+            f"Cannot write to {directory}: {error.strerror or error}.",
+            f"无法写入 {directory}：{error.strerror or error}。",
+        ) from error
+
+
+def remove_layers(directory: Path, names: list[str]) -> list[LayerInfo]:
+    """Remove layers by name or id, all or none, and return them."""
+    list_layers(directory)  # refuses a wrong path before `edit` would create it
+    with edit(directory) as editor:
+        for name in names:
+            if not any(name in (info.name, info.id) for info in editor.infos):
+                known = ", ".join(info.name for info in editor.infos) or "-"
+                raise InputError(
+                    "unknown_layer",
+                    "name",
+                    f"No layer is called {name!r}. The layers are: {known}.",
+                    f"没有名为 {name!r} 的图层。现有图层：{known}。",
+                )
+        removed = [info for info in editor.infos if info.name in names or info.id in names]
+        editor.commit([info for info in editor.infos if info not in removed])
+    return removed

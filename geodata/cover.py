@@ -1,0 +1,25 @@
+"""Kinds of surface, and the import rules that decide them. The values are part of the stored format."""
+
+from enum import IntEnum
+
+STOREY_HEIGHT_M = 3.0
+"""Turns a count of storeys into a height."""
+UNKNOWN_BUILDING_HEIGHT_M = 6.0
+"""Stands in for a footprint with neither height nor storeys. Low, because low is the safe side."""
+MAPPED_MARGIN_M = 50.0
+"""Ground this near a footprint of known height counts as mapped, so that a gap there is a real gap."""
+WIDE_BODY_M = 1500.0
+"""Water or bare ground is wide where a circle of this diameter fits into it."""
+
+
+class Cover(IntEnum):
+    """What the ground is."""
+
+    UNKNOWN = 0
+    OPEN = 1
+    FOREST = 2
+    BUILT = 3
+    WATER = 4
+    BARE = 5
+    WIDE_WATER = 6
+    WIDE_BARE = 7

@@ -1,0 +1,85 @@
+"""Ground metres around a point."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from geodata.arrays import Bounds, Floats, Geometries
+
+WGS84_RADIUS_M = 6378137.0
+WGS84_E2 = 0.00669437999014
+MEAN_RADIUS_KM = 6371.0088
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Metres east and true north of an origin. Within 10 km, positions err by under 0.1 %."""
+
+    lon: float
+    lat: float
+    east_m_per_deg: float
+    north_m_per_deg: float
+
+    @classmethod
+    def at(cls, lon: float, lat: float) -> "Frame":
+        """The frame of the WGS 84 ellipsoid at a point."""
+        flattening = 1 - WGS84_E2 * math.sin(math.radians(lat)) ** 2
+        normal_m = math.radians(WGS84_RADIUS_M) / math.sqrt(flattening)
+        return cls(lon, lat, normal_m * math.cos(math.radians(lat)), normal_m * (1 - WGS84_E2) / flattening)
+
+    def to_metres(self, lonlat: Floats) -> Floats:
+        """East and north for an array whose last axis is longitude, latitude."""
+        return np.asarray((lonlat - (self.lon, self.lat)) * (self.east_m_per_deg, self.north_m_per_deg))
+
+    def to_lonlat(self, east_north_m: Floats) -> Floats:
+        """The inverse of `to_metres`."""
+        return np.asarray(east_north_m / (self.east_m_per_deg, self.north_m_per_deg) + (self.lon, self.lat))
+
+    def project(self, geometries: Geometries) -> Geometries:
+        """WGS 84 geometries in this frame's metres."""
+        projected: Geometries = shapely.transform(geometries, self.to_metres)
+        return projected
+
+    def box(self, radius_m: float) -> Bounds:
+        """The WGS 84 bounds of a circle around the origin."""
+        east, north = radius_m / self.east_m_per_deg, radius_m / self.north_m_per_deg
+        return self.lon - east, self.lat - north, self.lon + east, self.lat + north
+
+
+def unit_vectors(bearings_deg: Floats) -> Floats:
+    """East and north components of bearings, which run clockwise from north."""
+    radians = np.radians(bearings_deg)
+    return np.stack([np.sin(radians), np.cos(radians)], axis=-1)
+
+
+def overlap(a: Bounds, b: Bounds) -> bool:
+    """Whether two boxes meet."""
+    return a[0] <= b[2] and b[0] <= a[2] and a[1] <= b[3] and b[1] <= a[3]
+
+
+class SpherePoints:
+    """Fixed points, for great-circle distances from anywhere."""
+
+    def __init__(self, lonlat: Floats) -> None:
+        self.lonlat = lonlat
+        self._unit = self._on_sphere(lonlat)
+
+    @staticmethod
+    def _on_sphere(lonlat: Floats) -> Floats:
+        lon, lat = np.radians(lonlat).T
+        return np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+    def _cosines(self, lon: float, lat: float) -> Floats:
+        x, y, z = self._on_sphere(np.array([lon, lat]))
+        cosines: Floats = x * self._unit[0] + y * self._unit[1] + z * self._unit[2]
+        return cosines
+
+    def distances_km(self, lon: float, lat: float) -> Floats:
+        """The distance to every point."""
+        return MEAN_RADIUS_KM * np.arccos(np.clip(self._cosines(lon, lat), -1, 1))
+
+    def nearest_km(self, lon: float, lat: float) -> float:
+        """The distance to the nearest point."""
+        return MEAN_RADIUS_KM * math.acos(min(self._cosines(lon, lat).max(), 1.0))

@@ -1,0 +1,1 @@
+"""Importing users' files: the slow work, done once."""

@@ -1,0 +1,147 @@
+"""What the codes of a land-cover file mean. A legend is never guessed: 80 is water in one, built in another."""
+
+import csv
+import math
+import re
+import unicodedata
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+from geodata.cover import Cover
+from geodata.errors import InputError
+from geodata.text import read_text
+
+LARGEST_LEGEND_BYTES = 1_000_000
+LARGEST_HEIGHT_M = 1000.0
+
+
+class Entry(NamedTuple):
+    """A class: its surface, and its mean widened building height if the legend knows one."""
+
+    cover: Cover
+    height_m: float | None = None
+
+
+Legend: TypeAlias = dict[str, Entry]
+
+# Local climate zone: roof height, roof width and street width in metres, and urban fraction,
+# from the WRF model's URBPARM_LCZ.TBL.
+_LCZ_FORM = {
+    1: (37.5, 22.2, 20.0, 0.95),
+    2: (17.5, 22.0, 14.0, 0.90),
+    3: (6.5, 9.6, 5.2, 0.85),
+    4: (37.5, 42.86, 50.0, 0.65),
+    5: (17.5, 26.25, 35.0, 0.70),
+    6: (6.5, 13.0, 13.0, 0.60),
+    7: (3.0, 25.0, 3.33, 0.85),
+    8: (6.5, 28.9, 32.5, 0.85),
+    9: (6.5, 43.33, 43.3, 0.30),
+    10: (10.0, 23.8, 28.6, 0.55),
+}
+_LCZ_NATURAL = (Cover.FOREST, Cover.FOREST, Cover.OPEN, Cover.OPEN, Cover.OPEN, Cover.BARE, Cover.WATER)
+
+
+def _widened_mean_m(height_m: float, width_m: float, street_m: float, urban_fraction: float) -> float:
+    """The mean height of square blocks, each widened by its height, with the green land spread between them."""
+    return height_m * min(urban_fraction * ((width_m + 2 * height_m) / (width_m + street_m)) ** 2, 1)
+
+
+def _legend(**codes: str) -> Legend:
+    return {code: Entry(Cover[cover.upper()]) for cover, listed in codes.items() for code in listed.split()}
+
+
+LEGENDS: dict[str, Legend] = {
+    "worldcover": _legend(forest="10 95", open="20 30 40 70 90 100", built="50", bare="60", water="80"),
+    "lcz": {str(zone): Entry(Cover.BUILT, _widened_mean_m(*form)) for zone, form in _LCZ_FORM.items()}
+    | {str(first + index): Entry(cover, 0.0) for first in (11, 101) for index, cover in enumerate(_LCZ_NATURAL)},
+    "osm": _legend(
+        forest="wood forest",
+        open="grass farmland wetland rock ice meadow orchard scrub park pitch playground cemetery",
+        bare="sand",
+        water="water ocean lake river pond reservoir dock",
+        built="residential commercial industrial retail school university college kindergarten hospital library",
+    ),
+}
+_COLUMNS = {
+    **dict.fromkeys(("code", "代码"), "code"),
+    **dict.fromkeys(("cover", "类别"), "cover"),
+    **dict.fromkeys(("heightm", "height", "高度", "高度m"), "height_m"),
+}
+_COVERS = {
+    Cover.OPEN: ("open", "开阔地"),
+    Cover.FOREST: ("forest", "林地"),
+    Cover.BUILT: ("built", "建成区"),
+    Cover.WATER: ("water", "水体"),
+    Cover.BARE: ("bare", "裸地"),
+    Cover.UNKNOWN: ("unknown", "未知"),
+}
+
+
+def code_key(code: object) -> str:
+    """One spelling for 7, 7.0 and ' 07 ', and for words in any case."""
+    text = unicodedata.normalize("NFKC", str(code)).strip().casefold()
+    try:
+        return f"{float(text):.10g}"
+    except ValueError:
+        return text
+
+
+def load_legend(name: str | None) -> Legend:
+    """A legend by name, or from a CSV file with the columns code, cover and optionally height_m."""
+    if name and name.lower() in LEGENDS:
+        return LEGENDS[name.lower()]
+    if not name or not Path(name).is_file():
+        names = ", ".join(LEGENDS)
+        raise InputError(
+            "no_legend",
+            "legend",
+            f"Land cover needs --legend: one of {names}, or a CSV file with the columns code and cover.",
+            f"土地覆盖需要 --legend：{names} 之一，或含 code 和 cover 两列的 CSV 文件。",
+        )
+    return _parse(read_text(Path(name), "legend", LARGEST_LEGEND_BYTES).splitlines())
+
+
+def _bad_legend(cause: str, cause_zh: str) -> InputError:
+    return InputError("bad_legend", "legend", cause, cause_zh)
+
+
+def _rows(lines: list[str]) -> list[tuple[int, dict[str, str]]]:
+    """The numbered rows under the header, which may follow a title and use any common separator."""
+    for header_line, line in enumerate(lines, 1):
+        for delimiter in ",;\t|，":
+            header = [
+                _COLUMNS.get(re.sub(r"[\W_]", "", code_key(cell)), "")
+                for cell in next(csv.reader([line], delimiter=delimiter), [])
+            ]
+            if {"code", "cover"} <= set(header):
+                rows = csv.reader(lines[header_line:], delimiter=delimiter, skipinitialspace=True)
+                return [
+                    (number, dict(zip(header, map(code_key, row), strict=False)))
+                    for number, row in enumerate(rows, header_line + 1)
+                    if "".join(row).strip()
+                ]
+    raise _bad_legend("No row names the columns code and cover.", "找不到含 code 和 cover 两列的表头。")
+
+
+def _parse(lines: list[str]) -> Legend:
+    covers = {word: cover for cover, words in _COVERS.items() for word in words}
+    legend: Legend = {}
+    for number, row in _rows(lines):
+        code, cover, height = row.get("code", ""), row.get("cover", ""), row.get("height_m", "")
+        try:
+            height_m = float(height.replace(",", ".")) if height else None
+        except ValueError:
+            height_m = math.nan
+        if not code or cover not in covers or not 0 <= (height_m or 0) <= LARGEST_HEIGHT_M:
+            words = ", ".join(words[0] for words in _COVERS.values())
+            raise _bad_legend(
+                f"Line {number} ({code}, {cover}, {height}) needs a code, a cover out of {words}, "
+                "and a height in metres or none.",
+                f"第 {number} 行（{code}, {cover}, {height}）须有代码、类别（{words} 之一），高度以米计或留空。",
+            )
+        entry = Entry(covers[cover], height_m)
+        if legend.setdefault(code, entry) != entry:
+            raise _bad_legend(
+                f"Line {number} gives code {code} a second meaning.", f"第 {number} 行重复定义了代码 {code}。"
+            )
+    return legend

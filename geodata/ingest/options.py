@@ -1,0 +1,31 @@
+"""What an import is told, and what it hands back."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from geodata.arrays import Bounds
+from geodata.layers import LayerKind, Note
+
+
+@dataclass(frozen=True)
+class Options:
+    """The flags of `windsite data add`."""
+
+    kind: LayerKind
+    surface: bool = False
+    legend: str | None = None
+    class_field: str | None = None
+    height_field: str | None = None
+    unknown_height: float | None = None
+    crs: str | None = None
+    layer: str | None = None
+
+
+@dataclass
+class Imported:
+    """The part of a catalog entry that comes from the files' contents."""
+
+    bounds: Bounds
+    level: int
+    facts: dict[str, Any] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)

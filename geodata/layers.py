@@ -1,0 +1,139 @@
+"""One imported layer: what the catalog says of it, and its tiles on disk. docs/data.md gives the format."""
+
+import json
+import zipfile
+import zlib
+from functools import lru_cache
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field
+
+from geodata import grid
+from geodata.arrays import Array, Bounds
+from geodata.errors import DataError
+from geodata.grid import TileKey, Window
+
+LayerKind: TypeAlias = Literal["dem", "landcover", "buildings", "water", "heights"]
+INDEX_FILE = "tiles.json"
+
+
+class Note(BaseModel):
+    """Something that the import found and that the user should know."""
+
+    model_config = ConfigDict(frozen=True)
+
+    code: str
+    message: str
+    message_zh: str
+
+
+class LayerInfo(BaseModel):
+    """A layer's entry in the catalog."""
+
+    model_config = ConfigDict(frozen=True)
+
+    id: str = Field(pattern=r"^[0-9a-f]{16}$")
+    name: str
+    kind: LayerKind
+    files: tuple[str, ...]
+    checksum: str
+    licence: str
+    options: dict[str, str]
+    """The flags that it was read with."""
+    bounds: Bounds
+    level: int
+    resolution_m: float | None = None
+    has_heights: bool = False
+    surface_model: bool = False
+    sea_is_zero: bool = False
+    made_up: bool = False
+    building_count: int | None = None
+    estimated_height_share: float | None = None
+    notes: tuple[Note, ...] = ()
+
+
+def _tile_name(group: int | str, key: TileKey) -> str:
+    return f"{group}_{key[0]}_{key[1]}"
+
+
+@lru_cache(maxsize=768)
+def _load(folder: Path, name: str) -> dict[str, Array]:
+    # A layer's folder never changes once it is in a catalog, so its path identifies the contents.
+    with np.load(folder / f"{name}.npz") as tile:
+        return dict(tile)
+
+
+class Tiles:
+    """A folder of compressed tiles, each holding a few named arrays."""
+
+    def __init__(self, folder: Path, names: set[str]) -> None:
+        self.folder = folder
+        self._names = names
+
+    @classmethod
+    def open(cls, folder: Path) -> "Tiles":
+        """Open a finished folder. Its index tells a lost tile from ground with no data."""
+        try:
+            return cls(folder, set(json.loads((folder / INDEX_FILE).read_bytes())))
+        except (OSError, ValueError, TypeError) as error:
+            raise _damaged(folder) from error
+
+    def write(self, group: int | str, key: TileKey, **arrays: Array) -> None:
+        """Store a tile of a level, or of a named group."""
+        name = _tile_name(group, key)
+        # The same file as `np.savez_compressed` writes, at a level that is several times quicker.
+        with zipfile.ZipFile(self.folder / f"{name}.npz", "w", zipfile.ZIP_DEFLATED, compresslevel=2) as archive:
+            for band, array in arrays.items():
+                with archive.open(f"{band}.npy", "w") as member:
+                    np.save(member, array, allow_pickle=False)
+        self._names.add(name)
+
+    def finish(self) -> None:
+        """Write the index."""
+        (self.folder / INDEX_FILE).write_text(json.dumps(sorted(self._names)), encoding="ascii")
+        # The import may have read tiles that it then rewrote.
+        _load.cache_clear()
+
+    def get(self, group: int | str, key: TileKey) -> dict[str, Array] | None:
+        """The arrays of a tile, or None where the layer has no data. Callers must not change them."""
+        name = _tile_name(group, key)
+        if name not in self._names:
+            return None
+        try:
+            return _load(self.folder, name)
+        except (OSError, ValueError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+            raise _damaged(self.folder) from error
+
+    def read(self, band: str, window: Window, fill: np.generic) -> Array:
+        """One band over a window of a stored level, with `fill` where there is no tile."""
+
+        def tile(key: TileKey) -> Array | None:
+            arrays = self.get(window.level, key)
+            return None if arrays is None else arrays[band]
+
+        return grid.mosaic(window, np.full(window.shape, fill), tile)
+
+
+class Layer:
+    """A layer that is open for queries."""
+
+    def __init__(self, info: LayerInfo, folder: Path) -> None:
+        self.info = info
+        self.tiles = Tiles.open(folder)
+
+    def read(self, band: str, window: Window, fill: np.generic) -> Array:
+        """One band over a window of any level, by nearest cell."""
+        stored = window.at_level(self.info.level)
+        return grid.resample(self.tiles.read(band, stored, fill), stored, window)
+
+
+def _damaged(folder: Path) -> DataError:
+    return DataError(
+        "damaged_layer",
+        "data",
+        f"Files of layer {folder.name} are missing or damaged. Remove it with "
+        f"`windsite data remove {folder.name}` and add it again.",
+        f"图层 {folder.name} 的文件缺失或已损坏。请用 `windsite data remove {folder.name}` 删除后重新添加。",
+    )
