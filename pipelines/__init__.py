@@ -1,0 +1,1 @@
+"""From a request and the data to a site assessment."""

@@ -1,0 +1,124 @@
+"""The whole site chain: a request in, an assessment out."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from geodata.catalog import Catalog, open_catalog
+from pipelines.interference.assess import assess_interference
+from pipelines.interference.subject import find_plan
+from pipelines.messages import message
+from pipelines.models.parsing import parse
+from pipelines.models.request import AssessRequest, Building, Overrides
+from pipelines.models.result import Assessment, Design, Direction, Message, Site
+from pipelines.pressure.assess import assess_pressure
+from pipelines.roughness.assess import assess_roughness
+from pipelines.site import Context, locate
+from pipelines.sources import layer_warnings, sources
+from pipelines.thresholds import THRESHOLDS
+from pipelines.topography.assess import assess_topography
+from pipelines.topography.eta import REFERENCE_HEIGHT_M
+from windcodes.gb50009.exposure import CATEGORIES, mu_z
+from windcodes.gb55001.site import fetch_m
+
+DATA_VARIABLE = "WINDSITE_DATA"
+
+
+def assess(
+    *,
+    lon: float,
+    lat: float,
+    height_m: float,
+    crs: str | int = "wgs84",
+    directions: int = 16,
+    building: Building | Mapping[str, Any] | None = None,
+    return_period_years: float = 50,
+    overrides: Overrides | Mapping[str, Any] | None = None,
+    data: str | os.PathLike[str] | None = None,
+) -> Assessment:
+    """The wind parameters of a site, for a building `height_m` tall.
+
+    `data` is a data directory; it defaults to $WINDSITE_DATA, and without either the answer is screening
+    from built-in data. The other arguments are the fields of an assess request (docs/reference.md).
+    Raises `InputError`, which names the field and the cure.
+    """
+    values = {
+        "lon": lon,
+        "lat": lat,
+        "height_m": height_m,
+        "crs": crs,
+        "directions": directions,
+        "building": building,
+        "return_period_years": return_period_years,
+        "overrides": overrides or {},
+    }
+    return assess_request(parse(AssessRequest, values), open_catalog(data or os.environ.get(DATA_VARIABLE) or None))
+
+
+def _design(directions: list[Direction], mu_z_10m: dict[str, float]) -> Design:
+    def exposure(one: Direction) -> tuple[float, float]:
+        # Above the gradient heights the categories tie at the top, and the lower levels decide.
+        eta = one.topography
+        return one.mu_z_top * (eta.eta_top or 1), mu_z_10m[one.roughness.category] * (eta.eta_10m or 1)
+
+    return Design(
+        roughness=min(one.roughness.category for one in directions),
+        eta_10m=max((one.topography.eta_10m for one in directions if one.topography.eta_10m), default=None),
+        eta_top=max((one.topography.eta_top for one in directions if one.topography.eta_top), default=None),
+        wind_from_deg=max(directions, key=exposure).wind_from_deg,
+    )
+
+
+def _headline_warnings(context: Context, directions: list[Direction]) -> list[Message]:
+    informed = any(one.roughness.coverage or one.topography.basis == "dem" for one in directions)
+    holds = {
+        "made_up_data": any(layer.info.made_up for layer in context.layers_used),
+        "screening": not informed,
+        "outside_china": context.county is None,
+        "site_on_water": context.at_sea and not informed,
+    }
+    return [message(code) for code in holds if holds[code]]
+
+
+def assess_request(request: AssessRequest, catalog: Catalog) -> Assessment:
+    """Run the four pipelines on a valid request."""
+    context = locate(request, catalog)
+    pressure, station = assess_pressure(context)
+    plan = find_plan(context)
+    roughness = assess_roughness(context, plan.cleared)
+    topography, elevation_m = assess_topography(context, station is not None and station.kind == "island")
+    interference, factors = assess_interference(context, plan, min(one.category for one in roughness))
+
+    mu_zs = {category: mu_z([REFERENCE_HEIGHT_M, request.height_m], category).tolist() for category in CATEGORIES}
+    directions = [
+        Direction(
+            wind_from_deg=bearing_deg,
+            roughness=roughness[index],
+            topography=topography[index],
+            interference=factors[index],
+            mu_z_top=round(mu_zs[roughness[index].category][1], 3),
+        )
+        for index, bearing_deg in enumerate(context.bearings_deg)
+    ]
+    layers = [layer.info for layer in dict.fromkeys(context.layers_used)]
+    about_layers = [warning for info in layers for warning in layer_warnings(info)]
+    return Assessment(
+        site=Site(
+            lon=round(context.frame.lon, 7),
+            lat=round(context.frame.lat, 7),
+            height_m=request.height_m,
+            fetch_m=fetch_m(request.height_m),
+            ground_elevation_m=elevation_m,
+            place=context.county.full_name if context.county else None,
+            offshore_km=round(context.offshore_km, 1),
+        ),
+        basic_pressure=pressure,
+        directions=tuple(directions),
+        interference=interference,
+        design=_design(directions, {category: values[0] for category, values in mu_zs.items()}),
+        overrides=tuple(context.applied),
+        warnings=(*_headline_warnings(context, directions), *context.warnings, *about_layers),
+        sources=sources(layers),
+        thresholds=THRESHOLDS,
+        request=request,
+    )

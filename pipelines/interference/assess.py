@@ -1,0 +1,116 @@
+"""Interference factors for each direction, and what the standards say about a wind tunnel."""
+
+import numpy as np
+
+from geodata.buildings import Buildings, buildings_in
+from geodata.frame import overlap
+from geodata.grid import Window
+from geodata.layers import Layer
+from pipelines.interference.neighbours import Survey, search_radius_m, survey
+from pipelines.interference.subject import Plan
+from pipelines.messages import for_directions, message
+from pipelines.models.result import DirectionInterference, Interference, Message
+from pipelines.roughness.blocks import NEAR_LEVEL, Channel, read_blocks
+from pipelines.site import Context
+from pipelines.thresholds import THRESHOLDS
+from windcodes.envelope.interference import WIND_TUNNEL_HEIGHT_M
+from windcodes.gb50009.exposure import GRADIENT_HEIGHT_M, HALF_CIRCLE_RADIUS_M, Category
+from windcodes.gb50009.interference import CLAUSE_LIMIT
+
+
+def _is_mapped(context: Context, layers: list[Layer], nearby: Buildings) -> bool:
+    """Whether the layers can vouch for the surroundings. Beyond a layer's edge, no footprints mean nothing."""
+    if len(nearby.id):
+        return not np.isnan(nearby.height_m).all()
+    around = [layer for layer in layers if overlap(layer.info.bounds, context.frame.box(0))]
+    return bool(len(buildings_in(around, context.frame.box(HALF_CIRCLE_RADIUS_M)).id))
+
+
+def _survey(context: Context, plan: Plan) -> Survey | None:
+    bounds = context.frame.box(search_radius_m(plan))
+    layers = context.catalog.layers(bounds, "buildings")
+    nearby = buildings_in(layers, bounds)
+    if not _is_mapped(context, layers, nearby):
+        return None
+    context.layers_used.extend(layers)
+    others = np.ones(len(nearby.id), bool)
+    for layer, ids in plan.cleared.ids.items() if plan.cleared else ():
+        others &= (nearby.layer != layers.index(layer)) | ~np.isin(nearby.id, ids)
+    unknown = np.isnan(nearby.height_m)
+
+    context.warnings.extend(plan.warnings)
+    if count := int((others & unknown).sum()):
+        context.warnings.append(message("neighbour_heights_unknown", count=count))
+    blocks = read_blocks(context.catalog, Window.covering(context.frame.box(THRESHOLDS.least_search_m), NEAR_LEVEL))
+    if blocks[..., Channel.BUILT_WITHOUT_FOOTPRINTS].mean() > THRESHOLDS.unmapped_share:
+        context.warnings.append(message("neighbours_unmapped"))
+    return survey(context, plan, nearby.take(others & ~unknown))
+
+
+def _advice(context: Context, found: Survey) -> list[Message]:
+    """Warn where the one-neighbour factors fall short, and name the clauses that then ask for a test."""
+    bearings, warnings = context.bearings_deg, context.warnings
+    along, across = found.readings
+    highest = across.max(axis=(1, 2), initial=1)
+    above_clause = highest > CLAUSE_LIMIT["across_wind"]
+    several = ((np.maximum(along, across) > 1).sum(axis=2) > 1).any(axis=1)
+    warnings += for_directions("interference_above_clause", bearings, above_clause, chart=highest.max())
+    warnings += for_directions("interference_several", bearings, several)
+    if found.much_taller_on_chart:
+        warnings.append(message("interference_taller_neighbour"))
+    if found.affected_count:
+        warnings.append(message("neighbours_affected", count=found.affected_count))
+    reasons = {
+        "tunnel_several_neighbours": several.any() or found.much_taller_on_chart,
+        "tunnel_strong_interference": highest.max() >= CLAUSE_LIMIT["across_wind"],
+    }
+    return [message(code) for code, holds in reasons.items() if holds]
+
+
+def _directions(context: Context, found: Survey | None) -> list[DirectionInterference]:
+    factors: list[list[float | None]] = []
+    for index, (name, limit) in enumerate(CLAUSE_LIMIT.items()):
+        values: list[float | None] = [None] * len(context.bearings_deg)
+        if found:
+            values = np.minimum(found.readings[index].max(axis=(1, 2), initial=1), limit).tolist()
+        for direction, bearing_deg in enumerate(context.bearings_deg):
+            if source := context.overriding(bearing_deg, name):
+                context.record(source, name, values[direction], bearing_deg)
+                values[direction] = getattr(source, name)
+        factors.append(values)
+    return [
+        DirectionInterference(
+            status="assessed" if along and across else "not_assessed", along_wind=along, across_wind=across
+        )
+        for along, across in zip(*factors, strict=True)
+    ]
+
+
+def assess_interference(
+    context: Context, plan: Plan, smoothest: Category
+) -> tuple[Interference, list[DirectionInterference]]:
+    """Interference as a whole, and for each direction."""
+    found = _survey(context, plan)
+    directions = _directions(context, found)
+    complete = all(one.status == "assessed" for one in directions)
+    if not complete:
+        context.warnings.append(message("interference_not_assessed"))
+
+    height_m = context.request.height_m
+    limits_m = {"tunnel_height": WIND_TUNNEL_HEIGHT_M, "tunnel_above_gradient": GRADIENT_HEIGHT_M[smoothest]}
+    wind_tunnel = [message(code) for code, limit_m in limits_m.items() if height_m > limit_m]
+    wind_tunnel += _advice(context, found) if found else []
+    if wind_tunnel:
+        context.warnings.append(message("wind_tunnel_advised"))
+
+    whole = Interference(
+        status="assessed" if complete else "not_assessed",
+        along_wind=max((one.along_wind for one in directions if one.along_wind), default=None),
+        across_wind=max((one.across_wind for one in directions if one.across_wind), default=None),
+        subject=plan.summary if found or context.request.building else None,
+        neighbours=found.listed if found else (),
+        neighbour_count=found.count if found else 0,
+        affected_count=found.affected_count if found else 0,
+        wind_tunnel=tuple(wind_tunnel),
+    )
+    return whole, directions

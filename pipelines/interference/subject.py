@@ -1,0 +1,135 @@
+"""The plan of the building being designed, and the mapped buildings that it takes the place of."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import shapely
+
+from geodata import crs
+from geodata.arrays import Floats
+from geodata.buildings import Buildings, Cleared, buildings_in, gaps_m, overlap_shares
+from geodata.errors import InputError
+from geodata.frame import unit_vectors
+from geodata.layers import Layer
+from pipelines.messages import message
+from pipelines.models.request import LARGEST_PLAN_M, Building
+from pipelines.models.result import Message, Subject
+from pipelines.site import Context
+from pipelines.thresholds import THRESHOLDS
+
+NOTICED_HEIGHT_CHANGE = 0.3
+LEAST_AREA_M2 = 0.01
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The subject, in metres from the site."""
+
+    shape_m: shapely.Geometry
+    hull_m: Floats
+    summary: Subject
+    cleared: Cleared | None
+    warnings: list[Message]
+
+
+def sides_m(shapes_m: Floats) -> Floats:
+    """The longer and the shorter side (last axis) of the least rectangle around each shape."""
+    corners = shapely.get_coordinates(shapely.oriented_envelope(shapes_m)).reshape(-1, 5, 2)
+    lengths: Floats = np.linalg.norm(np.diff(corners[:, :3], axis=1), axis=2)
+    return np.sort(lengths, axis=1)[:, ::-1]
+
+
+def _rectangle(width_m: float, depth_m: float, facing_deg: float) -> shapely.Geometry:
+    ahead, sideways = unit_vectors(np.array([facing_deg, facing_deg + 90]))
+    corners = np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)]) / 2
+    return shapely.polygons(corners @ np.array([sideways * width_m, ahead * depth_m]))
+
+
+def _given(context: Context, building: Building) -> shapely.Geometry:
+    if building.footprint is None:
+        return _rectangle(building.width_m or 0, building.depth_m or 0, building.orientation_deg)
+    corners = np.array([vertex[:2] for vertex in building.footprint])
+    with np.errstate(all="ignore"):
+        corners_m = context.frame.to_metres(crs.system(context.request.crs).to_wgs84(corners))
+    if not (np.abs(corners_m) <= LARGEST_PLAN_M).all():
+        raise InputError(
+            "footprint_elsewhere",
+            "building.footprint",
+            f"Every corner must lie within {LARGEST_PLAN_M:.0f} m of the site. "
+            "Give them as [lon, lat] in the request's crs.",
+            f"各角点须在场地 {LARGEST_PLAN_M:.0f} m 以内。请按请求的 crs 以 [lon, lat] 给出。",
+        )
+    shape_m = shapely.Polygon([*corners_m, corners_m[0]])
+    if not shape_m.is_valid or shape_m.area < LEAST_AREA_M2:
+        raise InputError(
+            "bad_footprint",
+            "building.footprint",
+            "The outline crosses itself or has no area. List the corners in order around the building.",
+            "轮廓自相交或没有面积。请沿建筑周边依次给出角点。",
+        )
+    return shape_m
+
+
+def _tallest_at_site(context: Context, layers: list[Layer]) -> Buildings:
+    near = buildings_in(layers, context.frame.box(THRESHOLDS.subject_snap_m))
+    near = near.take(gaps_m(context.frame, shapely.Point(0, 0), near) <= THRESHOLDS.subject_snap_m)
+    return near.take(np.argsort(-np.nan_to_num(near.height_m), kind="stable")[:1])
+
+
+def _clear(layers: list[Layer], buildings: Buildings) -> Cleared | None:
+    if not len(buildings.id):
+        return None
+    ids = {layers[position]: buildings.id[buildings.layer == position] for position in set(buildings.layer.tolist())}
+    return Cleared(ids, (*buildings.reach[:, :2].min(axis=0).tolist(), *buildings.reach[:, 2:].max(axis=0).tolist()))
+
+
+def _under(context: Context, layers: list[Layer], shape_m: shapely.Geometry) -> Buildings:
+    """The mapped buildings that a plan replaces. A wide podium that merely carries it stays."""
+    plan = shapely.transform(shape_m, context.frame.to_lonlat)
+    near = buildings_in(layers, plan.bounds)
+    overlapped = overlap_shares(near.plan, plan) >= THRESHOLDS.replaced_share
+    low = near.height_m < THRESHOLDS.facade_height_ratio * context.request.height_m
+    return near.take(overlapped & ~(low & (THRESHOLDS.replaced_share * shapely.area(near.plan) > plan.area)))
+
+
+def find_plan(context: Context) -> Plan:
+    """The given plan, else that of the mapped building at the site, else an assumed square."""
+    request, frame = context.request, context.frame
+    layers = context.catalog.layers(frame.box(LARGEST_PLAN_M), "buildings")
+    basis: Literal["given", "mapped", "assumed"]
+    name, mapped_height_m, warnings = None, None, []
+    if request.building:
+        basis, shape_m = "given", _given(context, request.building)
+        replaced = _under(context, layers, shape_m)
+    else:
+        basis, replaced = "assumed", _tallest_at_site(context, layers)
+        side_m = float(np.clip(request.height_m / THRESHOLDS.assumed_slenderness, *THRESHOLDS.assumed_width_m))
+        shape_m = _rectangle(side_m, side_m, 0)
+        if len(replaced.id):
+            mapped_m, height_m = frame.project(replaced.plan), float(replaced.height_m[0])
+            # Neither a hut nor a mall says anything about the plan of a tower that replaces it.
+            slender = request.height_m > THRESHOLDS.largest_slenderness * sides_m(mapped_m)[0, 0]
+            if not slender and not height_m < THRESHOLDS.facade_height_ratio * request.height_m:
+                basis, shape_m, name = "mapped", mapped_m[0], replaced.name[0] or None
+                mapped_height_m = None if math.isnan(height_m) else round(height_m, 1)
+            if len(layers) > 1:
+                replaced = _under(context, layers, mapped_m[0])
+        if basis == "assumed":
+            warnings.append(message("plan_assumed", width=side_m))
+        elif mapped_height_m and abs(mapped_height_m / request.height_m - 1) > NOTICED_HEIGHT_CHANGE:
+            warnings.append(message("plan_height_differs", mapped=mapped_height_m, height=request.height_m))
+
+    hull_m = shapely.get_coordinates(shapely.convex_hull(shape_m))
+    outline_m = shapely.get_coordinates(shape_m.exterior) if shape_m.geom_type == "Polygon" else hull_m
+    width_m, depth_m = sides_m(shape_m)[0].round(1).tolist()
+    summary = Subject(
+        basis=basis,
+        name=name,
+        mapped_height_m=mapped_height_m,
+        width_m=width_m,
+        depth_m=depth_m,
+        footprint=frame.to_lonlat(outline_m).round(7).tolist(),
+    )
+    return Plan(shape_m, hull_m, summary, _clear(layers, replaced), warnings)

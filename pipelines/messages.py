@@ -1,0 +1,36 @@
+"""Warnings by their stable codes. The texts are in messages.toml."""
+
+import tomllib
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from pipelines.models.result import Message
+
+
+@cache
+def texts() -> dict[str, dict[str, str]]:
+    """For each code, its templates by language."""
+    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+
+
+def message(code: str, **values: object) -> Message:
+    """A message with its blanks filled."""
+    text = texts()[code]
+    return Message(code=code, message=text["en"].format(**values), message_zh=text["zh"].format(**values))
+
+
+def for_directions(
+    code: str, bearings_deg: Iterable[float], flags: Iterable[object], **values: object
+) -> list[Message]:
+    """One message that names the flagged directions, joining neighbours into ranges. Empty if none is flagged."""
+    runs: list[list[float]] = []
+    previous = False
+    for bearing_deg, flag in zip(bearings_deg, flags, strict=True):
+        if flag and previous:
+            runs[-1][1:] = [bearing_deg]
+        elif flag:
+            runs.append([bearing_deg])
+        previous = bool(flag)
+    directions = ", ".join("-".join(f"{end:g}" for end in run) + "°" for run in runs)
+    return [message(code, directions=directions, **values)] if runs else []

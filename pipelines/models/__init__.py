@@ -1,0 +1,1 @@
+"""The frozen request and result models that Python, the command line and HTTP share."""

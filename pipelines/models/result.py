@@ -1,0 +1,205 @@
+"""What an assessment returns. Directions are where the wind comes from, clockwise from true north."""
+
+from typing import Literal, TypeAlias
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from pipelines.models.request import AssessRequest, GivenSlope
+from pipelines.thresholds import Thresholds
+from windcodes.gb50009.exposure import Category
+from windcodes.gb50009.topography import Slope
+
+SCHEMA_VERSION = 1
+
+Status: TypeAlias = Literal["assessed", "not_assessed"]
+Basis: TypeAlias = Literal["buildings", "landcover", "builtin", "user", "none"]
+Feature: TypeAlias = Literal["none", "hill", "escarpment", "valley", "gap", "offshore"]
+Method: TypeAlias = Literal["table", "contour_map", "stations", "records", "user"]
+
+
+class ResultModel(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Message(ResultModel):
+    """A stable code, with its text in English and Chinese."""
+
+    code: str
+    message: str
+    message_zh: str
+
+
+class Site(ResultModel):
+    lon: float = Field(description="WGS 84")
+    lat: float = Field(description="WGS 84")
+    height_m: float
+    fetch_m: float = Field(description="GB 55001 4.6.3")
+    ground_elevation_m: float | None = Field(description="Null without a DEM")
+    place: str | None = Field(description="Province, city and county; null outside China")
+    offshore_km: float = Field(description="From the mainland, Hainan or Taiwan")
+
+
+class NearbyStation(ResultModel):
+    name: str
+    kind: str = Field(description="plain, island, mountain-top or wind-gap")
+    lon: float
+    lat: float
+    distance_km: float
+    w0_kpa: float
+    value_status: str
+
+
+class BasicPressure(ResultModel):
+    w0_kpa: float = Field(description="Always for 50 years")
+    w10_kpa: float | None
+    w100_kpa: float | None
+    other_periods_estimated: bool = Field(description="w10 or w100 was scaled from w0 as at nearby stations")
+    return_period_years: float
+    return_period_kpa: float = Field(description="The pressure for the requested return period")
+    method: Method
+    station: str | None = Field(description="The row of table E.5 that was used")
+    map_kpa: float | None = Field(description="Figure E.6.3, before rounding")
+    nearest_stations: tuple[NearbyStation, ...]
+    clause: str = "GB 50009-2012 8.1.2, 8.1.3, E.5, E.6.3; GB 55001-2021 4.6.2"
+
+
+class Reach(ResultModel):
+    """What lies in the upwind wedge out to one distance."""
+
+    radius_m: float
+    category: Category
+    wedge_height_m: float = Field(description="Mean of the capped heights")
+    smooth_share: float = Field(description="Sea, large lake or desert")
+
+
+class Roughness(ResultModel):
+    category: Category
+    basis: Basis
+    coverage: float = Field(description="Share of the wedge, over the whole fetch, that catalog layers cover")
+    half_circle_height_m: float | None = Field(description="The commentary's rule, from footprints alone")
+    half_circle_category: Category | None
+    half_circle_all_data_m: float = Field(description="The same mean over all evidence")
+    reaches: tuple[Reach, ...] = Field(description="At 2 km, and at 20 H above 100 m")
+    borderline: bool
+    clause: str = "GB 50009-2012 8.2.1 and its commentary; GB 55001-2021 4.6.3"
+
+
+class SlopeFound(ResultModel):
+    """A hill or an escarpment. Distances are positive upwind of the site; a given one has no geometry."""
+
+    feature: Slope
+    height_m: float
+    tan_alpha: float = Field(description="Before the cap of 0.3")
+    position: float = Field(description="1 at the crest B, 0 at points A and C")
+    profile_from_deg: float | None = None
+    crest_upwind_m: float | None = None
+    crest_elevation_m: float | None = None
+    windward_length_m: float | None = Field(None, description="From A to B")
+    lee_length_m: float | None = Field(None, description="From B to C")
+
+
+class Topography(ResultModel):
+    """eta at any height is the largest of `uniform_eta` and the `slopes`, times `offshore_eta`."""
+
+    status: Status
+    feature: Feature
+    eta_10m: float | None
+    eta_top: float | None
+    basis: Literal["dem", "coastline", "user", "none"]
+    slopes: tuple[SlopeFound, ...] = Field((), description="Each that governs at some height, from 10 m up")
+    uniform_eta: float = Field(1.0, description="From a gap, a valley or the user")
+    offshore_eta: float = 1.0
+    wall_slope: float | None = Field(None, description="Of the lower wall of a gap or valley")
+    upwind_data_m: float = Field(0.0, description="How far upwind the DEM reaches")
+    clause: str = "GB 50009-2012 8.2.2, 8.2.3; GB 55001-2021 4.6.6"
+
+
+class DirectionInterference(ResultModel):
+    status: Status
+    along_wind: float | None
+    across_wind: float | None
+
+
+class Direction(ResultModel):
+    wind_from_deg: float
+    roughness: Roughness
+    topography: Topography
+    interference: DirectionInterference
+    mu_z_top: float = Field(description="Table 8.2.1 at the top of the building, without eta")
+
+
+class Subject(ResultModel):
+    """The plan taken for the building being designed."""
+
+    basis: Literal["given", "mapped", "assumed"]
+    name: str | None
+    mapped_height_m: float | None
+    width_m: float = Field(description="The longer side of the least rectangle around it")
+    depth_m: float
+    footprint: tuple[tuple[float, float], ...] = Field(description="WGS 84")
+
+
+class Neighbour(ResultModel):
+    name: str | None
+    lon: float
+    lat: float
+    height_m: float
+    gap_m: float = Field(description="Clear distance between the plans")
+    bearing_deg: float = Field(description="From the subject to the neighbour")
+    along_wind: float | None = Field(description="Largest chart value; null if the height is not similar")
+    across_wind: float | None = Field(description="Largest chart value, before the clause's limit")
+    facing_wall_factors: tuple[float, float, float] | None = Field(
+        description="Envelope draft table 4.3.10: zones Sa, Sb, Sc of the wall that faces it"
+    )
+    roof_reference_height_m: float | None = Field(description="Envelope draft 4.5.3: for the subject's roof")
+    affected: bool = Field(description="GB 55001 4.6.9: the new building may raise its loads")
+
+
+class Interference(ResultModel):
+    status: Status
+    along_wind: float | None = Field(description="The largest of all directions")
+    across_wind: float | None
+    subject: Subject | None
+    neighbours: tuple[Neighbour, ...] = Field(description="Those that matter, the most important first")
+    neighbour_count: int = Field(description="How many matter, listed or not")
+    affected_count: int
+    wind_tunnel: tuple[Message, ...] = Field(description="Each clause that calls for a test")
+    clause: str = "GB 50009-2012 8.3.2; GB 55001-2021 4.6.8, 4.6.9; envelope draft 4.3.10, 4.5.3"
+
+
+class Design(ResultModel):
+    roughness: Category = Field(description="The smoothest direction")
+    eta_10m: float | None = Field(description="The largest; null if no direction was assessed")
+    eta_top: float | None
+    wind_from_deg: float = Field(description="Where mu_z times eta is largest at the top")
+
+
+class AppliedOverride(ResultModel):
+    field: str
+    wind_from_deg: float | None
+    derived: float | str | None = Field(description="What the data gave; for topography, eta at 10 m")
+    value: float | str | GivenSlope
+    reason: str | None
+
+
+class Source(ResultModel):
+    name: str
+    kind: str
+    licence: str
+    checksum: str
+
+
+class Assessment(ResultModel):
+    """The wind parameters of a site, with their evidence."""
+
+    schema_version: int = SCHEMA_VERSION
+    site: Site
+    basic_pressure: BasicPressure
+    directions: tuple[Direction, ...]
+    interference: Interference
+    design: Design
+    overrides: tuple[AppliedOverride, ...]
+    warnings: tuple[Message, ...]
+    sources: tuple[Source, ...]
+    thresholds: Thresholds
+    request: AssessRequest

@@ -1,0 +1,1 @@
+"""The basic wind pressure of a site."""

@@ -1,0 +1,104 @@
+"""Which station of table E.5 speaks for a site, and what the stations around it say."""
+
+import difflib
+from functools import cache
+
+import numpy as np
+
+from geodata.builtin import land
+from geodata.builtin.counties import County, county_at
+from geodata.errors import InputError
+from geodata.frame import SpherePoints
+from pipelines.site import Context
+from pipelines.thresholds import THRESHOLDS
+from windcodes.gb50009.pressure import Station, stations
+
+TERRAIN_KINDS = ("mountain-top", "wind-gap")
+INTERPOLATED_COUNT = 6
+_SUFFIXES = ("特别行政区", "地区", "新区", "市", "县", "区")
+
+
+@cache
+def _points() -> SpherePoints:
+    return SpherePoints(np.array([(station.lon, station.lat) for station in stations()]))
+
+
+def by_distance(lon: float, lat: float, count: int = 24) -> list[tuple[Station, float]]:
+    """The nearest stations, each with its distance in km."""
+    distances_km = _points().distances_km(lon, lat)
+    return [(stations()[index], float(distances_km[index])) for index in np.argsort(distances_km)[:count]]
+
+
+def _stem(name: str) -> str:
+    """A place name without its rank: 深圳 for 深圳市."""
+    stems = (name.removesuffix(suffix) for suffix in _SUFFIXES if name.endswith(suffix))
+    return next((stem for stem in stems if len(stem) > 1), name)
+
+
+def named(name: str) -> Station:
+    """The station of this name, with or without its 市 or 县."""
+    exact = [station for station in stations() if station.name == name.strip()]
+    matches = exact or [station for station in stations() if _stem(station.name) == _stem(name.strip())]
+    if len(matches) == 1:
+        return matches[0]
+    names = [station.name for station in stations()]
+    similar = (
+        "、".join([other for other in names if name in other][:5] or difflib.get_close_matches(name, names)) or "-"
+    )
+    raise InputError(
+        "unknown_station",
+        "overrides.station",
+        f"Table E.5 has no one station {name!r} with a wind pressure. Similar names: {similar}.",
+        f"表 E.5 中没有唯一名为 {name!r} 且列有风压的台站。相近的名称：{similar}。",
+    )
+
+
+@cache
+def _home(station: Station) -> tuple[set[int], int | None]:
+    """The counties that a station counts as its own, and the landmass that it stands on."""
+    # Positions are good to a kilometre, so near a boundary both counties count.
+    county = county_at(station.lon, station.lat)
+    return {station.county_code, county.code if county else 0}, land.landmass_at(station.lon, station.lat)
+
+
+def _claim(station: Station, distance_km: float, county: County, context: Context) -> int | None:
+    """How directly a station applies: 0 at it, 1 in its county or on its island, 2 in its city. None if not."""
+    counties, landmass = _home(station)
+    at_station = distance_km <= THRESHOLDS.at_station_km
+    if station.kind in TERRAIN_KINDS:
+        return 0 if at_station else None
+    in_county = county.code in counties
+    in_city = county.name.endswith("区") and station.name.startswith(_stem(county.city))
+    if station.kind == "island":
+        # A county or city may hold both a far islet and a stretch of mainland, so it alone is not enough.
+        on_its_land = landmass is not None and landmass == context.landmass
+        in_county = at_station or (on_its_land and (in_county or context.offshore_km > 0))
+        in_city = in_city and _stem(station.name) == _stem(county.city)
+    if in_county or _stem(station.name) == _stem(county.name):
+        return 0 if at_station else 1
+    return 2 if in_city else None
+
+
+def applicable(context: Context, nearest: list[tuple[Station, float]]) -> Station | None:
+    """The station whose table value applies to the site, if any."""
+    county = context.county
+    if county is None:
+        return None
+    # Out at sea a county's name means nothing, and only being at a station counts.
+    ashore = not context.at_sea or county.distance_km <= THRESHOLDS.inshore_km
+    claims = [
+        (claim, distance_km, station)
+        for station, distance_km in nearest
+        if distance_km <= THRESHOLDS.table_reach_km
+        and (claim := _claim(station, distance_km, county, context)) is not None
+        and (ashore or claim == 0)
+    ]
+    return min(claims, key=lambda found: found[:2])[2] if claims else None
+
+
+def interpolated(nearest: list[tuple[Station, float]], kinds: tuple[str, ...]) -> tuple[float, float, float]:
+    """Means weighted by inverse distance squared: w50 in kPa, w10 / w50 and w100 / w50."""
+    near = [(station, distance_km) for station, distance_km in nearest if station.kind in kinds][:INTERPOLATED_COUNT]
+    values = [(one.w50_kpa, one.w10_kpa / one.w50_kpa, one.w100_kpa / one.w50_kpa) for one, _ in near]
+    w50_kpa, low, high = np.average(values, axis=0, weights=[1 / max(km, 0.1) ** 2 for _, km in near]).tolist()
+    return w50_kpa, low, high

@@ -1,0 +1,1 @@
+"""The roughness category of each wind direction."""

@@ -1,0 +1,121 @@
+"""Where a request is, and what the pipelines note as they work on it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from geodata import crs
+from geodata.arrays import Floats
+from geodata.builtin import land
+from geodata.builtin.counties import County, county_at
+from geodata.catalog import Catalog
+from geodata.errors import InputError
+from geodata.frame import Frame
+from geodata.layers import Layer
+from pipelines.models.request import AssessRequest, DirectionalValues, GivenSlope
+from pipelines.models.result import AppliedOverride, Message
+
+LARGEST_LATITUDE = 80.0
+# Gauss-Krüger and UTM zones are often used somewhat beyond their edges.
+AREA_OF_USE_MARGIN_DEG = 4.0
+
+
+@dataclass(frozen=True)
+class Context:
+    """A located request. The lists collect what the pipelines have to report besides their values."""
+
+    request: AssessRequest
+    catalog: Catalog
+    frame: Frame
+    county: County | None
+    landmass: int | None
+    at_sea: bool
+    offshore_km: float
+    bearings_deg: tuple[float, ...]
+    warnings: list[Message] = field(default_factory=list)
+    applied: list[AppliedOverride] = field(default_factory=list)
+    layers_used: list[Layer] = field(default_factory=list)
+
+    def overriding(self, bearing_deg: float, *names: str) -> DirectionalValues | None:
+        """The overrides that set one of these values for a direction: its own, or else those for all."""
+        overrides = self.request.overrides
+        own = [one for one in overrides.directions if one.wind_from_deg % 360 == bearing_deg]
+        return next((one for one in (*own, overrides) if any(getattr(one, name) for name in names)), None)
+
+    def record(
+        self, source: DirectionalValues, name: str, derived: float | str | None, bearing_deg: float | None = None
+    ) -> None:
+        """Keep an override beside the value that it replaces."""
+        value: float | str | GivenSlope = getattr(source, name)
+        reason = source.reason or self.request.overrides.reason
+        self.applied.append(
+            AppliedOverride(field=name, wind_from_deg=bearing_deg, derived=derived, value=value, reason=reason)
+        )
+
+
+def _lands_in(system: crs.System, xy: Floats) -> tuple[float, float] | None:
+    """The WGS 84 position, if the coordinates make sense in this system."""
+    if system.in_degrees and not (abs(xy[0]) <= 180 and abs(xy[1]) <= 90):
+        return None
+    lon, lat = system.to_wgs84(xy).tolist()
+    west, south, east, north = system.area_of_use or (-180, -90, 180, 90)
+    margin = AREA_OF_USE_MARGIN_DEG
+    in_area = south - margin <= lat <= north + margin and (west > east or west - margin <= lon <= east + margin)
+    return (lon, lat) if in_area and abs(lat) <= LARGEST_LATITUDE else None
+
+
+def _position(request: AssessRequest) -> tuple[float, float, County | None]:
+    system, given = crs.system(request.crs), np.array([request.lon, request.lat])
+    if not system.in_degrees and np.abs(given).max() <= 180:
+        raise InputError(
+            "degrees_for_metres",
+            "crs",
+            f"lon and lat look like degrees, but {system.name} takes an easting and a northing.",
+            f"lon、lat 看起来是经纬度，但 {system.name} 需要东坐标和北坐标。",
+        )
+    position = _lands_in(system, given)
+    county = county_at(*position) if position else None
+    if county is None and (swapped := _lands_in(system, given[::-1])) and county_at(*swapped):
+        cure = f"lon={request.lat:.12g}, lat={request.lon:.12g}"
+        raise InputError(
+            "swapped_coordinates",
+            "lon",
+            f"Longitude and latitude look swapped. lon is the east coordinate: try {cure}.",
+            f"经度和纬度似乎颠倒了。lon 是东向坐标，请尝试 {cure}。",
+        )
+    if position is None:
+        point = f"({request.lon:.12g}, {request.lat:.12g})"
+        raise InputError(
+            "impossible_coordinates",
+            "lat" if abs(request.lon) <= 180 else "lon",
+            f"{point} is not a usable place in {system.name}. lon is within 180° and lat within 80°; "
+            "for projected coordinates give the right EPSG code as crs.",
+            f"{point} 在 {system.name} 中不是可用的位置。经度应在 180° 以内、纬度在 80° 以内；"
+            "投影坐标请用 crs 给出正确的 EPSG 代码。",
+        )
+    return *position, county
+
+
+def _check_directions(request: AssessRequest, bearings_deg: tuple[float, ...]) -> None:
+    free = set(bearings_deg)
+    for index, override in enumerate(request.overrides.directions):
+        if override.wind_from_deg % 360 not in free:
+            raise InputError(
+                "bad_override_direction",
+                f"overrides.directions.{index}.wind_from_deg",
+                f"Use a multiple of {bearings_deg[1]:g}°, and each direction once.",
+                f"应为 {bearings_deg[1]:g}° 的整数倍，且每个风向只能出现一次。",
+            )
+        free.remove(override.wind_from_deg % 360)
+
+
+def locate(request: AssessRequest, catalog: Catalog) -> Context:
+    """Put a request on the map. Raises `InputError` for coordinates that cannot be right."""
+    lon, lat, county = _position(request)
+    bearings_deg = tuple(index * 360 / request.directions for index in range(request.directions))
+    _check_directions(request, bearings_deg)
+    landmass = land.landmass_at(lon, lat)
+    at_sea = landmass is None and bool(land.is_sea(np.array([lon]), np.array([lat]))[0])
+    # Another country's land is not offshore of China.
+    offshore_km = land.offshore_km(lon, lat) if county else 0.0
+    return Context(request, catalog, Frame.at(lon, lat), county, landmass, at_sea, offshore_km, bearings_deg)

@@ -1,0 +1,60 @@
+"""The datasets behind a result, and what a reader should know of them."""
+
+import hashlib
+from functools import cache
+from pathlib import Path
+
+from geodata.builtin import counties, land, urban
+from geodata.builtin.packs import DATA
+from geodata.layers import LayerInfo
+from pipelines.messages import message
+from pipelines.models.result import Message, Source
+from pipelines.pressure.contour_map import ISOLINES_FILE
+from pipelines.thresholds import THRESHOLDS
+from windcodes.gb50009.pressure import STATIONS_FILE
+
+_BUILTIN: tuple[tuple[str, Path, str], ...] = (
+    ("GB 50009-2012 table E.5", STATIONS_FILE, "figures of the standard; positions from station records"),
+    ("GB 50009-2012 figure E.6.3", ISOLINES_FILE, "model-traced from the standard; not an official product"),
+    ("OpenStreetMap coast", DATA / land.LAND_FILE, "ODbL 1.0, (c) OpenStreetMap contributors"),
+    ("GSHHG 2.3.6 lakes", DATA / land.LAKES_FILE, "LGPL-3.0-or-later"),
+    ("GHS-WUP-DEGURBA R2025A", DATA / urban.FILE, "CC BY 4.0, European Commission Joint Research Centre"),
+    ("Tianditu counties", DATA / counties.COUNTIES_FILE, "not established; for look-up only"),
+)
+
+
+@cache
+def _builtin_sources() -> tuple[Source, ...]:
+    return tuple(
+        Source(
+            name=name,
+            kind="builtin",
+            licence=licence,
+            checksum=f"sha256:{hashlib.sha256(path.read_bytes()).hexdigest()}",
+        )
+        for name, path, licence in _BUILTIN
+    )
+
+
+def sources(layers: list[LayerInfo]) -> tuple[Source, ...]:
+    """The catalog layers that were used, then the built-in ones."""
+    own = (Source(name=info.name, kind=info.kind, licence=info.licence, checksum=info.checksum) for info in layers)
+    return (*own, *_builtin_sources())
+
+
+def layer_warnings(info: LayerInfo) -> list[Message]:
+    """The weaknesses of a layer that bear on a result."""
+    warnings = []
+    if info.surface_model:
+        warnings.append(message("dem_surface_model", name=info.name))
+    if info.kind == "dem" and (info.resolution_m or 0) > THRESHOLDS.coarse_dem_m:
+        warnings.append(message("dem_coarse", name=info.name, resolution=info.resolution_m))
+    if (info.estimated_height_share or 0) > 1 - THRESHOLDS.full_coverage:
+        warnings.append(message("heights_estimated", name=info.name, share=info.estimated_height_share))
+    # The import's doubts about heights would otherwise be seen once and forgotten.
+    warnings += [
+        Message(code=note.code, message=f"{info.name}: {note.message}", message_zh=f"{info.name}：{note.message_zh}")
+        for note in info.notes
+        if note.code == "placeholder_height"
+    ]
+    return warnings

@@ -1,0 +1,1 @@
+"""The topography factor eta of each wind direction."""

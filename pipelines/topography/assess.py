@@ -1,0 +1,141 @@
+"""eta for each direction: the terrain, the offshore factor and the engineer's overrides."""
+
+from typing import Any
+
+import numpy as np
+
+from geodata.builtin import land
+from pipelines.messages import for_directions, message
+from pipelines.models.result import Feature, SlopeFound, Topography
+from pipelines.site import Context
+from pipelines.thresholds import THRESHOLDS
+from pipelines.topography.eta import REFERENCE_HEIGHT_M, eta_at
+from pipelines.topography.terrain import Sector, Terrain, read_terrain
+from pipelines.topography.walls import gap_eta
+from windcodes.gb50009.topography import OFFSHORE_ETA, offshore_eta
+
+OFFSHORE_TABLE_END_KM = OFFSHORE_ETA[-1][0]
+
+
+def _not_assessed(offshore: float, upwind_data_m: float = 0.0) -> Topography:
+    return Topography(
+        status="not_assessed",
+        feature="none",
+        eta_10m=None,
+        eta_top=None,
+        basis="none",
+        offshore_eta=offshore,
+        upwind_data_m=round(upwind_data_m),
+    )
+
+
+def _assessed(
+    context: Context,
+    otherwise: Feature,
+    slopes: tuple[SlopeFound, ...],
+    uniform: float,
+    offshore: float,
+    **evidence: Any,
+) -> Topography:
+    """`otherwise` names the feature where no slope governs."""
+    z_m = np.array([REFERENCE_HEIGHT_M, context.request.height_m])
+    eta_10m, eta_top = eta_at(z_m, slopes, uniform, offshore).tolist()
+    feature = slopes[0].feature if slopes and (uniform == 1 or eta_10m > uniform * offshore) else otherwise
+    return Topography(
+        status="assessed",
+        feature="offshore" if feature == "none" and offshore > 1 else feature,
+        eta_10m=round(eta_10m, 3),
+        eta_top=round(eta_top, 3),
+        slopes=slopes,
+        uniform_eta=uniform,
+        offshore_eta=offshore,
+        **evidence,
+    )
+
+
+def _from_terrain(context: Context, terrain: Terrain, sector: Sector, offshore: float) -> Topography:
+    if sector.upwind_data_m < THRESHOLDS.least_profile_m:
+        return _not_assessed(offshore, sector.upwind_data_m)
+    feature: Feature = "none"
+    uniform, wall_slope = 1.0, sector.gap_slope or sector.valley_slope
+    if sector.gap_slope:
+        feature, uniform = "gap", round(gap_eta(sector.gap_slope), 3)
+    elif sector.valley_slope or terrain.closed_valley:
+        feature = "valley"
+        if terrain.closed_valley and not sector.slopes:
+            uniform = context.request.overrides.valley_eta or 1.0
+    evidence = {"wall_slope": round(wall_slope, 3) or None, "upwind_data_m": round(sector.upwind_data_m)}
+    return _assessed(context, feature, sector.slopes, uniform, offshore, basis="dem", **evidence)
+
+
+def _offshore_factor(context: Context, from_island_station: bool) -> float | None:
+    """Table 8.2.3, or None beyond its end."""
+    overrides, distance_km = context.request.overrides, context.offshore_km
+    if overrides.offshore_km is not None:
+        context.record(overrides, "offshore_km", round(distance_km, 1))
+        distance_km = overrides.offshore_km
+    # An island station's pressure already includes its exposure.
+    if from_island_station:
+        return 1.0
+    if distance_km > OFFSHORE_TABLE_END_KM:
+        context.warnings.append(message("offshore_beyond_table", distance=distance_km))
+        return None
+    factor = round(offshore_eta(distance_km), 3)
+    if factor > 1:
+        context.warnings.append(message("offshore_eta", distance=distance_km, eta=factor))
+    return factor
+
+
+def _derive(context: Context, terrain: Terrain | None, offshore: float) -> list[Topography]:
+    if terrain:
+        return [_from_terrain(context, terrain, sector, offshore) for sector in terrain.sectors]
+    # Open sea is known to be flat without a DEM.
+    if context.at_sea and land.is_open_sea(context.frame.box(THRESHOLDS.full_profile_m)):
+        return [_assessed(context, "none", (), 1.0, offshore, basis="coastline")] * len(context.bearings_deg)
+    return [_not_assessed(offshore)] * len(context.bearings_deg)
+
+
+def _overridden(context: Context, bearing_deg: float, derived: Topography) -> Topography:
+    source = context.overriding(bearing_deg, "eta", "topography")
+    if source is None:
+        return derived
+    context.record(source, "topography" if source.topography else "eta", derived.eta_10m, bearing_deg)
+    if source.topography:
+        slope = SlopeFound(**source.topography.model_dump())
+        return _assessed(context, "none", (slope,), 1.0, derived.offshore_eta, basis="user")
+    return _assessed(context, "none", (), source.eta or 1.0, 1.0, basis="user")
+
+
+def _warn(context: Context, terrain: Terrain | None, directions: list[Topography]) -> None:
+    bearings, warnings = context.bearings_deg, context.warnings
+    if terrain:
+        ends_early = [
+            one.basis == "dem" and (sector.cut_short or sector.upwind_data_m < THRESHOLDS.full_profile_m)
+            for one, sector in zip(directions, terrain.sectors, strict=True)
+        ]
+        warnings += for_directions("eta_dem_ends", bearings, ends_early, reach=THRESHOLDS.full_profile_m)
+        warnings += for_directions("gap_eta", bearings, (one.feature == "gap" for one in directions))
+    closed = terrain is not None and terrain.closed_valley
+    if context.request.overrides.valley_eta is None:
+        warnings += [message("valley_reduction_offered")] if closed else []
+    elif closed:
+        context.record(context.request.overrides, "valley_eta", 1.0)
+    else:
+        warnings.append(message("valley_reduction_refused"))
+
+
+def assess_topography(context: Context, from_island_station: bool) -> tuple[list[Topography], float | None]:
+    """The topography of each direction, and the ground elevation at the site."""
+    terrain, offshore = read_terrain(context), _offshore_factor(context, from_island_station)
+    if offshore is None:
+        derived = [_not_assessed(OFFSHORE_ETA[-1][1])] * len(context.bearings_deg)
+    else:
+        derived = _derive(context, terrain, offshore)
+    directions = [_overridden(context, *pair) for pair in zip(context.bearings_deg, derived, strict=True)]
+    missing = [one.status == "not_assessed" for one in directions]
+    if not all(missing):
+        context.warnings.extend(for_directions("eta_partly_assessed", context.bearings_deg, missing))
+    elif offshore is not None:
+        context.warnings.append(message("eta_not_assessed"))
+    _warn(context, terrain, directions)
+    return directions, round(terrain.ground_elevation_m, 1) if terrain else None

@@ -1,0 +1,1 @@
+"""Scripts that build the built-in layers and the pictures of the manual."""
