@@ -1,0 +1,152 @@
+"""An assessment at a glance."""
+
+from collections.abc import Iterator
+
+from rich.table import Table
+from rich.text import Text
+
+from pipelines.models.result import Assessment, Interference
+from service.cli.display import MISSING, columns, console, number, pairs, text
+from service.language import Words
+
+SHOWN_NEIGHBOURS = 8
+SHOWN_STATIONS = 3
+COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+CATEGORY_STYLES = {"A": "bold cyan", "B": "bold green", "C": "bold yellow", "D": "bold red"}
+HEADLINE_CODES = ("made_up_data", "screening")
+
+
+def _site_rows(result: Assessment, words: Words) -> Iterator[tuple[str, Text]]:
+    site, pressure = result.site, result.basic_pressure
+    ground = None if site.ground_elevation_m is None else words("ground", elevation=site.ground_elevation_m)
+    yield (
+        words("site"),
+        text("  ".join(filter(None, (f"{site.lon:.5f}, {site.lat:.5f} (WGS 84)", site.place, ground)))),
+    )
+    yield words("building"), text(words("building_line", height=site.height_m, fetch=site.fetch_m))
+    origin = words(pressure.method, station=pressure.station)
+    yield (words("basic_pressure"), text(f"w0 = {pressure.w0_kpa:.2f} kPa", "bold") + text(f"  {origin}", "not bold"))
+    if pressure.w10_kpa and pressure.w100_kpa:
+        periods = words("other_periods", w10=pressure.w10_kpa, w100=pressure.w100_kpa)
+        yield "", text(periods + (words("estimated") if pressure.other_periods_estimated else ""))
+    if "return_period_years" in result.request.model_fields_set:
+        yield (
+            "",
+            text(words("return_period", years=pressure.return_period_years, pressure=pressure.return_period_kpa)),
+        )
+    others = [words("map", value=pressure.map_kpa)] if pressure.map_kpa else []
+    others += [
+        f"{station.name} {station.w0_kpa:.2f} ({station.distance_km:.0f} km)"
+        for station in pressure.nearest_stations[:SHOWN_STATIONS]
+    ]
+    if others:
+        yield words("compare"), text("; ".join(others))
+
+
+def _factors(along: float | None, across: float | None) -> str:
+    return f"{number(along)}/{number(across)}" if along or across else MISSING
+
+
+def _direction_table(result: Assessment, words: Words) -> Table:
+    keys = ("wind_from", "class", "basis", "coverage", "mean_height", "feature", "eta_10m", "eta_top", "factors")
+    table = columns(map(words, keys), right_aligned=(3, 4, 6, 7, 8))
+    for one in result.directions:
+        roughness, topography = one.roughness, one.topography
+        point, between = divmod(one.wind_from_deg, 45)
+        table.add_row(
+            f"{one.wind_from_deg:>5g} {'' if between else COMPASS[int(point)]}",
+            text(roughness.category + "*" * roughness.borderline, CATEGORY_STYLES[roughness.category]),
+            words(roughness.basis),
+            f"{roughness.coverage:.0%}",
+            number(roughness.half_circle_height_m, 1),
+            MISSING
+            if topography.eta_10m is None
+            else words("user" if topography.basis == "user" else topography.feature),
+            number(topography.eta_10m),
+            number(topography.eta_top),
+            _factors(one.interference.along_wind, one.interference.across_wind),
+            style="bold" if one.wind_from_deg == result.design.wind_from_deg else None,
+        )
+    return table
+
+
+def _design_rows(result: Assessment, words: Words) -> Iterator[tuple[str, Text]]:
+    design, interference = result.design, result.interference
+    missing = text(words("not_assessed"), "bold red")
+    yield words("roughness"), text(design.roughness, "bold") + text(f"  {words('smoothest')}", "not bold")
+    if design.eta_10m is None:
+        yield words("topography"), missing
+    else:
+        yield words("topography"), text(words("eta_line", low=design.eta_10m, top=design.eta_top), "bold")
+        worst = max((one.topography for one in result.directions), key=lambda one: one.eta_10m or 0)
+        if worst.feature in ("hill", "escarpment"):
+            slope = worst.slopes[0]
+            yield (
+                "",
+                text(words("slope_line", feature=words(slope.feature), height=slope.height_m, slope=slope.tan_alpha)),
+            )
+    if interference.status == "assessed":
+        line = words("factors_line", along=interference.along_wind, across=interference.across_wind)
+        yield words("interference"), text(line, "bold")
+    else:
+        yield words("interference"), missing
+    yield words("worst_wind"), text(words("worst_line", bearing=design.wind_from_deg))
+
+
+def _neighbour_table(interference: Interference, words: Words) -> Table:
+    keys = "name", "height_m", "gap_m", "bearing", "chart", "wall", "roof", "affected"
+    table = columns(map(words, keys), right_aligned=range(1, 7))
+    for one in interference.neighbours[:SHOWN_NEIGHBOURS]:
+        table.add_row(
+            text(one.name or MISSING),
+            number(one.height_m, 0),
+            number(one.gap_m, 0),
+            f"{one.bearing_deg:.0f}°",
+            _factors(one.along_wind, one.across_wind),
+            number(one.facing_wall_factors[0] if one.facing_wall_factors else None),
+            number(one.roof_reference_height_m, 0),
+            words("yes") if one.affected else "",
+        )
+    return table
+
+
+def _override_lines(result: Assessment, words: Words) -> Iterator[str]:
+    """One line for each override, however many directions it covers."""
+    groups: dict[tuple[str, str, str | None], list[tuple[float | None, str]]] = {}
+    for one in result.overrides:
+        groups.setdefault((one.field, str(one.value), one.reason), []).append(
+            (one.wind_from_deg, str(one.derived or MISSING))
+        )
+    for (field, value, reason), members in groups.items():
+        bearings = [f"{bearing:g}°" for bearing, _ in members if bearing is not None]
+        where = f" ({', '.join(bearings)})" if 0 < len(bearings) < len(result.directions) else ""
+        derived = sorted({derived for _, derived in members})
+        span = derived[0] if len(derived) == 1 else f"{derived[0]}..{derived[-1]}"
+        yield "  ".join(filter(None, (words("override_line", field=field + where, value=value, derived=span), reason)))
+
+
+def show_assessment(result: Assessment, words: Words) -> None:
+    """Print the site, w0, the directions, the design values, the neighbours and the warnings."""
+    out, interference = console(), result.interference
+
+    def section(title: str, body: Table) -> None:
+        if body.row_count:
+            out.print("", text(title, "bold underline"), body, sep="\n")
+
+    for warning in result.warnings:
+        if warning.code in HEADLINE_CODES:
+            out.print(text(words.of(warning), "bold yellow"), end="\n\n")
+    out.print(pairs(_site_rows(result, words)))
+    out.print()
+    out.print(_direction_table(result, words))
+    out.print(text(words("table_key"), "dim"))
+    section(words("design"), pairs(_design_rows(result, words)))
+    shown = min(len(interference.neighbours), SHOWN_NEIGHBOURS)
+    section(words("neighbours", shown=shown, count=interference.neighbour_count), _neighbour_table(interference, words))
+    section(words("overrides"), pairs(("-", text(line)) for line in _override_lines(result, words)))
+    section(words("wind_tunnel"), pairs(("-", text(words.of(reason))) for reason in interference.wind_tunnel))
+    # The headline and the wind tunnel advice are already on the screen.
+    rest = [one for one in result.warnings if one.code not in (*HEADLINE_CODES, "wind_tunnel_advised")]
+    section(words("warnings"), pairs(("!", text(words.of(warning), "yellow")) for warning in rest))
+    out.print()
+    out.print(text(f"{words('sources')}: {'; '.join(source.name for source in result.sources)}", "dim"))

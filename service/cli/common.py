@@ -1,0 +1,40 @@
+"""Options and error handling that the commands share."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from geodata.errors import InputError
+from service.language import Language, Words
+
+BAD_INPUT_EXIT = 2
+
+Data = Annotated[Path | None, typer.Option("--data", envvar="WINDSITE_DATA", help="The data directory.")]
+RequiredData = Annotated[Path, typer.Option("--data", envvar="WINDSITE_DATA", help="The data directory.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Lang = Annotated[Language | None, typer.Option("--lang", help="Default: from the locale.", case_sensitive=False)]
+
+
+def printable(text: str) -> str:
+    """Users' text without the control codes that a terminal would obey."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def print_json(text: str) -> None:
+    """JSON is UTF-8, whatever the console's code page."""
+    sys.stdout.buffer.write(f"{text}\n".encode())
+
+
+@contextmanager
+def reporting_errors(language: Language | None) -> Iterator[Words]:
+    """Turn bad input into one line on standard error and exit status 2."""
+    words = Words(language)
+    try:
+        yield words
+    except InputError as error:
+        typer.echo(printable(f"{words('error')} ({error.field}): {words.of(error)}"), err=True)
+        raise typer.Exit(BAD_INPUT_EXIT) from None

@@ -1,0 +1,50 @@
+"""Chinese or English."""
+
+import locale
+import os
+import tomllib
+from enum import StrEnum
+from functools import cache
+from pathlib import Path
+from typing import Protocol
+
+
+class Language(StrEnum):
+    ZH = "zh"
+    EN = "en"
+
+
+class Bilingual(Protocol):
+    """A warning, a note or an error."""
+
+    @property
+    def message(self) -> str: ...
+    @property
+    def message_zh(self) -> str: ...
+
+
+def system_language() -> Language:
+    """Chinese if the locale is, else English."""
+    names = (os.environ.get(name) for name in ("LC_ALL", "LC_MESSAGES", "LANG"))
+    # Windows sets none of these, and calls the locale "Chinese (Simplified)_China".
+    name = next(filter(None, names), None) or locale.setlocale(locale.LC_CTYPE)
+    return Language.ZH if name.lower().startswith(("zh", "chinese")) else Language.EN
+
+
+@cache
+def labels() -> dict[str, list[str]]:
+    """For each key, its English and its Chinese text."""
+    return tomllib.loads((Path(__file__).parent / "labels.toml").read_text(encoding="utf-8"))
+
+
+class Words:
+    """The texts of one language."""
+
+    def __init__(self, language: Language | None) -> None:
+        self._chinese = (language or system_language()) == Language.ZH
+
+    def __call__(self, key: str, **values: object) -> str:
+        return labels()[key][self._chinese].format(**values)
+
+    def of(self, item: Bilingual) -> str:
+        return item.message_zh if self._chinese else item.message
