@@ -1,0 +1,50 @@
+"""Data directories built from the folder of real geodata, which is not part of the repository."""
+
+import os
+from pathlib import Path
+
+from geodata.catalog import CATALOG_FILE, list_layers
+from geodata.ingest.add import add_layer
+from geodata.ingest.options import Options
+
+GEODATA = Path(os.environ.get("WINDSITE_TEST_GEODATA") or Path(__file__).parents[2] / "shared" / "geodata")
+
+_LCZ = Options("landcover", legend="lcz")
+REGIONS: dict[str, list[tuple[str, Options]]] = {
+    "hong_kong": [
+        ("hong_kong/dem_hk_9m.tif", Options("dem")),
+        ("hong_kong/buildings_osm.gpkg", Options("buildings", unknown_height=5)),
+        ("hong_kong/water_osm.gpkg", Options("water")),
+        ("hong_kong/landcover_osm.parquet", Options("landcover", legend="osm")),
+        ("shenzhen/lcz_prd_2019.tif", _LCZ),
+    ],
+    "shenzhen": [
+        ("shenzhen/dem_srtm_terrarium_35m.tif", Options("dem", surface=True)),
+        ("shenzhen/buildings_osm.gpkg", Options("buildings")),
+        ("shenzhen/lcz_prd_2019.tif", _LCZ),
+    ],
+    "nanshan_gcj02": [("shenzhen/buildings_nanshan.geojson", Options("buildings", crs="gcj02"))],
+    "taipei": [
+        ("taipei/dem_moi_20m.tif", Options("dem")),
+        ("taipei/buildings_osm.parquet", Options("buildings", unknown_height=3.66)),
+        ("taipei/land_osm.gpkg", Options("landcover", legend="osm", layer="landuse")),
+        ("taipei/land_osm.gpkg", Options("landcover", legend="osm", layer="landcover")),
+        ("taipei/land_osm.gpkg", Options("water", layer="water")),
+    ],
+    "shanghai": [
+        ("shanghai/buildings_osm.gpkg", Options("buildings", unknown_height=5)),
+        ("shanghai/lcz_shanghai.tif", _LCZ),
+        ("shanghai/land_osm.gpkg", Options("water", layer="water")),
+    ],
+    "xiamen": [("xiamen/ALPSMLC30_N024E118_DSM.tif", Options("dem", surface=True))],
+    "askervein": [("askervein/dem_from_contours_10m.tif", Options("dem"))],
+}
+
+
+def build_region(name: str, parent: Path) -> Path:
+    """The data directory of a region under `parent`. Layers that are already in it are kept."""
+    directory = parent / name
+    done = len(list_layers(directory)) if (directory / CATALOG_FILE).exists() else 0
+    for file, options in REGIONS[name][done:]:
+        add_layer(directory, [GEODATA / file], options)
+    return directory

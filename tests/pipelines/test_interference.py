@@ -1,0 +1,141 @@
+import pytest
+import shapely
+
+import windsite
+from tests.made_up import block, codes, facing, to_wgs84
+
+SQUARE = {"width_m": 30, "depth_m": 30}
+B = 30
+
+
+def factors(result, wind_from_deg):
+    found = facing(result, wind_from_deg).interference
+    return found.along_wind, found.across_wind
+
+
+def tunnel_codes(result):
+    return {reason.code for reason in result.interference.wind_tunnel}
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_the_chart_is_read_per_direction_and_held_to_the_clause(region, side):
+    # For the north wind this is x = 7 b, y = 3.4 b, where the charts give 1.10 and 1.30.
+    region.buildings([(block(side * 3.4 * B, 7 * B, B), 100)])
+    result = region.assess(height_m=100, building=SQUARE)
+    assert (factors(result, 0), factors(result, 180)) == ((1.1, 1.2), (1, 1))
+    assert (result.interference.along_wind, result.interference.across_wind) == (1.1, 1.2)
+    (neighbour,) = result.interference.neighbours
+    assert (neighbour.along_wind, neighbour.across_wind) == (1.1, 1.3)
+    assert (neighbour.gap_m, neighbour.bearing_deg) == pytest.approx((193.9, side * 25.9 % 360), abs=0.2)
+    assert "interference_above_clause" in codes(result)
+    assert tunnel_codes(result) == {"tunnel_strong_interference"}
+
+
+def test_shelter_never_lowers_the_factor(region):
+    region.buildings([(block(0, 3 * B, B), 100)])
+    assert factors(region.assess(height_m=100, building=SQUARE), 0) == (1, 1)
+
+
+@pytest.mark.parametrize(("height_m", "along_wind"), [(79, 1.0), (80, 1.1), (200, 1.1)])
+def test_only_neighbours_of_similar_height_or_more_are_on_the_chart(region, height_m, along_wind):
+    region.buildings([(block(3.4 * B, 7 * B, B), height_m)])
+    result = region.assess(height_m=100, building=SQUARE)
+    assert result.interference.along_wind == along_wind
+    assert ("interference_taller_neighbour" in codes(result)) == (height_m == 200)
+
+
+def test_b_is_the_width_that_the_wind_sees(region):
+    region.buildings([(block(3.4 * 60, 7 * 60, B), 100)])
+    slab = {"width_m": 60, "depth_m": 10}
+    assert factors(region.assess(height_m=100, building=slab), 0) == (1.1, 1.2)
+    assert factors(region.assess(height_m=100, building=slab | {"orientation_deg": 90}), 0) == (1, 1)
+
+
+def test_several_neighbours_call_for_a_test(region):
+    region.buildings([(block(side * 3 * B, 5 * B, B), 250) for side in (1, -1)])
+    result = region.assess(height_m=250, building=SQUARE)
+    assert "interference_several" in codes(result)
+    assert tunnel_codes(result) == {"tunnel_height", "tunnel_several_neighbours", "tunnel_strong_interference"}
+
+
+@pytest.mark.parametrize(
+    ("gap_m", "expected"), [(6, (1.5, 1.3, 1.1)), (45, (1.2, 1.2, 1.1)), (200, (1.05, 1.05, 1.05))]
+)
+def test_facing_walls(region, gap_m, expected):
+    region.buildings([(block(B + gap_m, 0, B), 60)])
+    (neighbour,) = region.assess(height_m=100, building=SQUARE).interference.neighbours
+    assert (neighbour.facing_wall_factors, neighbour.affected) == (expected, gap_m < 2 * B)
+
+
+def test_a_low_roof_beside_a_tower_either_way_round(region):
+    # R = 80 m and the gap is 120 m, half-way to 2 R.
+    region.buildings([(block(0, 0, B), 20), (block(155, 0, 40), 150)])
+    assert region.assess(height_m=20).interference.neighbours[0].roof_reference_height_m == pytest.approx(50, abs=0.1)
+    tower = region.assess(155, 0, height_m=150)
+    assert [(one.height_m, one.affected) for one in tower.interference.neighbours] == [(20, True)]
+    assert "neighbours_affected" in codes(tower)
+
+
+def test_a_stack_of_parts_in_two_layers_is_one_neighbour_and_the_subject_is_none(region):
+    def stack(east_m):
+        return [(block(east_m, 0, side_m), height_m) for side_m, height_m in ((40, 70), (34, 140), (20, 200))]
+
+    region.buildings(stack(0) + stack(150))
+    region.buildings([(block(1, 0, 40), 198), (block(151, 0, 40), 198)])
+    found = region.assess(height_m=200).interference
+    assert (found.subject.basis, found.subject.width_m) == ("mapped", 40)
+    assert [(one.height_m, round(one.gap_m)) for one in found.neighbours] == [(200, 110)]
+
+
+def test_a_tower_across_a_tile_edge_is_listed_once(region):
+    region.buildings([(block(east_m, 0, 90, 20), 100) for east_m in range(-1300, 1301, 100)])
+    found = region.assess(0, 300, height_m=100, building={"width_m": 100, "depth_m": 100}).interference
+    assert len({one.lon for one in found.neighbours}) == len(found.neighbours) > 20
+
+
+@pytest.mark.parametrize(
+    "mapped", [[], [(block(0, 0, 5), 4)], [(block(0, 0, 300), 20)]], ids=["nothing", "a hut", "a mall"]
+)
+def test_without_a_suitable_plan_one_is_assumed(region, mapped):
+    region.buildings([*mapped, (block(400, 0, B), 150)])
+    result = region.assess(height_m=150)
+    assert (result.interference.subject.basis, result.interference.subject.width_m) == ("assumed", 30)
+    assert "plan_assumed" in codes(result)
+
+
+def test_a_footprint_as_a_ring_or_as_geojson(region):
+    region.buildings([(block(3.4 * B, 7 * B, B), 100)])
+    outline = to_wgs84(block(0, 0, B))
+    for footprint in (outline.exterior.coords[:-1], shapely.geometry.mapping(outline)):
+        result = region.assess(height_m=100, building={"footprint": footprint})
+        assert (result.interference.subject.basis, factors(result, 0)) == ("given", (1.1, 1.2))
+
+
+@pytest.mark.parametrize(
+    ("corners_m", "code"),
+    [
+        ([(0, 0), (30, 30), (30, 0), (0, 30)], "bad_footprint"),
+        ([(5000, 0), (5030, 0), (5030, 30)], "footprint_elsewhere"),
+    ],
+)
+def test_bad_footprints(region, corners_m, code):
+    region.data = None
+    with pytest.raises(windsite.InputError) as error:
+        region.assess(building={"footprint": list(to_wgs84(shapely.LineString(corners_m)).coords)})
+    assert error.value.code == code
+
+
+@pytest.mark.parametrize(
+    "buildings", [[(block(1500, 0, B), 100)], [(block(100, 0, B), None)]], ids=["beyond the layer", "no heights"]
+)
+def test_no_evidence_is_not_a_factor_of_one(region, buildings):
+    region.buildings(buildings)
+    result = region.assess()
+    assert (result.interference.status, result.interference.along_wind) == ("not_assessed", None)
+    assert "interference_not_assessed" in codes(result)
+
+
+def test_gaps_in_the_evidence_are_named(region):
+    region.landcover(lambda x, y: 50)
+    region.buildings([(block(100, 0, B), None), (block(-100, 0, B), 10)])
+    assert {"neighbour_heights_unknown", "neighbours_unmapped"} <= codes(region.assess())

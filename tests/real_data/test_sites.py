@@ -1,0 +1,153 @@
+"""Known places on real data. The expectations are model-labelled judgements, not reference results."""
+
+import pytest
+
+import windsite
+from benchmarks import accuracy, hong_kong_sites
+from tests.made_up import categories, codes, facing
+
+
+@pytest.fixture
+def assess(real):
+    return lambda region, lon, lat, height_m=30, **request: windsite.assess(
+        lon=lon, lat=lat, height_m=height_m, data=real(region), **request
+    )
+
+
+def classes(result, *bearings_deg):
+    return {facing(result, bearing).roughness.category for bearing in bearings_deg}
+
+
+def at_2_km(result):
+    return "".join(one.roughness.reaches[0].category for one in result.directions)
+
+
+@pytest.mark.parametrize("height_m", [100, 484])
+def test_icc(assess, height_m):
+    result = assess("hong_kong", 114.1602, 22.3034, height_m)
+    assert classes(result, 180, 225, 270, 315) == {"A"}
+    assert classes(result, 45, 67.5) == {"D"}
+    assert {one.roughness.half_circle_category for one in result.directions} == {"D"}
+    assert (result.design.roughness, result.design.eta_10m, result.basic_pressure.w0_kpa) == ("A", 1, 0.9)
+    assert result.interference.subject.mapped_height_m == 484
+    assert {255, 270} <= {one.height_m for one in result.interference.neighbours}
+    assert max(one.height_m for one in result.interference.neighbours) < 484
+
+
+def test_mong_kok(assess):
+    result = assess("hong_kong", 114.1694, 22.3193, 60)
+    assert categories(result).count("D") >= 12
+    assert set(categories(result)) <= set("CD")
+    assert (result.design.eta_10m, result.interference.along_wind) == (1, 1.1)
+
+
+def test_long_valley(assess):
+    result = assess("hong_kong", 114.1130, 22.5080)
+    assert categories(result).count("B") >= 12
+    assert set(categories(result)) <= set("BC")
+    assert result.design.eta_10m == 1
+
+
+@pytest.mark.parametrize(
+    ("region", "lon", "lat", "elevation_m", "least_height_m"),
+    [
+        pytest.param("hong_kong", 114.2859, 22.2957, 343, 300, id="High Junk Peak"),
+        pytest.param("hong_kong", 114.1245, 22.4102, 957, 800, id="Tai Mo Shan"),
+        pytest.param("hong_kong", 114.3033, 22.1822, 58, 50, id="Waglan Island"),
+        pytest.param("shenzhen", 113.9015, 22.4992, 298, 270, id="Nanshan hill"),
+        pytest.param("taipei", 121.5534, 25.1706, 1111, 700, id="Qixing Mountain"),
+        pytest.param("xiamen", 118.1482, 24.4657, 339, 270, id="Xiamen"),
+    ],
+)
+def test_summits(assess, region, lon, lat, elevation_m, least_height_m):
+    result = assess(region, lon, lat)
+    worst = max((one.topography for one in result.directions), key=lambda one: one.eta_10m)
+    assert result.site.ground_elevation_m == pytest.approx(elevation_m, rel=0.06)
+    assert (worst.feature, worst.eta_10m > 2.4) == ("hill", True)
+    assert least_height_m <= worst.slopes[0].height_m <= 1.1 * elevation_m
+    assert abs(worst.slopes[0].crest_upwind_m) < 60
+
+
+def test_waglan_island_is_a_with_its_own_station(assess):
+    result = assess("hong_kong", 114.3033, 22.1822)
+    assert (categories(result), result.basic_pressure.w0_kpa) == ("A" * 16, 1.25)
+
+
+def test_hong_kongs_dem_says_nothing_of_shenzhen(assess):
+    assert assess("hong_kong", 113.9015, 22.4992).design.eta_10m is None
+
+
+def test_ping_an(assess):
+    result = assess("shenzhen", 114.0504, 22.5366, 599)
+    assert at_2_km(result).count("D") >= 14
+    assert classes(result, 67.5) == {"D"}
+    assert (result.site.fetch_m, result.design.eta_top) == (11980, 1)
+    assert result.interference.subject.name == "平安金融中心"
+    # Shifted onto the road beside it, the tower is a neighbour and its own footprint counts.
+    beside = assess("shenzhen", 114.0510, 22.5366, 599, building={"width_m": 10, "depth_m": 10})
+    assert facing(beside, 270).roughness.half_circle_height_m > facing(result, 270).roughness.half_circle_height_m + 30
+
+
+@pytest.mark.parametrize("region", ["shenzhen", "nanshan_gcj02"])
+def test_nanshan_centre(assess, region):
+    result = assess(region, 113.9250, 22.5200, 100)
+    assert set(categories(result)) <= set("CD")
+    assert categories(result).count("D") >= 8
+    assert result.basic_pressure.w0_kpa == 0.75
+
+
+def test_shenzhen_bay(assess):
+    result = assess("shenzhen", 113.9900, 22.5235)
+    assert classes(result, 135, 180, 225) == {"A"}
+    assert classes(result, 0) <= set("CD")
+    assert result.design.eta_10m < 1.1
+
+
+def test_taipei_101(assess):
+    result = assess("taipei", 121.5648, 25.0337, 508)
+    # The south-east is wooded hills.
+    assert classes(result, 247.5, 270, 315, 0, 45) <= set("CD")
+    assert at_2_km(result).count("D") >= 6
+    assert (result.interference.subject.mapped_height_m, result.basic_pressure.w0_kpa) == (508, 0.7)
+
+
+def test_guandu_plain(assess):
+    result = assess("taipei", 121.4820, 25.1300)
+    assert (categories(result).count("B") >= 14, result.design.eta_10m) == (True, 1)
+
+
+def test_shanghai_tower(assess):
+    result = assess("shanghai", 121.5013, 31.2355, 632)
+    giants = sorted((one.height_m, one.bearing_deg) for one in result.interference.neighbours if one.height_m > 300)
+    assert giants == [(420, pytest.approx(3, abs=10)), (492, pytest.approx(55, abs=10))]
+    assert result.interference.subject.mapped_height_m == 632
+    assert at_2_km(result)[3:6] == "DDD"
+    assert "A" not in categories(result)
+    assert {"eta_not_assessed", "wind_tunnel_advised"} <= codes(result)
+
+
+def test_pudong_farmland(assess):
+    result = assess("shanghai", 121.7000, 30.9800)
+    assert (categories(result), result.interference.status) == ("B" * 16, "not_assessed")
+
+
+def test_nanhui_shore(assess):
+    result = assess("shanghai", 121.9300, 30.8700)
+    assert (classes(result, 135, 157.5, 180), classes(result, 270, 315, 0, 45)) == ({"A"}, {"B"})
+
+
+def test_askervein(real):
+    measured = {z_m: (eta, squared_ratio) for z_m, eta, squared_ratio in accuracy.askervein(real("askervein"))}
+    assert measured[24][0] == pytest.approx(measured[24][1], rel=0.05)
+
+
+def test_hong_kongs_summits(real):
+    etas = accuracy.design_etas(hong_kong_sites.summits(), real("hong_kong"))
+    assert len(etas) > 1000
+    assert (etas >= 2).mean() >= 0.95
+
+
+def test_hong_kongs_flat_sites(real):
+    data = real("hong_kong")
+    etas = accuracy.design_etas(hong_kong_sites.land_sites(500, radius_m=500, relief_m=10), data)
+    assert (etas <= 1.1).mean() >= 0.98

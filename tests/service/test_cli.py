@@ -1,0 +1,126 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from typer.testing import CliRunner
+
+import windsite
+from service.cli import app
+from tests.made_up import LAT, LON, block, polygons, raster
+
+SITE = ["--lon", "121.5013", "--lat", "31.2355", "--height", "100"]
+
+
+def run(*arguments, **environment):
+    return CliRunner().invoke(app, list(map(str, arguments)), env={"COLUMNS": "200"} | environment)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "gb18030"])
+def test_flags_a_file_and_python_give_the_same_result(tmp_path, encoding):
+    request = {"lon": 121.5013, "lat": 31.2355, "height_m": 100, "overrides": {"w0_kpa": 0.6, "reason": "地方标准"}}
+    (tmp_path / "site.json").write_bytes(json.dumps(request, ensure_ascii=False).encode(encoding))
+    assert json.loads(run("assess", tmp_path / "site.json", "--json").stdout) == windsite.assess(**request).model_dump(
+        mode="json"
+    )
+    del request["overrides"]["reason"]
+    assert json.loads(run("assess", *SITE, "--w0", 0.6, "--json").stdout) == windsite.assess(**request).model_dump(
+        mode="json"
+    )
+
+
+@pytest.mark.parametrize(
+    ("flags", "locale", "expected"),
+    [
+        ([], "en_GB.UTF-8", "not assessed"),
+        ([], "zh_CN.UTF-8", "未评估"),
+        (["--lang", "zh"], "C", "基本风压"),
+        (["--lang", "en"], "zh_CN", "Screening only"),
+    ],
+)
+def test_language(flags, locale, expected):
+    output = run("assess", *SITE, *flags, LC_ALL=locale).stdout
+    assert expected in output
+    assert "w0 = 0.55 kPa" in output
+
+
+@pytest.mark.parametrize(
+    ("arguments", "says"),
+    [
+        (["--lon", 31.2, "--lat", 121.5, "--height", 50], "swapped"),
+        (["--lon", 31.2, "--lat", 121.5, "--height", 50, "--lang", "zh"], "颠倒"),
+        (["--lon", "nan", "--lat", 31.2, "--height", 50], "(lon)"),
+        (["--lon", 121.5, "--lat", 31.2, "--height", -5], "(height_m)"),
+        (["--lon", 121.5], "--height"),
+        (["absent.json"], "absent.json"),
+        (["site.json", "--height", 5], "either"),
+        ([*SITE, "--data", "absent"], "catalog.json"),
+    ],
+)
+def test_bad_input_exits_2(arguments, says):
+    result = run("assess", *arguments)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert says in result.stderr
+
+
+def test_add_list_assess_remove(tmp_path):
+    data, dem = tmp_path / "data", raster(tmp_path / "plain.tif", lambda x, y: 70)
+    assert "Added plain" in run("data", "add", dem, "--data", data, "--kind", "dem", "--licence", "CC0").stdout
+    assert "10 m cells" in run("data", "list", WINDSITE_DATA=str(data)).stdout
+    assert [
+        (one["name"], one["licence"]) for one in json.loads(run("data", "list", "--data", data, "--json").stdout)
+    ] == [("plain", "CC0")]
+    assert "ground at 70 m" in run("assess", "--lon", LON, "--lat", LAT, "--height", 30, "--data", data).stdout
+    assert run("data", "remove", "other", "--data", data).exit_code == 2
+    assert "Removed plain" in run("data", "remove", "plain", "--data", data).stdout
+    assert "no layers" in run("data", "list", "--data", data).stdout
+    assert dem.exists()
+
+
+def test_users_text_stays_text(region):
+    region.add(
+        "buildings",
+        polygons(region.folder / "[red]a.geojson", [(block(0, 80, 30), {"height": 60, "name": "[/b]{0}\x1b[2J"})]),
+    )
+    request = {"lon": LON, "lat": LAT, "height_m": 60, "overrides": {"roughness": "A", "reason": "[/i] \x1b[2J"}}
+    (region.folder / "site.json").write_text(json.dumps(request))
+    output = run("assess", region.folder / "site.json", "--data", region.data).stdout
+    assert all(text in output for text in ("[/b]{0}", "[red]a", "roughness: A instead of B  [/i]"))
+    assert "\x1b" not in output
+
+
+def test_demo_shows_the_whole_chain_and_says_that_it_is_made_up(tmp_path):
+    assert run("demo", "--data", tmp_path).stdout.startswith("This result rests on made-up")
+    result = windsite.Assessment.model_validate_json(run("demo", "--data", tmp_path, "--json").stdout)
+    assert {one.roughness.category for one in result.directions} >= set("ABC")
+    assert result.design.eta_10m > 1.2
+    assert result.interference.along_wind == 1.1
+    assert [source.name for source in result.sources if "made up" in source.licence] == [
+        "demo-buildings",
+        "demo-cover",
+        "demo-terrain",
+    ]
+
+
+def test_demo_keeps_out_of_real_data(region):
+    region.buildings([(block(0, 0, 30), 60)])
+    assert run("demo", "--data", region.data).exit_code == 2
+    assert region.assess().interference.subject.mapped_height_m == 60
+
+
+def test_help_imports_nothing_heavy():
+    script = "import sys, service.cli; print(sorted({'numpy', 'pydantic', 'fastapi', 'rasterio'} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
+
+
+def test_a_console_that_cannot_show_chinese_does_not_crash_and_json_stays_whole():
+    command, environment = (
+        [sys.executable, "-m", "service", "assess", *SITE],
+        os.environ | {"PYTHONIOENCODING": "cp1252"},
+    )
+    assert b"w0 = 0.55" in subprocess.check_output(command, env=environment)
+    assert (
+        json.loads(subprocess.check_output([*command, "--json"], env=environment))["basic_pressure"]["station"]
+        == "上海市"
+    )
