@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import shapely
 
+from windcodes.editions import CURRENT
 from windcodes.envelope.interference import facing_wall_factors, raised_reference_height_m
 from windcodes.gb50009.exposure import category_from_mean_height, mu_z
 from windcodes.gb50009.interference import chart_factor
@@ -22,11 +23,11 @@ TABLE_HEIGHTS_M = [5, 10, 15, 20, 30, 40, 50, 60, 70, 80, 90, 100, 150, 200, 250
 )
 def test_every_cell_of_table_8_2_1_follows_the_commentarys_formula(category, k, alpha, cut_off_m, gradient_m):
     expected = k * (np.clip(TABLE_HEIGHTS_M, cut_off_m, gradient_m) / 10) ** (2 * alpha)
-    assert mu_z(TABLE_HEIGHTS_M, category) == pytest.approx(expected, abs=0.0101)
+    assert mu_z(TABLE_HEIGHTS_M, category, CURRENT) == pytest.approx(expected, abs=0.0101)
 
 
 def test_mu_z_is_linear_between_rows_and_level_beyond_them():
-    assert mu_z([0, 25, 900], "B") == pytest.approx([1.00, (1.23 + 1.39) / 2, 2.91])
+    assert mu_z([0, 25, 900], "B", CURRENT) == pytest.approx([1.00, (1.23 + 1.39) / 2, 2.91])
 
 
 # 15.5 m is an exam problem's answer: http://mtk.mxqe.com/shiti/1886327.html
@@ -40,7 +41,7 @@ def test_category_from_mean_height(height_m, category):
 def test_escarpment_of_the_exam_problem():
     # https://ti.zuoweng.com/ti/USt9KKKQ
     eta = slope_eta(100, KAPPA["escarpment"], 45, 0.45)
-    assert (eta, eta * mu_z(100, "B")) == pytest.approx((1.0955, 2.191), abs=0.001)
+    assert (eta, eta * mu_z(100, "B", CURRENT)) == pytest.approx((1.0955, 2.191), abs=0.001)
 
 
 def test_hill_by_hand():
@@ -115,8 +116,8 @@ def test_low_roof_beside_a_tower():
 @pytest.mark.parametrize(
     "call",
     [
-        lambda: mu_z(-1, "B"),
-        lambda: mu_z(np.nan, "B"),
+        lambda: mu_z(-1, "B", CURRENT),
+        lambda: mu_z(np.nan, "B", CURRENT),
         lambda: category_from_mean_height(np.nan),
         lambda: slope_eta(10, 2.2, 0, 0.2),
         lambda: slope_eta(10, 2.2, 50, 0.2, 1.1),

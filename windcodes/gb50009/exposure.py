@@ -1,52 +1,80 @@
-"""Clause 8.2.1: roughness categories and the height factor."""
+"""Clauses 8.2.1 and 8.6.1: roughness categories, the height factor and the gust factor."""
 
-from typing import Literal, TypeAlias
+from functools import cache
+from pathlib import Path
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from windcodes.editions import RULES, Edition
 from windcodes.ranges import Floats, within
 
 Category: TypeAlias = Literal["A", "B", "C", "D"]
 CATEGORIES: tuple[Category, ...] = ("A", "B", "C", "D")
 """From smooth to rough, which is also the order of the letters."""
+Coefficients: TypeAlias = Literal["table", "formula"]
 
 HALF_CIRCLE_RADIUS_M = 2000.0
 LARGEST_MEAN_HEIGHT_B_M = 9.0
 LEAST_MEAN_HEIGHT_D_M = 18.0
-GRADIENT_HEIGHT_M: dict[Category, float] = {"A": 300, "B": 350, "C": 450, "D": 550}
-
-# Table 8.2.1: height in metres, then A, B, C, D.
-_MU_Z = np.array(
-    [
-        (5, 1.09, 1.00, 0.65, 0.51),
-        (10, 1.28, 1.00, 0.65, 0.51),
-        (15, 1.42, 1.13, 0.65, 0.51),
-        (20, 1.52, 1.23, 0.74, 0.51),
-        (30, 1.67, 1.39, 0.88, 0.51),
-        (40, 1.79, 1.52, 1.00, 0.60),
-        (50, 1.89, 1.62, 1.10, 0.69),
-        (60, 1.97, 1.71, 1.20, 0.77),
-        (70, 2.05, 1.79, 1.28, 0.84),
-        (80, 2.12, 1.87, 1.36, 0.91),
-        (90, 2.18, 1.93, 1.43, 0.98),
-        (100, 2.23, 2.00, 1.50, 1.04),
-        (150, 2.46, 2.25, 1.79, 1.33),
-        (200, 2.64, 2.46, 2.03, 1.58),
-        (250, 2.78, 2.63, 2.24, 1.81),
-        (300, 2.91, 2.77, 2.43, 2.02),
-        (350, 2.91, 2.91, 2.60, 2.22),
-        (400, 2.91, 2.91, 2.76, 2.40),
-        (450, 2.91, 2.91, 2.91, 2.58),
-        (500, 2.91, 2.91, 2.91, 2.74),
-        (550, 2.91, 2.91, 2.91, 2.91),
-    ]
-)
+PEAK_FACTOR = 2.5
 
 
-def mu_z(z_m: ArrayLike, category: Category) -> Floats:
-    """Table 8.2.1: the height factor at `z_m` >= 0 metres above ground, linear between rows."""
-    return np.asarray(np.interp(within("z_m", z_m, 0), _MU_Z[:, 0], _MU_Z[:, 1 + CATEGORIES.index(category)]))
+class Profile(NamedTuple):
+    """The wind profile of a category: commentary to 8.2.1, and clauses 8.4.3 and 8.4.4."""
+
+    alpha: float
+    mu_z_at_10_m: float
+    cut_off_m: float
+    gradient_m: float
+    turbulence_i10: float
+    k_w: float
+
+
+_PROFILES: dict[int, dict[Category, Profile]] = {
+    2012: {
+        "A": Profile(0.12, 1.284, 5, 300, 0.12, 1.28),
+        "B": Profile(0.15, 1.000, 10, 350, 0.14, 1.0),
+        "C": Profile(0.22, 0.544, 15, 450, 0.23, 0.54),
+        "D": Profile(0.30, 0.262, 30, 550, 0.39, 0.26),
+    }
+}
+
+
+def profile(category: Category, edition: Edition) -> Profile:
+    """The constants of a roughness category."""
+    return _PROFILES[RULES[edition].load_code_year][category]
+
+
+@cache
+def _table(name: str, year: int) -> Floats:
+    return np.loadtxt(Path(__file__).parent / "data" / f"{name}_{year}.csv", delimiter=",", skiprows=1)
+
+
+def _from_table(name: str, z_m: ArrayLike, category: Category, edition: Edition) -> Floats:
+    table = _table(name, RULES[edition].load_code_year)
+    return np.asarray(np.interp(within("z_m", z_m, 0), table[:, 0], table[:, 1 + CATEGORIES.index(category)]))
+
+
+def _relative_height(z_m: ArrayLike, wind: Profile) -> Floats:
+    return np.clip(within("z_m", z_m, 0), wind.cut_off_m, wind.gradient_m) / 10
+
+
+def mu_z(z_m: ArrayLike, category: Category, edition: Edition, coefficients: Coefficients = "table") -> Floats:
+    """Clause 8.2.1: the height factor at `z_m` >= 0 metres, linear between the table's rows or by its formula."""
+    if coefficients == "table":
+        return _from_table("mu_z", z_m, category, edition)
+    wind = profile(category, edition)
+    return np.asarray(wind.mu_z_at_10_m * _relative_height(z_m, wind) ** (2 * wind.alpha))
+
+
+def beta_gz(z_m: ArrayLike, category: Category, edition: Edition, coefficients: Coefficients = "table") -> Floats:
+    """Clause 8.6.1: the gust factor at `z_m` >= 0 metres, before the floor of GB 55001."""
+    if coefficients == "table":
+        return _from_table("beta_gz", z_m, category, edition)
+    wind = profile(category, edition)
+    return np.asarray(1 + 2 * PEAK_FACTOR * wind.turbulence_i10 * _relative_height(z_m, wind) ** -wind.alpha)
 
 
 def category_from_mean_height(mean_height_m: float) -> Category:
