@@ -18,6 +18,7 @@ from pipelines.sources import layer_warnings, sources
 from pipelines.thresholds import THRESHOLDS
 from pipelines.topography.assess import assess_topography
 from pipelines.topography.eta import REFERENCE_HEIGHT_M
+from windcodes.editions import CURRENT
 from windcodes.gb50009.exposure import CATEGORIES, mu_z
 from windcodes.gb55001.site import fetch_m
 
@@ -52,7 +53,12 @@ def assess(
         "return_period_years": return_period_years,
         "overrides": overrides or {},
     }
-    return assess_request(parse(AssessRequest, values), open_catalog(data or os.environ.get(DATA_VARIABLE) or None))
+    return assess_request(parse(AssessRequest, values), chosen_catalog(data))
+
+
+def chosen_catalog(data: str | os.PathLike[str] | None) -> Catalog:
+    """The data directory that a Python caller names, or else that of the environment."""
+    return open_catalog(data or os.environ.get(DATA_VARIABLE) or None)
 
 
 def _design(directions: list[Direction], mu_z_10m: dict[str, float]) -> Design:
@@ -89,7 +95,9 @@ def assess_request(request: AssessRequest, catalog: Catalog) -> Assessment:
     topography, elevation_m = assess_topography(context, station is not None and station.kind == "island")
     interference, factors = assess_interference(context, plan, min(one.category for one in roughness))
 
-    mu_zs = {category: mu_z([REFERENCE_HEIGHT_M, request.height_m], category).tolist() for category in CATEGORIES}
+    mu_zs = {
+        category: mu_z([REFERENCE_HEIGHT_M, request.height_m], category, CURRENT).tolist() for category in CATEGORIES
+    }
     directions = [
         Direction(
             wind_from_deg=bearing_deg,

@@ -12,7 +12,7 @@ from geodata.catalog import Catalog
 from geodata.errors import InputError
 from geodata.frame import Frame
 from geodata.layers import Layer
-from pipelines.models.request import AssessRequest, DirectionalValues, GivenSlope
+from pipelines.models.request import AssessRequest, DirectionalValues
 from pipelines.models.result import AppliedOverride, Message
 
 LARGEST_LATITUDE = 80.0
@@ -43,13 +43,23 @@ class Context:
         return next((one for one in (*own, overrides) if any(getattr(one, name) for name in names)), None)
 
     def record(
-        self, source: DirectionalValues, name: str, derived: float | str | None, bearing_deg: float | None = None
+        self,
+        source: DirectionalValues,
+        name: str,
+        derived: float | str | None,
+        bearing_deg: float | None = None,
+        value: float | None = None,
     ) -> None:
-        """Keep an override beside the value that it replaces."""
-        value: float | str | GivenSlope = getattr(source, name)
+        """Keep an override beside the value that it replaces. `value` stands for one that is itself derived."""
         reason = source.reason or self.request.overrides.reason
         self.applied.append(
-            AppliedOverride(field=name, wind_from_deg=bearing_deg, derived=derived, value=value, reason=reason)
+            AppliedOverride(
+                field=name,
+                wind_from_deg=bearing_deg,
+                derived=derived,
+                value=value or getattr(source, name),
+                reason=reason,
+            )
         )
 
 

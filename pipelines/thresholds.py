@@ -65,5 +65,7 @@ class Thresholds(BaseModel):
     chart_spacing_deg: float = Field(3.75, description="Largest angle between readings of the chart")
     listed_neighbours: int = Field(30, description="At most this many neighbours are listed")
 
+    axis_sector_deg: float = Field(45.0, description="A direction loads an axis in full if its sector comes this near")
+
 
 THRESHOLDS = Thresholds()

@@ -13,8 +13,9 @@ from pipelines.models.result import DirectionInterference, Interference, Message
 from pipelines.roughness.blocks import NEAR_LEVEL, Channel, read_blocks
 from pipelines.site import Context
 from pipelines.thresholds import THRESHOLDS
+from windcodes.editions import CURRENT
 from windcodes.envelope.interference import WIND_TUNNEL_HEIGHT_M
-from windcodes.gb50009.exposure import GRADIENT_HEIGHT_M, HALF_CIRCLE_RADIUS_M, Category
+from windcodes.gb50009.exposure import HALF_CIRCLE_RADIUS_M, Category, profile
 from windcodes.gb50009.interference import CLAUSE_LIMIT
 
 
@@ -97,7 +98,7 @@ def assess_interference(
         context.warnings.append(message("interference_not_assessed"))
 
     height_m = context.request.height_m
-    limits_m = {"tunnel_height": WIND_TUNNEL_HEIGHT_M, "tunnel_above_gradient": GRADIENT_HEIGHT_M[smoothest]}
+    limits_m = {"tunnel_height": WIND_TUNNEL_HEIGHT_M, "tunnel_above_gradient": profile(smoothest, CURRENT).gradient_m}
     wind_tunnel = [message(code) for code, limit_m in limits_m.items() if height_m > limit_m]
     wind_tunnel += _advice(context, found) if found else []
     if wind_tunnel:

@@ -124,12 +124,15 @@ def find_plan(context: Context) -> Plan:
     hull_m = shapely.get_coordinates(shapely.convex_hull(shape_m))
     outline_m = shapely.get_coordinates(shape_m.exterior) if shape_m.geom_type == "Polygon" else hull_m
     width_m, depth_m = sides_m(shape_m)[0].round(1).tolist()
+    sides = np.diff(shapely.get_coordinates(shapely.oriented_envelope(shape_m))[:3], axis=0)
+    along_width_deg = math.degrees(math.atan2(*sides[np.hypot(*sides.T).argmax()]))
     summary = Subject(
         basis=basis,
         name=name,
         mapped_height_m=mapped_height_m,
         width_m=width_m,
         depth_m=depth_m,
+        orientation_deg=round(along_width_deg + 90, 1) % 180,
         footprint=frame.to_lonlat(outline_m).round(7).tolist(),
     )
     return Plan(shape_m, hull_m, summary, _clear(layers, replaced), warnings)

@@ -29,6 +29,8 @@ _CAUSES = {
         "不得大于 {le:g}，而给出的是 {input}。请检查单位。",
     ),
     "literal_error": ("Use {expected}, not {input}.", "应为 {expected}，而不是 {input}。"),
+    "too_short": ("Give at least {min_length} values.", "至少应有 {min_length} 个值。"),
+    "too_long": ("Give at most {max_length} values.", "至多 {max_length} 个值。"),
     "model_type": ("Give an object with named fields.", "应为带字段名的对象。"),
 }
 

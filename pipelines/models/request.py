@@ -6,7 +6,8 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from geodata.errors import InputError
 from windcodes.gb50009.exposure import Category
-from windcodes.gb50009.pressure import BASIC_RETURN_PERIOD_YEARS, LEAST_W0_KPA
+from windcodes.gb50009.pressure import BASIC_RETURN_PERIOD_YEARS
+from windcodes.gb50009.records import LEAST_YEARS
 from windcodes.gb50009.topography import VALLEY_ETA, Slope
 
 LARGEST_HEIGHT_M = 1000.0
@@ -46,6 +47,11 @@ def _outer_ring(value: object) -> object:
 
 
 Number = Annotated[float, BeforeValidator(_no_boolean)]
+Pressure = Annotated[Number, Field(ge=0.01, le=LARGEST_W0_KPA)]
+ReturnPeriod = Annotated[Number, Field(ge=5, le=500)]
+GivenCategory = Annotated[Category, BeforeValidator(_upper)]
+Eta = Annotated[Number, Field(ge=VALLEY_ETA[0], le=4)]
+InterferenceFactor = Annotated[Number, Field(ge=1, le=3)]
 Vertex = Annotated[tuple[Number, ...], Field(min_length=2, max_length=3)]
 Ring = Annotated[
     tuple[Vertex, ...], Field(min_length=3, max_length=LARGEST_FOOTPRINT_VERTICES), BeforeValidator(_outer_ring)
@@ -54,6 +60,18 @@ Ring = Annotated[
 
 class RequestModel(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+def at_most_one(model: BaseModel, *names: str) -> None:
+    """Refuse a model in which more than one of these fields is set."""
+    given = [name for name in names if getattr(model, name) != type(model).model_fields[name].default]
+    if len(given) > 1:
+        raise InputError(
+            "conflicting_fields",
+            "",
+            f"Give {given[0]} or {given[1]}, not both.",
+            f"{given[0]} 与 {given[1]} 只能给出其一。",
+        )
 
 
 class Building(RequestModel):
@@ -87,19 +105,16 @@ class GivenSlope(RequestModel):
 
 
 class DirectionalValues(RequestModel):
-    roughness: Annotated[Category, BeforeValidator(_upper)] | None = None
-    eta: Number | None = Field(None, ge=VALLEY_ETA[0], le=4, description="The whole factor, at every height")
+    roughness: GivenCategory | None = None
+    eta: Eta | None = Field(None, description="The whole factor, at every height")
     topography: GivenSlope | None = None
-    along_wind: Number | None = Field(None, ge=1, le=3, description="Interference factor")
-    across_wind: Number | None = Field(None, ge=1, le=3, description="Interference factor")
+    along_wind: InterferenceFactor | None = None
+    across_wind: InterferenceFactor | None = None
     reason: str | None = Field(None, max_length=1000)
 
     @model_validator(mode="after")
     def _one_topography(self) -> Self:
-        if self.eta is not None and self.topography is not None:
-            raise InputError(
-                "conflicting_overrides", "", "Give eta or topography, not both.", "eta 与 topography 只能给出其一。"
-            )
+        at_most_one(self, "eta", "topography")
         return self
 
 
@@ -109,13 +124,36 @@ class DirectionOverride(DirectionalValues):
     wind_from_deg: Number = Field(ge=0, le=360)
 
 
+class Air(RequestModel):
+    """The air during the strongest winds."""
+
+    temperature_c: Number = Field(ge=-60, le=60)
+    pressure_pa: Number = Field(ge=40_000, le=110_000)
+    vapour_pressure_pa: Number = Field(0.0, ge=0, le=10_000)
+
+
+class Records(RequestModel):
+    """Annual maxima of the 10-minute mean speed, from a station on open, flat ground."""
+
+    annual_maxima_ms: tuple[Annotated[Number, Field(ge=1, le=100)], ...] = Field(min_length=LEAST_YEARS, max_length=200)
+    anemometer_height_m: Number = Field(10.0, ge=2, le=350)
+    altitude_m: Number | None = Field(None, ge=-200, le=6000, description="Sets the air density; default 1.25 kg/m3")
+    air: Air | None = None
+
+    @model_validator(mode="after")
+    def _one_density(self) -> Self:
+        at_most_one(self, "altitude_m", "air")
+        return self
+
+
 class Overrides(DirectionalValues):
     """The engineer's values, for the site and for all directions."""
 
-    w0_kpa: Number | None = Field(None, ge=LEAST_W0_KPA, le=LARGEST_W0_KPA)
-    w10_kpa: Number | None = Field(None, gt=0, le=LARGEST_W0_KPA)
-    w100_kpa: Number | None = Field(None, ge=LEAST_W0_KPA, le=LARGEST_W0_KPA)
+    w0_kpa: Pressure | None = None
+    w10_kpa: Pressure | None = None
+    w100_kpa: Pressure | None = None
     station: str | None = Field(None, min_length=1, max_length=40, description="A name in table E.5")
+    records: Records | None = None
     offshore_km: Number | None = Field(None, ge=0, le=2000, description="Distance from the coast")
     valley_eta: Number | None = Field(
         None, ge=VALLEY_ETA[0], le=VALLEY_ETA[1], description="Applied if the site is in a closed valley"
@@ -124,10 +162,7 @@ class Overrides(DirectionalValues):
 
     @model_validator(mode="after")
     def _one_pressure(self) -> Self:
-        if self.w0_kpa is not None and self.station is not None:
-            raise InputError(
-                "conflicting_overrides", "", "Give w0_kpa or station, not both.", "w0_kpa 与 station 只能给出其一。"
-            )
+        at_most_one(self, "w0_kpa", "station", "records")
         return self
 
 
@@ -142,5 +177,5 @@ class AssessRequest(RequestModel):
     )
     directions: Annotated[int, AfterValidator(_direction_count)] = Field(16, description="8, 12, 16, 24 or 36")
     building: Building | None = None
-    return_period_years: Number = Field(BASIC_RETURN_PERIOD_YEARS, ge=5, le=500)
+    return_period_years: ReturnPeriod = BASIC_RETURN_PERIOD_YEARS
     overrides: Overrides = Overrides()

@@ -49,6 +49,19 @@ class NearbyStation(ResultModel):
     value_status: str
 
 
+class RecordsFit(ResultModel):
+    """The Gumbel fit of appendix E, with speeds at 10 m."""
+
+    years: int
+    mean_ms: float
+    deviation_ms: float
+    c1: float
+    c2: float
+    air_density_kg_m3: float
+    v50_ms: float
+    w0_interval_kpa: tuple[float, float] = Field(description="95 % confidence, from sampling alone, before the floor")
+
+
 class BasicPressure(ResultModel):
     w0_kpa: float = Field(description="Always for 50 years")
     w10_kpa: float | None
@@ -59,6 +72,7 @@ class BasicPressure(ResultModel):
     method: Method
     station: str | None = Field(description="The row of table E.5 that was used")
     map_kpa: float | None = Field(description="Figure E.6.3, before rounding")
+    records: RecordsFit | None
     nearest_stations: tuple[NearbyStation, ...]
     clause: str = "GB 50009-2012 8.1.2, 8.1.3, E.5, E.6.3; GB 55001-2021 4.6.2"
 
@@ -136,6 +150,7 @@ class Subject(ResultModel):
     mapped_height_m: float | None
     width_m: float = Field(description="The longer side of the least rectangle around it")
     depth_m: float
+    orientation_deg: float = Field(description="The bearing that the width faces, under 180")
     footprint: tuple[tuple[float, float], ...] = Field(description="WGS 84")
 
 

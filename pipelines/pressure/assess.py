@@ -1,16 +1,18 @@
 """Choosing w0: the table where it applies, else the map, else the stations around."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from geodata.errors import InputError
 from pipelines.messages import message
 from pipelines.models.result import BasicPressure, Message, Method, NearbyStation
 from pipelines.pressure import table
 from pipelines.pressure.contour_map import MapReading, read_map
+from pipelines.pressure.periods import at_return_period, check_order
+from pipelines.pressure.records import Fit
 from pipelines.site import Context
 from pipelines.thresholds import THRESHOLDS
-from windcodes.gb50009.pressure import BASIC_RETURN_PERIOD_YEARS, LEAST_W0_KPA, Station, pressure_for_return_period
+from windcodes.gb50009.pressure import BASIC_RETURN_PERIOD_YEARS, LEAST_W0_KPA, Station
 
 TAIWAN = "台湾省"
 LISTED_STATIONS = 5
@@ -23,6 +25,7 @@ class _Choice:
     method: Method
     station: Station | None = None
     warnings: tuple[Message, ...] = ()
+    fit: Fit | None = None
 
 
 def _round_up(w_kpa: float, step_kpa: float) -> float:
@@ -89,11 +92,20 @@ def _choose(context: Context, derived: _Choice | None) -> _Choice:
         name, choice = "w0_kpa", _Choice(overrides.w0_kpa, "user")
     elif overrides.station is not None:
         name, choice = "station", _from_station(table.named(overrides.station))
+    elif overrides.records is not None:
+        fit = Fit(overrides.records)
+        name, choice = (
+            "records",
+            _Choice(fit.pressure_kpa(BASIC_RETURN_PERIOD_YEARS), "records", None, fit.warnings(), fit),
+        )
     elif derived is None:
         raise _no_pressure(context)
     else:
         return derived
-    context.record(overrides, name, derived.w0_kpa if derived else None)
+    context.record(overrides, name, derived.w0_kpa if derived else None, value=choice.w0_kpa if choice.fit else None)
+    if choice.w0_kpa < LEAST_W0_KPA:
+        context.warnings.append(message("floor_pressure", value=choice.w0_kpa))
+        choice = replace(choice, w0_kpa=LEAST_W0_KPA)
     if derived and choice.w0_kpa < derived.w0_kpa:
         context.warnings.append(message("w0_below_derived", w0=choice.w0_kpa, derived=derived.w0_kpa))
     return choice
@@ -118,6 +130,8 @@ def _other_periods(
     derived: tuple[float | None, ...] = (None, None)
     if choice.station:
         derived = choice.station.w10_kpa, choice.station.w100_kpa
+    elif choice.fit:
+        derived = choice.fit.pressure_kpa(10), max(choice.fit.pressure_kpa(100), choice.w0_kpa)
     elif nearest:
         ratios = table.interpolated(nearest, ("plain", "island"))[1:]
         derived = tuple(_round_up(choice.w0_kpa * ratio, 0.01) for ratio in ratios)
@@ -125,31 +139,8 @@ def _other_periods(
     for name, value in zip(("w10_kpa", "w100_kpa"), derived, strict=True):
         if getattr(overrides, name) is not None:
             context.record(overrides, name, value)
-    if (overrides.w10_kpa or 0) > choice.w0_kpa or (overrides.w100_kpa or math.inf) < choice.w0_kpa:
-        raise InputError(
-            "conflicting_overrides",
-            "overrides",
-            f"w10_kpa must not exceed w0 ({choice.w0_kpa:g} kPa), nor w100_kpa fall below it.",
-            f"w10_kpa 不得大于 w0（{choice.w0_kpa:g} kPa），w100_kpa 不得小于 w0。",
-        )
+    check_order(choice.w0_kpa, overrides.w10_kpa, overrides.w100_kpa, "overrides")
     return overrides.w10_kpa or derived[0], overrides.w100_kpa or derived[1]
-
-
-def _at_return_period(years: float, w0_kpa: float, w10_kpa: float | None, w100_kpa: float | None) -> float:
-    if years == BASIC_RETURN_PERIOD_YEARS:
-        return w0_kpa
-    if w10_kpa is not None and w100_kpa is not None:
-        w_kpa = pressure_for_return_period(years, w10_kpa, w100_kpa)
-        # The formula ignores w0, so near 50 years it can land on the wrong side of it.
-        w_kpa = max(w_kpa, w0_kpa) if years > BASIC_RETURN_PERIOD_YEARS else min(w_kpa, w0_kpa)
-        if w_kpa > 0:
-            return round(w_kpa, 3)
-    raise InputError(
-        "no_return_period",
-        "return_period_years",
-        "This return period needs plausible overrides.w10_kpa and overrides.w100_kpa here.",
-        "此处计算该重现期需要给出合理的 overrides.w10_kpa 和 overrides.w100_kpa。",
-    )
 
 
 def assess_pressure(context: Context) -> tuple[BasicPressure, Station | None]:
@@ -159,7 +150,7 @@ def assess_pressure(context: Context) -> tuple[BasicPressure, Station | None]:
     reading = read_map(lon, lat) if county and county.province != TAIWAN else None
     choice = _choose(context, _derive(context, nearest, reading))
     context.warnings.extend(choice.warnings)
-    if choice.method != "user":
+    if choice.method not in ("user", "records"):
         context.warnings.extend(_higher_sources(choice.w0_kpa, nearest, reading))
     w10_kpa, w100_kpa = _other_periods(context, choice, nearest)
 
@@ -169,9 +160,10 @@ def assess_pressure(context: Context) -> tuple[BasicPressure, Station | None]:
         w0_kpa=choice.w0_kpa,
         w10_kpa=w10_kpa,
         w100_kpa=w100_kpa,
-        other_periods_estimated=bool(nearest and not choice.station and not all_given),
+        other_periods_estimated=bool(nearest and not (choice.station or choice.fit or all_given)),
         return_period_years=request.return_period_years,
-        return_period_kpa=_at_return_period(request.return_period_years, choice.w0_kpa, w10_kpa, w100_kpa),
+        return_period_kpa=at_return_period(request.return_period_years, choice.w0_kpa, w10_kpa, w100_kpa, "overrides"),
+        records=choice.fit.summary() if choice.fit else None,
         method=choice.method,
         station=choice.station.name if choice.station else None,
         map_kpa=round(reading.w0_kpa, 3) if reading else None,

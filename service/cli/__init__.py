@@ -5,16 +5,17 @@ import sys
 
 import typer
 
-from service.cli import assess, data, demo, serve
+from service.cli import assess, data, demo, loads, serve
 
 app = typer.Typer(
-    help="Wind site parameters of GB 50009 and GB 55001 from a coordinate in China.",
+    help="Wind site parameters and loads of GB 50009 and GB 55001, from a coordinate in China.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
 app.command()(assess.assess)
+app.command()(loads.loads)
 app.add_typer(data.app, name="data")
 app.command()(serve.serve)
 app.command()(demo.demo)

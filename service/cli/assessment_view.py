@@ -6,7 +6,7 @@ from rich.table import Table
 from rich.text import Text
 
 from pipelines.models.result import Assessment, Interference
-from service.cli.display import MISSING, columns, console, number, pairs, text
+from service.cli.display import MISSING, Page, columns, number, pairs, text
 from service.language import Words
 
 SHOWN_NEIGHBOURS = 8
@@ -16,7 +16,8 @@ CATEGORY_STYLES = {"A": "bold cyan", "B": "bold green", "C": "bold yellow", "D":
 HEADLINE_CODES = ("made_up_data", "screening")
 
 
-def _site_rows(result: Assessment, words: Words) -> Iterator[tuple[str, Text]]:
+def site_rows(result: Assessment, words: Words) -> Iterator[tuple[str, Text]]:
+    """Where the site is, and its basic pressure."""
     site, pressure = result.site, result.basic_pressure
     ground = None if site.ground_elevation_m is None else words("ground", elevation=site.ground_elevation_m)
     yield (
@@ -26,10 +27,13 @@ def _site_rows(result: Assessment, words: Words) -> Iterator[tuple[str, Text]]:
     yield words("building"), text(words("building_line", height=site.height_m, fetch=site.fetch_m))
     origin = words(pressure.method, station=pressure.station)
     yield (words("basic_pressure"), text(f"w0 = {pressure.w0_kpa:.2f} kPa", "bold") + text(f"  {origin}", "not bold"))
+    if pressure.records:
+        low, high = pressure.records.w0_interval_kpa
+        yield "", text(words("interval", low=low, high=high, years=pressure.records.years))
     if pressure.w10_kpa and pressure.w100_kpa:
         periods = words("other_periods", w10=pressure.w10_kpa, w100=pressure.w100_kpa)
         yield "", text(periods + (words("estimated") if pressure.other_periods_estimated else ""))
-    if "return_period_years" in result.request.model_fields_set:
+    if pressure.return_period_kpa != pressure.w0_kpa:
         yield (
             "",
             text(words("return_period", years=pressure.return_period_years, pressure=pressure.return_period_kpa)),
@@ -127,26 +131,16 @@ def _override_lines(result: Assessment, words: Words) -> Iterator[str]:
 
 def show_assessment(result: Assessment, words: Words) -> None:
     """Print the site, w0, the directions, the design values, the neighbours and the warnings."""
-    out, interference = console(), result.interference
-
-    def section(title: str, body: Table) -> None:
-        if body.row_count:
-            out.print("", text(title, "bold underline"), body, sep="\n")
-
-    for warning in result.warnings:
-        if warning.code in HEADLINE_CODES:
-            out.print(text(words.of(warning), "bold yellow"), end="\n\n")
-    out.print(pairs(_site_rows(result, words)))
-    out.print()
-    out.print(_direction_table(result, words))
-    out.print(text(words("table_key"), "dim"))
-    section(words("design"), pairs(_design_rows(result, words)))
+    page, interference = Page(), result.interference
+    page.headlines(words.of(one) for one in result.warnings if one.code in HEADLINE_CODES)
+    page.print(pairs(site_rows(result, words)), "", _direction_table(result, words), text(words("table_key"), "dim"))
+    page.section(words("design"), pairs(_design_rows(result, words)))
     shown = min(len(interference.neighbours), SHOWN_NEIGHBOURS)
-    section(words("neighbours", shown=shown, count=interference.neighbour_count), _neighbour_table(interference, words))
-    section(words("overrides"), pairs(("-", text(line)) for line in _override_lines(result, words)))
-    section(words("wind_tunnel"), pairs(("-", text(words.of(reason))) for reason in interference.wind_tunnel))
+    title = words("neighbours", shown=shown, count=interference.neighbour_count)
+    page.section(title, _neighbour_table(interference, words))
+    page.bullets(words("overrides"), _override_lines(result, words))
+    page.bullets(words("wind_tunnel"), map(words.of, interference.wind_tunnel))
     # The headline and the wind tunnel advice are already on the screen.
-    rest = [one for one in result.warnings if one.code not in (*HEADLINE_CODES, "wind_tunnel_advised")]
-    section(words("warnings"), pairs(("!", text(words.of(warning), "yellow")) for warning in rest))
-    out.print()
-    out.print(text(f"{words('sources')}: {'; '.join(source.name for source in result.sources)}", "dim"))
+    rest = (one for one in result.warnings if one.code not in (*HEADLINE_CODES, "wind_tunnel_advised"))
+    page.bullets(words("warnings"), map(words.of, rest), "!", "yellow")
+    page.print("", text(f"{words('sources')}: {'; '.join(source.name for source in result.sources)}", "dim"))

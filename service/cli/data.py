@@ -36,17 +36,17 @@ def _contents(info: "LayerInfo", words: Words) -> str:
 
 
 def _show(infos: list["LayerInfo"], words: Words) -> None:
-    from service.cli.display import columns, console, text
+    from service.cli.display import Page, columns, text
 
     table = columns(map(words, ("name", "kind", "extent", "contents", "licence")))
     for info in infos:
         extent = ", ".join(f"{edge:.3f}" for edge in info.bounds)
         table.add_row(*map(text, (info.name, info.kind, extent, _contents(info, words), info.licence)))
-    out = console()
-    out.print(table)
+    page = Page()
+    page.print(table)
     for info in infos:
         for note in info.notes:
-            out.print(text(f"! {info.name}: {words.of(note)}", "yellow"))
+            page.print(text(f"! {info.name}: {words.of(note)}", "yellow"))
 
 
 @app.command()

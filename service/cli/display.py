@@ -3,17 +3,13 @@
 from collections.abc import Iterable
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
 from service.cli.common import printable
 
 MISSING = "-"
-
-
-def console() -> Console:
-    return Console(markup=False, highlight=False, emoji=False)
 
 
 def text(value: str, style: str = "") -> Text:
@@ -41,3 +37,25 @@ def pairs(rows: Iterable[tuple[str, Text]]) -> Table:
     for label, value in rows:
         table.add_row(text(label), value)
     return table
+
+
+class Page:
+    """Standard output, section by section. Empty sections are left out."""
+
+    def __init__(self) -> None:
+        self._console = Console(markup=False, highlight=False, emoji=False)
+
+    def print(self, *parts: RenderableType) -> None:
+        for part in parts:
+            self._console.print(part)
+
+    def headlines(self, lines: Iterable[str]) -> None:
+        for line in lines:
+            self.print(text(line, "bold yellow"), "")
+
+    def section(self, title: str, body: Table) -> None:
+        if body.row_count:
+            self.print("", text(title, "bold underline"), body)
+
+    def bullets(self, title: str, lines: Iterable[str], mark: str = "-", style: str = "") -> None:
+        self.section(title, pairs((mark, text(line, style)) for line in lines))

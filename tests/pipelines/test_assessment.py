@@ -88,7 +88,7 @@ def test_coordinate_systems(crs, convert):
         ({"directions": 10}, "directions", "8, 12"),
         ({"building": {"width_m": 30}}, "building", "depth_m"),
         ({"overrides": {"w0": 0.5}}, "overrides.w0", "w0_kpa"),
-        ({"overrides": {"w0_kpa": 0.25}}, "overrides.w0_kpa", "0.3"),
+        ({"overrides": {"w0_kpa": 0}}, "overrides.w0_kpa", "at least"),
         ({"overrides": {"w0_kpa": 550}}, "overrides.w0_kpa", "unit"),
         ({"overrides": {"w10_kpa": 0.9}}, "overrides", "exceed"),
         ({"overrides": {"w0_kpa": 0.5, "station": "上海"}}, "overrides", "not both"),

@@ -1,5 +1,9 @@
 """Known places on real data. The expectations are model-labelled judgements, not reference results."""
 
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 
 import windsite
@@ -151,3 +155,18 @@ def test_hong_kongs_flat_sites(real):
     data = real("hong_kong")
     etas = accuracy.design_etas(hong_kong_sites.land_sites(500, radius_m=500, relief_m=10), data)
     assert (etas <= 1.1).mean() >= 0.98
+
+
+def test_one_command_goes_from_a_hillside_to_storey_forces_and_cladding(real):
+    example = Path(__file__).parents[2] / "examples" / "hong_kong_hillside.json"
+    command = [sys.executable, "-m", "service", "loads", example, "--data", real("hong_kong"), "--json"]
+    result = windsite.Loads.model_validate_json(subprocess.check_output(command))
+    structure, design = result.structure, result.assessment.design
+    assert 1.5 < design.eta_top < design.eta_10m
+    assert (structure.levels[0].eta, structure.levels[-1].eta) == pytest.approx(
+        (design.eta_10m, design.eta_top), abs=0.001
+    )
+    assert sum(level.force_kn for level in structure.levels) == pytest.approx(structure.base_shear_kn, rel=1e-5)
+    assert structure.envelope[0].shear_kn < structure.base_shear_kn
+    top = result.cladding.levels[-1]
+    assert top.zones_kpa["Sa"] == pytest.approx(-1.6 * top.beta_gz * top.mu_z * design.eta_top * 0.9, rel=1e-3)

@@ -97,3 +97,10 @@ def test_serve_listens_on_loopback():
                 assert client.get("/v1/assess", params=SITE).json()["basic_pressure"]["w0_kpa"] == 0.55
         finally:
             server.terminate()
+
+
+def test_loads(client):
+    request = {"site": SITE, "structure": {"width_m": 30, "depth_m": 20}, "cladding": {}}
+    assert client.post("/v1/loads", json=request).json() == windsite.loads(**request).model_dump(mode="json")
+    refused = client.post("/v1/loads", json=request | {"structure": {"width_m": -1}})
+    assert (refused.status_code, refused.json()["field"]) == (422, "structure.width_m")

@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
@@ -11,6 +12,7 @@ from service.cli import app
 from tests.made_up import LAT, LON, block, polygons, raster
 
 SITE = ["--lon", "121.5013", "--lat", "31.2355", "--height", "100"]
+EXAMPLE = Path(__file__).parents[2] / "examples" / "hong_kong_hillside.json"
 
 
 def run(*arguments, **environment):
@@ -124,3 +126,18 @@ def test_a_console_that_cannot_show_chinese_does_not_crash_and_json_stays_whole(
         json.loads(subprocess.check_output([*command, "--json"], env=environment))["basic_pressure"]["station"]
         == "上海市"
     )
+
+
+@pytest.mark.parametrize(
+    ("lang", "expected"),
+    [("en", ("NOT ASSESSED", "base shear", "Sa", "crown")), ("zh", ("未评估", "基底剪力", "围护结构"))],
+)
+def test_loads(tmp_path, lang, expected):
+    request = json.loads(EXAMPLE.read_bytes()) | {"surfaces": {"form": "arch", "rise_ratio": 0.3}}
+    (tmp_path / "loads.json").write_text(json.dumps(request))
+    assert json.loads(run("loads", tmp_path / "loads.json", "--json").stdout) == windsite.loads(**request).model_dump(
+        mode="json"
+    )
+    output = run("loads", tmp_path / "loads.json", "--lang", lang).stdout
+    assert expected[0] in output.splitlines()[0]
+    assert all(text in output for text in expected)

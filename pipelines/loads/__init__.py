@@ -1,0 +1,1 @@
+"""Wind loads from site parameters and a building."""

@@ -1,0 +1,166 @@
+"""Across-wind and torsional loads, and the load cases that combine them with the along-wind load."""
+
+import math
+
+import numpy as np
+
+from geodata.arrays import Floats
+from pipelines.loads.along import Along, steps
+from pipelines.loads.body import Body
+from pipelines.loads.climate import Climate, Wind
+from pipelines.messages import message
+from pipelines.models.loads_result import AcrossLevel, AcrossWind, LoadCase, Step, Torsion, TorsionLevel
+from windcodes.gb50009 import across_wind, modes, torsion, vortex
+from windcodes.gb50009.across_wind import Prism
+from windcodes.ranges import OutOfRangeError
+
+
+def top_speed_ms(body: Body, wind: Wind, climate: Climate, pressure_kpa: float) -> float:
+    """vH, with eta and the direction factor, since they are part of the wind that the top meets."""
+    return vortex.top_speed_ms(climate.top_factor(body.height_m, wind), pressure_kpa * wind.direction_factor)
+
+
+def _assessed(body: Body, wind: Wind, load_kpa: Floats, found: list[Step], mode: int = 1) -> AcrossWind:
+    wk_kpa = load_kpa * wind.across_wind * body.sensitivity_factor
+    columns = body.storeys(wk_kpa * body.areas_m2()) | {"wk_kpa": wk_kpa}
+    return AcrossWind(
+        status="assessed",
+        mode=mode,
+        steps=(*found, *steps("8.3.2", interference=wind.across_wind)),
+        levels=tuple(AcrossLevel(**row) for row in body.rows(columns)),
+        base_shear_kn=columns["shear_kn"][0],
+        base_moment_knm=columns["moment_knm"][0],
+    )
+
+
+def _circle(body: Body, wind: Wind, climate: Climate, mode: int, period_s: float) -> AcrossWind:
+    given, top_speed = body.given, top_speed_ms(body, wind, climate, climate.pressure_kpa)
+    diameter_m = vortex.shedding_diameter_m(body.width_m, body.width_m * body.taper, body.height_m)
+    critical, reynolds, resonance = vortex.shedding(diameter_m, period_s, top_speed)
+    found = steps("8.5.3", "m", D=diameter_m) + steps("8.5.3", "m/s", v_H=top_speed, v_cr=critical)
+    found += steps("8.5.3", Re=reynolds)
+    if resonance != "transcritical":
+        at_risk = resonance == "subcritical" and mode == 1 and critical < vortex.LEAST_SUBCRITICAL_SPEED_MS
+        note = message("subcritical_resonance", speed=critical) if at_risk else message("no_resonance")
+        return AcrossWind(status="not_required", mode=mode, note=note, steps=tuple(found))
+    start = vortex.resonance_start(critical, top_speed, wind.category, climate.edition)
+    coefficient = vortex.mode_coefficient(given.kind, mode, start)
+    phi = modes.mode_shape(body.z_m / body.height_m, given.kind, given.mode_shape, body.taper, mode)
+    found += steps("H.1", "m", H1=start * body.height_m) + steps("H.1", lambda_j=coefficient, zeta_j=body.damping)
+    return _assessed(body, wind, vortex.load_kpa(phi, coefficient, critical, body.damping), found, mode)
+
+
+def prism_response(
+    body: Body, prism: Prism, wind: Wind, climate: Climate, pressure_kpa: float, damping: float
+) -> tuple[across_wind.Response, list[Step]]:
+    """Appendix H.2 at one pressure and damping."""
+    corner, speed = body.given.corner, top_speed_ms(body, wind, climate, pressure_kpa)
+    corner_size = (corner.kind, corner.size_m) if corner else None
+    response = across_wind.response(
+        prism, body.cross_period_s, damping, speed, wind.category, climate.edition, corner_size
+    )
+    return response, [
+        *steps("8.5.3", "m/s", v_H=speed),
+        *steps("H.2", "s", T_L1=body.cross_period_s),
+        *steps("H.2", f_L1=response.reduced_frequency, S_FL=response.spectrum, C_m=response.c_m, C_sm=response.c_sm),
+        *steps("H.2", zeta1=damping, zeta_a1=response.aerodynamic_damping),
+    ]
+
+
+def _rectangle(body: Body, prism: Prism, wind: Wind, climate: Climate) -> AcrossWind:
+    response, found = prism_response(body, prism, wind, climate, climate.pressure_kpa, body.damping)
+    found += steps(
+        "H.2", gamma_CM=response.gamma_cm, C_L=response.force_coefficient, R_L_top=float(response.resonance(1))
+    )
+    mean_kpa = climate.pressure_kpa * wind.direction_factor * climate.mu_z(body.z_m, wind) * wind.eta(body.z_m)
+    return _assessed(body, wind, response.load_kpa(body.z_m / body.height_m, mean_kpa), found)
+
+
+def across_wind_loads(body: Body, wind: Wind, climate: Climate) -> list[AcrossWind]:
+    """One entry for each mode of a circle, and one for any other form."""
+    given = body.given
+    if given.shape == "circle":
+        results = []
+        for mode, period_s in enumerate((body.cross_period_s, *given.higher_periods_s), 1):
+            try:
+                results.append(_circle(body, wind, climate, mode, period_s))
+            except OutOfRangeError as error:
+                note = message("out_of_range", clause="GB 50009 8.5.3, H.1", cause=error)
+                results.append(AcrossWind(status="not_assessed", mode=mode, note=note))
+        return results
+    note = (
+        message("input_needed", field="depth_m")
+        if body.depth_m is None
+        else message("form_not_covered", clause="GB 50009 H")
+    )
+    if body.prism:
+        try:
+            return [_rectangle(body, body.prism, wind, climate)]
+        except OutOfRangeError as error:
+            note = message("out_of_range", clause="GB 50009 H.2", cause=error)
+    if "lattice" not in given.shape and across_wind.matters(body.height_m, body.least_width_m):
+        return [AcrossWind(status="not_assessed", note=note)]
+    return [AcrossWind(status="not_required", note=message("not_marked", clause="GB 50009 8.5.1"))]
+
+
+def _twist(body: Body, prism: Prism, period_s: float, wind: Wind, climate: Climate) -> Torsion:
+    given, speed = body.given, top_speed_ms(body, wind, climate, climate.pressure_kpa)
+    gyration_m = given.gyration_radius_m or math.hypot(prism.width_m, prism.depth_m) / math.sqrt(12)
+    response = torsion.response(prism, period_s, body.damping, speed, gyration_m, given.eccentricity_m)
+    top_kpa = climate.pressure_kpa * wind.direction_factor * climate.top_factor(body.height_m, wind)
+    wk_kpa = response.load_kpa(body.z_m / body.height_m, top_kpa) * body.sensitivity_factor
+    torques_knm = wk_kpa * body.areas_m2() * prism.width_m
+    totals_knm = np.cumsum(torques_knm[::-1])[::-1]
+    columns = {"z_m": body.z_m, "wk_kpa": wk_kpa, "torque_knm": torques_knm, "total_torque_knm": totals_knm}
+    climate.warnings.append(message("formula_unconfirmed", formula="F_T (GB 50009 H.3.4)"))
+    return Torsion(
+        status="assessed",
+        note=message("torsion_range_disputed") if response.reduced_speed > torsion.DISPUTED_REDUCED_SPEED else None,
+        steps=(
+            *steps("8.5.3", "m/s", v_H=speed),
+            *steps("H.3", "m", r=gyration_m),
+            *steps("H.3", U=response.reduced_speed, F_T=response.spectrum),
+            *steps("H.3", C_T=response.torque_coefficient, R_T_top=response.top_resonance),
+        ),
+        levels=tuple(TorsionLevel(**row) for row in body.rows(columns)),
+        base_torque_knm=totals_knm[0],
+    )
+
+
+def torsion_load(body: Body, wind: Wind, climate: Climate) -> Torsion:
+    """Appendix H.3 where it applies and the period is given."""
+    prism, period_s = body.prism, body.given.torsion_period_s
+    note = (
+        message("input_needed", field="torsion_period_s")
+        if prism
+        else message("form_not_covered", clause="GB 50009 H.3")
+    )
+    if prism and period_s:
+        try:
+            return _twist(body, prism, period_s, wind, climate)
+        except OutOfRangeError as error:
+            note = message("out_of_range", clause="GB 50009 H.3", cause=error)
+    # Where the depth is unknown, it may be the kind that twists.
+    if torsion.may_matter(Prism(body.height_m, body.width_m, body.depth_m or 1.5 * body.width_m)):
+        return Torsion(status="not_assessed", note=note)
+    return Torsion(status="not_required", note=message("not_marked", clause="GB 50009 8.5.4"))
+
+
+def load_cases(along: Along, across: list[AcrossWind], twist: Torsion) -> list[LoadCase]:
+    """The rows of table 8.5.6 whose loads were assessed."""
+    cases = []
+    for number, (along_share, across_share, torsion_share) in enumerate(across_wind.LOAD_CASES, 1):
+        if torsion_share and twist.status != "assessed":
+            continue
+        for one in [one for one in across if one.status == "assessed"] if across_share else [None]:
+            case = LoadCase(
+                case=number,
+                mode=one.mode if one else None,
+                along_shear_kn=along_share * along.columns["shear_kn"][0],
+                along_moment_knm=along_share * along.columns["moment_knm"][0],
+                across_shear_kn=across_share * ((one and one.base_shear_kn) or 0),
+                across_moment_knm=across_share * ((one and one.base_moment_knm) or 0),
+                torque_knm=torsion_share * (twist.base_torque_knm or 0),
+            )
+            cases.append(case)
+    return cases

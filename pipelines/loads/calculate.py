@@ -1,0 +1,134 @@
+"""A loads request in, loads out."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from geodata.catalog import Catalog
+from geodata.errors import DataError, InputError
+from pipelines.assessment import assess_request, chosen_catalog
+from pipelines.loads.along import steps
+from pipelines.loads.cladding import cladding_loads
+from pipelines.loads.climate import from_assessment, from_parameters
+from pipelines.loads.sizes import check_height, outline, required
+from pipelines.loads.structure import structure_loads
+from pipelines.loads.surfaces import surface_loads
+from pipelines.messages import message
+from pipelines.models.loads_request import LoadsRequest
+from pipelines.models.loads_result import Loads, Step
+from pipelines.models.parsing import parse
+from pipelines.models.request import AssessRequest, Building
+from pipelines.models.result import Assessment, Message
+from windcodes.editions import CURRENT, RULES
+from windcodes.gb55001 import loads as general
+
+Block = Mapping[str, Any] | None
+
+
+def loads(
+    *,
+    site: Block = None,
+    parameters: Block = None,
+    structure: Block = None,
+    cladding: Block = None,
+    surfaces: Block = None,
+    edition: str = CURRENT,
+    coefficients: str = "table",
+    direction_factors: Block = None,
+    safety_class: int = 2,
+    data: str | os.PathLike[str] | None = None,
+) -> Loads:
+    """Wind loads for a `site` (an assess request) or for typed `parameters`.
+
+    `data` is as for `assess`. The other arguments are the fields of a loads request (docs/loads.md).
+    Raises `InputError`, which names the field and the cure.
+    """
+    values = {
+        "site": site,
+        "parameters": parameters,
+        "structure": structure,
+        "cladding": cladding,
+        "surfaces": surfaces,
+        "edition": edition,
+        "coefficients": coefficients,
+        "direction_factors": direction_factors,
+        "safety_class": safety_class,
+    }
+    return loads_request(parse(LoadsRequest, values), chosen_catalog(data))
+
+
+def _assess(request: LoadsRequest, site: AssessRequest, catalog: Catalog) -> Assessment:
+    """Assess the site for the building that is to be loaded."""
+    # The fetch, the governing slopes and the neighbours all depend on the height.
+    for name, block in (
+        ("structure", request.structure),
+        ("cladding", request.cladding),
+        ("surfaces", request.surfaces),
+    ):
+        if block and block.height_m:
+            check_height(block.height_m, site.height_m, f"{name}.height_m", "site.height_m")
+    if request.cladding and request.cladding.levels_m:
+        check_height(request.cladding.levels_m[-1], site.height_m, "cladding.levels_m", "site.height_m")
+    structure = request.structure
+    if site.building is None and structure and structure.width_m:
+        sides_m = [max(side_m, 0.1) for side_m in (structure.width_m, structure.depth_m or structure.width_m)]
+        plan = Building(width_m=sides_m[0], depth_m=sides_m[1], orientation_deg=structure.orientation_deg or 0)
+        site = site.model_copy(update={"building": plan})
+    try:
+        return assess_request(site, catalog)
+    except DataError:
+        raise
+    except InputError as error:
+        raise InputError(error.code, f"site.{error.field}", error.message, error.message_zh) from None
+
+
+def _factors(request: LoadsRequest) -> list[Step]:
+    rules = RULES[request.edition]
+    combination = {
+        "psi_c": general.COMBINATION_FACTOR,
+        "psi_f": general.FREQUENT_FACTOR,
+        "psi_q": general.QUASI_PERMANENT_FACTOR,
+    }
+    return [
+        *steps(rules.partial_factor_clause, gamma_w=rules.partial_factor),
+        *steps("GB 55001 4.6.10" if rules.has_general_code else "8.1.4", "", **combination),
+        *steps("GB 55001 3.1.12", gamma_0=general.IMPORTANCE_FACTOR[request.safety_class]),
+    ]
+
+
+def _first_of_each_code(messages: list[Message]) -> list[Message]:
+    """Axes and directions repeat the same trouble with slightly different figures."""
+    first: dict[str, Message] = {}
+    for one in messages:
+        first.setdefault(one.code, one)
+    return list(first.values())
+
+
+def loads_request(request: LoadsRequest, catalog: Catalog) -> Loads:
+    """Calculate every block of a valid request."""
+    site = _assess(request, request.site, catalog) if request.site else None
+    climate = (
+        from_assessment(request, site) if site else from_parameters(request, required(request.parameters, "parameters"))
+    )
+    sizes = outline(request, site)
+    if sizes.from_footprint:
+        climate.warnings.append(message("plan_from_map", width=sizes.width_m, depth=sizes.depth_m))
+    structure = structure_loads(request.structure, sizes, climate) if request.structure else None
+    cladding = cladding_loads(request.cladding, sizes, climate) if request.cladding else None
+    surfaces = surface_loads(request.surfaces, sizes, climate) if request.surfaces else None
+    if site and cladding:
+        walls = [one.facing_wall_factors[0] for one in site.interference.neighbours if one.facing_wall_factors]
+        climate.warnings.extend([message("facade_interference", factor=max(walls))] if walls else [])
+    return Loads(
+        warnings=(*_first_of_each_code(climate.warnings), *(site.warnings if site else ())),
+        floors=tuple(dict.fromkeys(climate.floors)),
+        edition=request.edition,
+        pressure_kpa=climate.pressure_kpa,
+        return_period_years=climate.return_period_years,
+        factors=tuple(_factors(request)),
+        structure=structure,
+        cladding=cladding,
+        surfaces=surfaces,
+        assessment=site,
+        request=request,
+    )

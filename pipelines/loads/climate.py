@@ -1,0 +1,149 @@
+"""The winds that loads are calculated for, from an assessment or from typed parameters."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from geodata.arrays import Floats
+from geodata.errors import InputError
+from pipelines.messages import message
+from pipelines.models.loads_request import LoadsRequest, Parameters
+from pipelines.models.result import Assessment, Message, SlopeFound, Topography
+from pipelines.pressure.periods import at_return_period, check_order
+from pipelines.topography.eta import eta_at
+from windcodes.editions import RULES, Edition
+from windcodes.gb50009 import exposure
+from windcodes.gb50009.exposure import Category, Coefficients
+from windcodes.gb50009.pressure import LEAST_W0_KPA
+from windcodes.gb55001 import loads as general
+from windcodes.ranges import OutOfRangeError
+
+
+@dataclass(frozen=True)
+class Wind:
+    """One direction, or the worst of all."""
+
+    category: Category
+    terrains: tuple[Topography, ...]
+    along_wind: float
+    across_wind: float
+    direction_factor: float
+    wind_from_deg: float = 0.0
+
+    def eta(self, z_m: Floats) -> Floats:
+        """The largest eta of the terrains at each height. What was not assessed counts as flat."""
+        etas = [eta_at(z_m, one.slopes, one.uniform_eta, one.offshore_eta) for one in self.terrains]
+        return np.asarray(np.max(etas, axis=0))
+
+
+@dataclass(frozen=True)
+class Climate:
+    """What all blocks of a request share. The lists collect what they have to report."""
+
+    edition: Edition
+    coefficients: Coefficients
+    pressure_kpa: float
+    return_period_years: float
+    w10_kpa: float | None
+    directions: tuple[Wind, ...]
+    """Empty for typed parameters."""
+    plain: tuple[Wind, ...]
+    """The worst eta and factors of any direction, with each category that occurs, the smoothest first."""
+    warnings: list[Message] = field(default_factory=list)
+    floors: list[Message] = field(default_factory=list)
+
+    def mu_z(self, z_m: Floats, wind: Wind) -> Floats:
+        return exposure.mu_z(z_m, wind.category, self.edition, self.coefficients)
+
+    def top_factor(self, height_m: float, wind: Wind) -> float:
+        """mu_z times eta at one height."""
+        z_m = np.array([height_m])
+        return float((self.mu_z(z_m, wind) * wind.eta(z_m))[0])
+
+
+def refusal(field_name: str, clause: str, error: OutOfRangeError) -> InputError:
+    """The error for a case that a clause does not cover, where the result cannot do without it."""
+    text = message("out_of_range", clause=clause, cause=error)
+    return InputError(text.code, field_name, text.message, text.message_zh)
+
+
+def _direction_factors(request: LoadsRequest, count: int | None, floors: list[Message]) -> list[float]:
+    given = request.direction_factors
+    if given is None:
+        return [1.0] * (count or 1)
+    try:
+        factors = general.direction_factors(given.factors, given.record_years).tolist()
+    except OutOfRangeError:
+        factors = []
+    if not RULES[request.edition].has_general_code or len(factors) != (count or len(given.factors)):
+        raise InputError(
+            "bad_direction_factors",
+            "direction_factors",
+            "These need edition GB55001-2021, 15 years of records or more, one factor for each direction of the "
+            "site, and a largest factor of at least 1.0 (GB 55001 4.6.7).",
+            "须采用 GB55001-2021，有 15 年及以上的资料，每个风向一个系数，且最大值不小于 1.0（GB 55001 第 4.6.7 条）。",
+        )
+    if min(given.factors) < general.LEAST_DIRECTION_FACTOR:
+        floors.append(message("floor_direction_factor"))
+    return list(factors)
+
+
+def _floored(w_kpa: float, floors: list[Message]) -> float:
+    if w_kpa < LEAST_W0_KPA:
+        floors.append(message("floor_pressure", value=w_kpa))
+    return max(w_kpa, LEAST_W0_KPA)
+
+
+def from_parameters(request: LoadsRequest, given: Parameters) -> Climate:
+    """One wind for all directions."""
+    floors: list[Message] = []
+    check_order(given.w0_kpa, given.w10_kpa, given.w100_kpa, "parameters")
+    w_kpa = at_return_period(given.return_period_years, given.w0_kpa, given.w10_kpa, given.w100_kpa, "parameters")
+    slopes = (SlopeFound(**given.topography.model_dump()),) if given.topography else ()
+    terrain = Topography(
+        status="assessed",
+        feature="none",
+        eta_10m=None,
+        eta_top=None,
+        basis="user",
+        slopes=slopes,
+        uniform_eta=given.eta or 1,
+    )
+    factor = max(_direction_factors(request, None, floors))
+    wind = Wind(given.roughness, (terrain,), given.along_wind, given.across_wind, factor)
+    pressures = _floored(w_kpa, floors), given.return_period_years, given.w10_kpa
+    return Climate(request.edition, request.coefficients, *pressures, (), (wind,), [], floors)
+
+
+def from_assessment(request: LoadsRequest, site: Assessment) -> Climate:
+    """A wind for each direction. What was not assessed counts as 1.0, and heads the warnings."""
+    floors = [warning for warning in site.warnings if warning.code == "floor_pressure"]
+    directions = tuple(
+        Wind(
+            one.roughness.category,
+            (one.topography,),
+            one.interference.along_wind or 1.0,
+            one.interference.across_wind or 1.0,
+            factor,
+            one.wind_from_deg,
+        )
+        for one, factor in zip(site.directions, _direction_factors(request, len(site.directions), floors), strict=True)
+    )
+    plain = tuple(
+        Wind(
+            category,
+            tuple(one.topography for one in site.directions),
+            max(wind.along_wind for wind in directions),
+            max(wind.across_wind for wind in directions),
+            max(wind.direction_factor for wind in directions),
+        )
+        for category in sorted({wind.category for wind in directions})
+    )
+    missing = {
+        "eta_taken_as_one": any(one.topography.status == "not_assessed" for one in site.directions),
+        "interference_taken_as_one": site.interference.status == "not_assessed",
+    }
+    warnings = [message(code) for code in missing if missing[code]]
+    basic = site.basic_pressure
+    pressures = _floored(basic.return_period_kpa, floors), basic.return_period_years, basic.w10_kpa
+    return Climate(request.edition, request.coefficients, *pressures, directions, plain, warnings, floors)

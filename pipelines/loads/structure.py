@@ -1,0 +1,150 @@
+"""Loads on a main structure: the plain worst-class calculation, and each direction beside it."""
+
+import numpy as np
+
+from pipelines.loads.across import across_wind_loads, load_cases, torsion_load
+from pipelines.loads.along import Along, along_wind_load
+from pipelines.loads.body import Body, make_body
+from pipelines.loads.climate import Climate, Wind
+from pipelines.loads.comfort import accelerations
+from pipelines.loads.sizes import Outline
+from pipelines.messages import message, texts
+from pipelines.models.loads_request import Structure
+from pipelines.models.loads_result import (
+    AcrossWind,
+    AlongLevel,
+    Axis,
+    DirectionLoads,
+    EnvelopeLevel,
+    StructureLoads,
+    Torsion,
+)
+from pipelines.models.result import Message
+from pipelines.thresholds import THRESHOLDS
+from windcodes.jgj3.wind import SENSITIVE_HEIGHT_M
+
+CLAUSES = {
+    "mu_z": "GB 50009 8.2.1",
+    "eta": "GB 50009 8.2.2, 8.2.3; GB 55001 4.6.6",
+    "phi": "GB 50009 8.4.7, G",
+    "b_z": "GB 50009 8.4.5",
+    "beta_z_unfloored": "GB 50009 8.4.1, 8.4.3",
+    "beta_z": "GB 55001 4.6.5",
+    "wk_kpa": "GB 50009 8.1.1; GB 55001 4.6.1",
+    "force_kn": "GB 50009 8.5.6",
+    "interference": "GB 50009 8.3.2",
+    "direction_factor": "GB 55001 4.6.7",
+    "sensitivity_factor": "JGJ 3 4.2.2",
+}
+
+
+def _side_loads(body: Body, wind: Wind, climate: Climate) -> tuple[list[AcrossWind], Torsion]:
+    """Across-wind and torsional loads. What they cannot cover goes into the warnings too."""
+    across, twist = across_wind_loads(body, wind, climate), torsion_load(body, wind, climate)
+    for code, check in [*(("across_wind_not_assessed", one) for one in across), ("torsion_not_assessed", twist)]:
+        if check.note and check.status == "not_assessed":
+            text = texts()[code]
+            english, chinese = text["en"].format(why=check.note.message), text["zh"].format(why=check.note.message_zh)
+            climate.warnings.append(Message(code=code, message=english, message_zh=chinese))
+        elif check.note and check.note.code in ("subcritical_resonance", "torsion_range_disputed"):
+            climate.warnings.append(check.note)
+    return across, twist
+
+
+def _loading(climate: Climate, facing_deg: float | None) -> list[Wind]:
+    """The directions whose sectors come near an axis, from either end."""
+    if facing_deg is None or not climate.directions:
+        return list(climate.directions)
+    reach_deg = THRESHOLDS.axis_sector_deg + 180 / len(climate.directions)
+    return [wind for wind in climate.directions if abs((wind.wind_from_deg - facing_deg + 90) % 180 - 90) < reach_deg]
+
+
+def _direction(body: Body, along: Along, climate: Climate) -> DirectionLoads:
+    across, twist = _side_loads(body, along.wind, climate)
+    return DirectionLoads(
+        wind_from_deg=along.wind.wind_from_deg,
+        roughness=along.wind.category,
+        eta_top=along.columns["eta"][-1],
+        interference=along.wind.along_wind,
+        direction_factor=along.wind.direction_factor,
+        base_shear_kn=along.columns["shear_kn"][0],
+        base_moment_knm=along.columns["moment_knm"][0],
+        across_base_moment_knm=max((abs(one.base_moment_knm) for one in across if one.base_moment_knm), default=None),
+        base_torque_knm=twist.base_torque_knm,
+    )
+
+
+def _envelope(body: Body, loads: list[Along]) -> tuple[EnvelopeLevel, ...]:
+    if not loads:
+        return ()
+    stacks = {
+        name: np.array([one.columns[name] for one in loads]) for name in ("z_m", "force_kn", "shear_kn", "moment_knm")
+    }
+    columns = {name: stack.max(axis=0) for name, stack in stacks.items()}
+    columns["wind_from_deg"] = np.array([one.wind.wind_from_deg for one in loads])[stacks["shear_kn"].argmax(axis=0)]
+    return tuple(EnvelopeLevel(**row) for row in body.rows(columns))
+
+
+def _axis(body: Body, climate: Climate, facing_deg: float | None) -> Axis:
+    # The smoothest category nearly always governs, but above its gradient height a gustier one can.
+    along = max(
+        (along_wind_load(body, wind, climate) for wind in climate.plain), key=lambda one: one.columns["moment_knm"][0]
+    )
+    across, twist = _side_loads(body, along.wind, climate)
+    along_acceleration, across_acceleration = accelerations(body, along, climate)
+    by_direction = [along_wind_load(body, wind, climate) for wind in _loading(climate, facing_deg)]
+    directions = tuple(_direction(body, one, climate) for one in by_direction)
+
+    plain_across_knm = max(abs(one.base_moment_knm or 0) for one in across)
+    if any((one.columns["shear_kn"] > along.columns["shear_kn"] * (1 + 1e-6)).any() for one in by_direction) or any(
+        (one.across_base_moment_knm or 0) > plain_across_knm > 0 for one in directions
+    ):
+        climate.warnings.append(message("direction_exceeds_plain"))
+    return Axis(
+        width_m=body.width_m,
+        depth_m=body.depth_m,
+        roughness=along.wind.category,
+        shape_factor=along.shape_factor,
+        interference=along.wind.along_wind,
+        direction_factor=along.wind.direction_factor,
+        sensitivity_factor=body.sensitivity_factor,
+        steps=tuple(along.steps),
+        levels=tuple(AlongLevel(**row) for row in body.rows(along.columns)),
+        base_shear_kn=along.columns["shear_kn"][0],
+        base_moment_knm=along.columns["moment_knm"][0],
+        across_wind=tuple(across),
+        torsion=twist,
+        cases=tuple(load_cases(along, across, twist)),
+        along_acceleration=along_acceleration,
+        across_acceleration=across_acceleration,
+        directions=directions,
+        envelope=_envelope(body, by_direction),
+    )
+
+
+def structure_loads(given: Structure, sizes: Outline, climate: Climate) -> StructureLoads:
+    """Both axes of a structure."""
+    body = make_body(given, sizes, climate)
+    turned = body.turned()
+    facing_deg = sizes.orientation_deg if turned else None
+    first = _axis(body, climate, facing_deg)
+    second = _axis(turned, climate, None if facing_deg is None else facing_deg + 90) if turned else None
+
+    floored_m = [
+        level.z_m for axis in (first, second) if axis for level in axis.levels if level.beta_z > level.beta_z_unfloored
+    ]
+    if floored_m:
+        climate.floors.append(message("floor_beta_z", top=max(floored_m)))
+    if climate.directions and turned and facing_deg is None:
+        climate.warnings.append(message("orientation_unknown"))
+    if given.shape == "square_lattice":
+        climate.warnings.append(message("lattice_diagonal"))
+    if given.kind == "building" and body.height_m > SENSITIVE_HEIGHT_M and not given.wind_sensitive:
+        climate.warnings.append(message("sensitivity_not_applied"))
+    return StructureLoads(
+        **dict(first),
+        height_m=body.height_m,
+        orientation_deg=sizes.orientation_deg,
+        second_axis=second,
+        clauses=CLAUSES,
+    )

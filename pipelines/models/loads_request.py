@@ -1,0 +1,252 @@
+"""What a caller asks of the load calculator."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from geodata.errors import InputError
+from pipelines.models.request import (
+    LARGEST_HEIGHT_M,
+    LARGEST_PLAN_M,
+    AssessRequest,
+    Eta,
+    GivenCategory,
+    GivenSlope,
+    InterferenceFactor,
+    Number,
+    Pressure,
+    RequestModel,
+    ReturnPeriod,
+    at_most_one,
+)
+from windcodes.editions import CURRENT, Edition
+from windcodes.gb50009.across_wind import CornerKind
+from windcodes.gb50009.exposure import Coefficients
+from windcodes.gb50009.modes import Kind, ModeShape, System
+from windcodes.gb50009.pressure import BASIC_RETURN_PERIOD_YEARS
+
+LARGEST_LEVEL_COUNT = 400
+
+
+def _rising(levels_m: tuple[float, ...]) -> tuple[float, ...]:
+    if any(lower >= upper for lower, upper in pairwise(levels_m)):
+        raise InputError(
+            "levels_not_rising",
+            "",
+            "List heights above the ground, each once, from the lowest up. They are not storey heights.",
+            "请自下而上列出各点的离地高度，不得重复；不是层高。",
+        )
+    return levels_m
+
+
+Height = Annotated[Number, Field(ge=0.1, le=LARGEST_HEIGHT_M)]
+Size = Annotated[Number, Field(ge=0.001, le=LARGEST_PLAN_M)]
+Period = Annotated[Number, Field(ge=0.01, le=30)]
+Damping = Annotated[Number, Field(ge=0.001, le=0.2, description="A fraction: 0.05, not 5")]
+Levels = Annotated[
+    tuple[Annotated[Number, Field(ge=0, le=LARGEST_HEIGHT_M)], ...],
+    Field(min_length=1, max_length=LARGEST_LEVEL_COUNT),
+    AfterValidator(_rising),
+]
+Shape = Literal[
+    "rectangle",
+    "circle",
+    "hexagon",
+    "octagon",
+    "square_lattice",
+    "triangular_lattice",
+    "polygon",
+    "cross",
+    "double_cross",
+    "grid",
+    "v",
+    "y",
+    "l",
+    "channel",
+    "arc",
+    "drum",
+]
+
+
+LATTICES = ("square_lattice", "triangular_lattice")
+ROUND_SHAPES = ("circle", "hexagon", "octagon", "polygon", *LATTICES)
+"""One width describes these, and they have no second axis."""
+_ONLY_FOR_SHAPES = {
+    "sides": ("polygon",),
+    "solidity": LATTICES,
+    "tube_diameter_m": LATTICES,
+    "rib_ratio": ("circle",),
+    "higher_periods_s": ("circle",),
+    "corner": ("rectangle",),
+}
+
+
+class Parameters(RequestModel):
+    """Site parameters typed in, for all directions."""
+
+    w0_kpa: Pressure
+    roughness: GivenCategory
+    topography: GivenSlope | None = None
+    eta: Eta | None = None
+    along_wind: InterferenceFactor = 1.0
+    across_wind: InterferenceFactor = 1.0
+    w10_kpa: Pressure | None = None
+    w100_kpa: Pressure | None = None
+    return_period_years: ReturnPeriod = BASIC_RETURN_PERIOD_YEARS
+
+    @model_validator(mode="after")
+    def _one_topography(self) -> Self:
+        at_most_one(self, "eta", "topography")
+        return self
+
+
+class Corner(RequestModel):
+    kind: CornerKind
+    size_m: Size
+
+
+class Structure(RequestModel):
+    """The main structure. The first axis is wind on its width. Sizes default to those of the site's building."""
+
+    kind: Kind = "building"
+    height_m: Height | None = None
+    width_m: Size | None = Field(None, description="At the base; the diameter of a circle")
+    depth_m: Size | None = None
+    top_width_m: Size | None = Field(None, description="For a tower that tapers evenly")
+    orientation_deg: Number | None = Field(None, ge=-360, le=360, description="The bearing that the width faces")
+    levels_m: Levels | None = Field(None, description="The top of each storey")
+    storeys: int | None = Field(None, ge=1, le=LARGEST_LEVEL_COUNT, description="Equal storeys, if no levels")
+
+    shape: Shape = "rectangle"
+    shape_standard: Literal["GB50009", "JGJ3"] | None = Field(None, description="Default: GB50009 if it has the shape")
+    shape_factor: Number | None = Field(None, gt=0, le=5, description="Overall; replaces the standards' value")
+    sides: int | None = Field(None, ge=3, le=100, description="Of a polygon")
+    solidity: Number | None = Field(None, gt=0, le=1, description="Of a lattice")
+    tube_diameter_m: Size | None = Field(None, description="Of a lattice of tubes")
+    rib_ratio: Number = Field(0.0, ge=0, le=1, description="Height of a circle's ribs over its diameter")
+    corner: Corner | None = None
+
+    period_s: Period | None = Field(None, description="Sway in the wind on the width")
+    cross_period_s: Period | None = Field(None, description="Sway at right angles to that")
+    higher_periods_s: tuple[Period, ...] = Field((), max_length=3, description="Modes 2 to 4 of a circle")
+    torsion_period_s: Period | None = None
+    system: System | None = Field(None, description="For estimating the period by appendix F")
+    damping: Damping | None = None
+    mode_shape: ModeShape = "table"
+    gyration_radius_m: Size | None = Field(None, description="Default: that of an even mass")
+    eccentricity_m: Number = Field(0.0, ge=0, le=LARGEST_PLAN_M)
+    wind_sensitive: bool = Field(False, description="Apply the 1.1 of JGJ 3 4.2.2")
+
+    mass_t_per_m: Number | None = Field(None, ge=0.001, le=1e6, description="Asks for accelerations")
+    comfort_damping: Damping | None = Field(None, description="Default: damping")
+    comfort_pressure_kpa: Pressure | None = Field(None, description="Default: w10")
+
+    @model_validator(mode="after")
+    def _nothing_ignored(self) -> Self:
+        unused = [name for name, shapes in _ONLY_FOR_SHAPES.items() if getattr(self, name) and self.shape not in shapes]
+        if self.shape in ROUND_SHAPES and self.depth_m not in (None, self.width_m):
+            unused.append("depth_m")
+        if unused:
+            raise InputError(
+                "unused_field",
+                "",
+                f"The shape {self.shape} takes no {unused[0]}.",
+                f"体型 {self.shape} 不使用 {unused[0]}。",
+            )
+        if self.width_m is None and (self.depth_m or self.orientation_deg is not None):
+            raise InputError(
+                "missing_field",
+                "",
+                "depth_m and orientation_deg need width_m.",
+                "给出 depth_m 或 orientation_deg 时须同时给出 width_m。",
+            )
+        return self
+
+
+class Cladding(RequestModel):
+    """A net local factor, or a closed rectangular building whose zones are wanted."""
+
+    levels_m: Levels | None = Field(None, description="Default: ten equal steps to the eaves")
+    local_shape_factor: Number | None = Field(None, ge=-10, le=10, description="Net of internal pressure and area")
+    height_m: Height | None = Field(None, description="To the eaves; the high one of a monopitch roof")
+    width_m: Size | None = Field(None, description="Along the ridge")
+    depth_m: Size | None = None
+    roof: Literal["flat", "gable", "monopitch"] = "flat"
+    roof_slope_deg: Number | None = Field(None, ge=0, le=80)
+    tributary_area_m2: Number = Field(1.0, gt=0, le=1e5, description="Only for members that are not loaded directly")
+    opening_ratio: Number = Field(0.0, ge=0, le=1, description="One dominant opening, over the area of its wall")
+    opening_zone: Literal["Sa", "Sb"] = Field("Sa", description="The worst side zone that the opening lies in")
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        for name in (
+            "width_m",
+            "depth_m",
+            "roof",
+            "roof_slope_deg",
+            "tributary_area_m2",
+            "opening_ratio",
+            "opening_zone",
+        ):
+            at_most_one(self, "local_shape_factor", name)
+        if (self.roof == "flat") == bool(self.roof_slope_deg):
+            raise InputError(
+                "bad_roof",
+                "",
+                "A gable or monopitch roof needs roof_slope_deg, and a flat roof takes none.",
+                "双坡或单坡屋面须给出 roof_slope_deg，平屋面则不应给出。",
+            )
+        return self
+
+
+class Surfaces(RequestModel):
+    """A form of table 8.3.1, face by face. Each form needs only some of the ratios."""
+
+    form: str = Field(max_length=40)
+    height_m: Height | None = Field(None, description="Where the pressure is taken")
+    beta_z: Number | None = Field(None, ge=1, le=10, description="Default: 1, or the edition's floor")
+    slope_deg: Number | None = Field(None, ge=0, le=90)
+    rise_ratio: Number | None = Field(None, ge=0, le=10)
+    depth_ratio: Number | None = Field(None, gt=0, le=1000)
+    spacing_ratio: Number | None = Field(None, ge=0, le=1000)
+    solidity: Number | None = Field(None, gt=0, le=1)
+    diameter_m: Size | None = None
+    rib_ratio: Number = Field(0.0, ge=0, le=1)
+    count: int = Field(1, ge=1, le=100, description="Of parallel trusses")
+    member_factor: Number | None = Field(None, gt=0, le=5, description="Of a truss's members")
+
+
+class DirectionFactors(RequestModel):
+    """GB 55001 4.6.7, from the user's own statistics."""
+
+    record_years: int = Field(ge=1, le=500)
+    factors: tuple[Annotated[Number, Field(gt=0, le=2)], ...] = Field(
+        min_length=1, max_length=36, description="One for each direction, clockwise from north"
+    )
+
+
+class LoadsRequest(RequestModel):
+    """A site or typed parameters, and what to load."""
+
+    site: AssessRequest | None = None
+    parameters: Parameters | None = None
+    edition: Edition = CURRENT
+    coefficients: Coefficients = "table"
+    direction_factors: DirectionFactors | None = None
+    safety_class: Literal[1, 2, 3] = 2
+    structure: Structure | None = None
+    cladding: Cladding | None = None
+    surfaces: Surfaces | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        at_most_one(self, "site", "parameters")
+        if not (self.site or self.parameters) or not (self.structure or self.cladding or self.surfaces):
+            raise InputError(
+                "missing_field",
+                "",
+                "Give site or parameters, and at least one of structure, cladding and surfaces.",
+                "请给出 site 或 parameters，以及 structure、cladding、surfaces 中的至少一项。",
+            )
+        return self

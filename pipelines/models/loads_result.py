@@ -1,0 +1,209 @@
+"""What the load calculator returns. Loads are characteristic values; pressure is positive and suction negative."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from pipelines.models.loads_request import LoadsRequest
+from pipelines.models.result import SCHEMA_VERSION, Assessment, Message, ResultModel
+from windcodes.editions import Edition
+from windcodes.gb50009.exposure import Category
+
+Rounded = Annotated[float, AfterValidator(lambda value: float(f"{value:.6g}"))]
+
+
+class Step(ResultModel):
+    """An intermediate value."""
+
+    symbol: str
+    value: Rounded
+    unit: str
+    clause: str
+
+
+class Storey(ResultModel):
+    """The storey whose top is at `z_m`."""
+
+    z_m: float
+    force_kn: Rounded = Field(description="The pressure at its top, over its whole height and width")
+    shear_kn: Rounded
+    moment_knm: Rounded = Field(description="Overturning, about its floor")
+
+
+class AlongLevel(Storey):
+    mu_z: Rounded = Field(description="Without eta")
+    eta: Rounded
+    phi: Rounded | None = None
+    b_z: Rounded | None = None
+    beta_z_unfloored: Rounded
+    beta_z: Rounded
+    wk_kpa: Rounded = Field(description="With interference, the direction factor and the sensitivity factor")
+
+
+class EnvelopeLevel(Storey):
+    wind_from_deg: float = Field(description="The direction of the largest shear")
+
+
+class AcrossLevel(Storey):
+    wk_kpa: Rounded
+
+
+class TorsionLevel(ResultModel):
+    z_m: float
+    wk_kpa: Rounded
+    torque_knm: Rounded = Field(description="On this storey")
+    total_torque_knm: Rounded = Field(description="Of this storey and all above")
+
+
+class Check(ResultModel):
+    """A calculation that may not apply. `note` says why, or what to beware of."""
+
+    status: Literal["assessed", "not_required", "not_assessed"]
+    note: Message | None = None
+    steps: tuple[Step, ...] = ()
+
+
+class AcrossWind(Check):
+    mode: int = 1
+    levels: tuple[AcrossLevel, ...] = ()
+    base_shear_kn: Rounded | None = None
+    base_moment_knm: Rounded | None = None
+
+
+class Torsion(Check):
+    levels: tuple[TorsionLevel, ...] = ()
+    base_torque_knm: Rounded | None = None
+
+
+class Acceleration(Check):
+    peak_ms2: Rounded | None = Field(None, description="At the top")
+
+
+class LoadCase(ResultModel):
+    """A row of table 8.5.6, at the base."""
+
+    case: int
+    mode: int | None = Field(description="Of the across-wind load")
+    along_shear_kn: Rounded
+    along_moment_knm: Rounded
+    across_shear_kn: Rounded
+    across_moment_knm: Rounded
+    torque_knm: Rounded
+
+
+class DirectionLoads(ResultModel):
+    """One direction with its own roughness, eta and interference, taken as square-on to the axis."""
+
+    wind_from_deg: float
+    roughness: Category
+    eta_top: Rounded
+    interference: float
+    direction_factor: float
+    base_shear_kn: Rounded
+    base_moment_knm: Rounded
+    across_base_moment_knm: Rounded | None
+    base_torque_knm: Rounded | None
+
+
+class Axis(ResultModel):
+    """Wind along one axis. The plain calculation takes the worst roughness, eta and interference of any direction."""
+
+    width_m: float = Field(description="Across this wind")
+    depth_m: float | None
+    roughness: Category
+    shape_factor: Rounded
+    interference: float
+    direction_factor: float
+    sensitivity_factor: float = Field(description="1.1 if asked for, else 1")
+    steps: tuple[Step, ...]
+    levels: tuple[AlongLevel, ...]
+    base_shear_kn: Rounded
+    base_moment_knm: Rounded
+    across_wind: tuple[AcrossWind, ...] = Field(description="One for each mode")
+    torsion: Torsion
+    cases: tuple[LoadCase, ...] = Field(description="Those whose loads were assessed")
+    along_acceleration: Acceleration | None
+    across_acceleration: Acceleration | None
+    directions: tuple[DirectionLoads, ...] = Field(description="With a site: those that load this axis")
+    envelope: tuple[EnvelopeLevel, ...] = Field(description="The largest along-wind values of those directions")
+
+
+class StructureLoads(Axis):
+    """Wind on the width, with wind on the depth as `second_axis`."""
+
+    height_m: float
+    orientation_deg: float | None
+    second_axis: Axis | None
+    clauses: dict[str, str] = Field(description="For the fields of the levels")
+
+
+class Gust(ResultModel):
+    """The peak pressure at one height, in the roughness that makes it largest."""
+
+    z_m: Rounded
+    roughness: Category
+    mu_z: Rounded
+    eta: Rounded
+    beta_gz_unfloored: Rounded
+    beta_gz: Rounded
+    peak_pressure_kpa: Rounded = Field(description="Before any local factor")
+
+
+class Zone(ResultModel):
+    surface: Literal["wall", "roof", "projection"]
+    name: str
+    wind_on: Literal["width", "depth", "high_side", "low_side", "any"]
+    length_m: Rounded | None = Field(description="Of a wall zone, level; of a roof zone, along the wind")
+    breadth_m: Rounded | None = Field(description="Of a wall zone, its height; of a roof zone, across the wind")
+    external_factor: Rounded
+    area_reduction: Rounded
+    internal_factor: Rounded
+    net_factor: Rounded
+    wk_kpa: Rounded = Field(description="At the eaves, or for a roof at its top")
+    required_p3_kpa: Rounded
+    grade: int
+
+
+class CladdingLevel(Gust):
+    wk_kpa: Rounded = Field(description="For the given factor, or in the worst wall zone")
+    zones_kpa: dict[str, Rounded] = Field(description="Each wall zone, and projecting parts")
+    required_p3_kpa: Rounded
+    grade: int = Field(description="Of a window or curtain wall: the lowest that guarantees P3")
+
+
+class CladdingLoads(ResultModel):
+    direction_factor: float
+    levels: tuple[CladdingLevel, ...]
+    roof_level: Gust | None
+    zones: tuple[Zone, ...]
+    clauses: dict[str, str]
+
+
+class Face(ResultModel):
+    name: str
+    shape_factor: Rounded
+    wk_kpa: Rounded
+    local_shape_factor: Rounded | None = Field(description="For cladding by 8.3.3 item 3; outside only")
+
+
+class SurfaceLoads(ResultModel):
+    steps: tuple[Step, ...]
+    faces: tuple[Face, ...]
+    clause: str
+
+
+class Loads(ResultModel):
+    """Wind loads, with every intermediate value and its clause."""
+
+    schema_version: int = SCHEMA_VERSION
+    warnings: tuple[Message, ...] = Field(description="What was not assessed comes first")
+    floors: tuple[Message, ...] = Field(description="Each mandatory least value that governs")
+    edition: Edition
+    pressure_kpa: float = Field(description="For the return period asked for")
+    return_period_years: float
+    factors: tuple[Step, ...] = Field(description="Partial, combination and importance factors; none is applied")
+    structure: StructureLoads | None
+    cladding: CladdingLoads | None
+    surfaces: SurfaceLoads | None
+    assessment: Assessment | None
+    request: LoadsRequest
