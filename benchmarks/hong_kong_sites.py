@@ -2,7 +2,9 @@
 
 import json
 
+import geopandas
 import numpy as np
+import pandas as pd
 import pyproj
 import rasterio
 from scipy import ndimage
@@ -30,3 +32,13 @@ def land_sites(count: int, *, radius_m: float = 0, relief_m: float = 0) -> Float
         picked = np.random.default_rng(0).choice(len(rows), count, replace=False)
         to_wgs84 = pyproj.Transformer.from_crs(dem.crs, 4326, always_xy=True)
         return np.column_stack(to_wgs84.transform(*dem.xy(rows[picked], cols[picked])))
+
+
+def urban_sites(count: int) -> pd.DataFrame:
+    """A portfolio of mapped buildings of 15 to 100 m, at their own heights. Past their number, they repeat."""
+    footprints = geopandas.read_file(GEODATA / "hong_kong" / "buildings_osm.gpkg")
+    footprints = footprints[footprints["render_height"].between(15, 100)]
+    picked = footprints.sample(count, replace=count > len(footprints), random_state=0)
+    points = picked.representative_point()
+    columns = {"lon": points.x.round(6), "lat": points.y.round(6), "height_m": picked["render_height"]}
+    return pd.DataFrame(columns).reset_index(drop=True)

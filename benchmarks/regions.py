@@ -18,6 +18,15 @@ REGIONS: dict[str, list[tuple[str, Options]]] = {
         ("hong_kong/landcover_osm.parquet", Options("landcover", legend="osm")),
         ("shenzhen/lcz_prd_2019.tif", _LCZ),
     ],
+    "hong_kong_land_use": [
+        ("hong_kong/dem_hk_9m.tif", Options("dem")),
+        ("hong_kong/buildings_osm.gpkg", Options("buildings", unknown_height=5)),
+        ("hong_kong/water_osm.gpkg", Options("water")),
+        (
+            "hong_kong/landuse_pland_2024_10m.tif",
+            Options("landcover", legend=str(Path(__file__).with_name("hong_kong_land_use.csv"))),
+        ),
+    ],
     "shenzhen": [
         ("shenzhen/dem_srtm_terrarium_35m.tif", Options("dem", surface=True)),
         ("shenzhen/buildings_osm.gpkg", Options("buildings")),

@@ -17,4 +17,5 @@ Bounds: TypeAlias = tuple[float, float, float, float]
 
 def take_rows(columns: Columns, rows: Array) -> Columns:
     """The rows that an index or a mask picks from each column."""
-    return tuple(column[rows] for column in columns)
+    index = rows.nonzero()[0] if rows.dtype == bool else rows
+    return tuple([column.take(index, axis=0) for column in columns])

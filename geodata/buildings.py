@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from geodata import influence
-from geodata.arrays import Array, Bounds, Floats, Geometries, Ints, take_rows
+from geodata.arrays import Array, Bounds, Floats, Geometries, Ints, Mask, take_rows
 from geodata.frame import Frame
 from geodata.grid import TileKey, Window
 from geodata.layers import Layer
@@ -40,6 +40,8 @@ class Buildings(NamedTuple):
     name: Array
     height_m: Floats
     """NaN where unknown."""
+    width_m: Floats
+    """The longer side of the least rectangle around the plan."""
     plan: Geometries
     """In WGS 84."""
     box: Floats
@@ -53,18 +55,18 @@ class Buildings(NamedTuple):
 
 
 NONE = Buildings(
-    *(np.empty(0, kind) for kind in (int, int, object, float, object)), *(np.empty((0, n)) for n in (4, 2, 4))
+    *(np.empty(0, kind) for kind in (int, int, object, float, float, object)), *(np.empty((0, n)) for n in (4, 2, 4))
 )
 
 
-@lru_cache(maxsize=128)
+@lru_cache(maxsize=256)
 def _tile(layer: Layer, key: TileKey) -> Buildings | None:
     arrays = layer.tiles.get(BUILDINGS_GROUP, key)
     if arrays is None:
         return None
     plans = _unpack_shapes(arrays)
     centres = shapely.get_coordinates(shapely.centroid(plans))
-    columns = arrays["id"], arrays["name"].astype(object), arrays["height_m"], plans
+    columns = arrays["id"], arrays["name"].astype(object), arrays["height_m"], arrays["width_m"], plans
     return Buildings(np.zeros(len(plans), int), *columns, shapely.bounds(plans), centres, arrays["reach"])
 
 
@@ -87,6 +89,13 @@ def buildings_in(layers: list[Layer], bounds: Bounds) -> Buildings:
     return joined.take(np.unique((joined.layer << 32) + joined.id, return_index=True)[1])
 
 
+def least_rectangle_sides(shapes_m: Geometries) -> Floats:
+    """For each shape, two adjoining sides of the least rectangle around it, as vectors."""
+    corners = shapely.get_coordinates(shapely.oriented_envelope(shapes_m)).reshape(-1, 5, 2)
+    sides: Floats = corners[:, 1:3] - corners[:, :2]
+    return sides
+
+
 def overlap_shares(plans: Geometries, others: Geometries) -> Floats:
     """The common area of pairs of plans, as a share of the smaller."""
     common = shapely.area(shapely.intersection(plans, others))
@@ -94,16 +103,17 @@ def overlap_shares(plans: Geometries, others: Geometries) -> Floats:
     return shares
 
 
-def without_repeats(buildings: Buildings) -> Buildings:
-    """Where two layers hold the same building, keep the taller record, or that of the better layer."""
-    if len(set(buildings.layer.tolist())) < 2:
-        return buildings
+def repeats(buildings: Buildings) -> Mask:
+    """Where two layers hold the same building: all records but the tallest, or that of the better layer."""
+    repeated = np.zeros(len(buildings.id), bool)
+    if not len(buildings.id) or buildings.layer.min() == buildings.layer.max():
+        return repeated
     one, other = shapely.STRtree(buildings.plan).query(buildings.plan)
     rank = np.argsort(np.lexsort((buildings.layer, -np.nan_to_num(buildings.height_m))))
     outranked = (buildings.layer[one] != buildings.layer[other]) & (rank[one] > rank[other])
     one, other = one[outranked], other[outranked]
-    repeats = one[overlap_shares(buildings.plan[one], buildings.plan[other]) > SAME_BUILDING_SHARE]
-    return buildings.take(np.setdiff1d(np.arange(len(rank)), repeats))
+    repeated[one[overlap_shares(buildings.plan[one], buildings.plan[other]) > SAME_BUILDING_SHARE]] = True
+    return repeated
 
 
 @dataclass(frozen=True)
@@ -147,7 +157,7 @@ def _redraw(window: Window, parts: tuple[Geometries, Floats, Ints, Floats], abse
     return influence.rasterise(window, shapes[kept], heights_m[kept], buildings[kept]).height_dm
 
 
-def gaps_m(frame: Frame, plan_m: shapely.Geometry, buildings: Buildings) -> Floats:
-    """The clear distance from a plan in the frame's metres to each building."""
-    distances: Floats = shapely.distance(plan_m, frame.project(buildings.plan))
+def gaps_m(frame: Frame, plan_m: shapely.Geometry, others: Geometries) -> Floats:
+    """The clear distance from a plan in the frame's metres to each of some in WGS 84."""
+    distances: Floats = shapely.distance(plan_m, frame.project(others))
     return distances

@@ -31,6 +31,11 @@ class Catalog:
         # Of two equal layers the later one wins.
         self._layers = sorted(layers, key=lambda layer: (*_rank(layer.info), -layers.index(layer)))
 
+    @property
+    def identity(self) -> str:
+        """Equal for two catalogs only if they give the same results."""
+        return ",".join(layer.info.id for layer in self._layers)
+
     def layers(self, bounds: Bounds, *kinds: LayerKind) -> list[Layer]:
         """The layers of these kinds that reach into `bounds`, best first."""
         return [layer for layer in self._layers if layer.info.kind in kinds and overlap(layer.info.bounds, bounds)]

@@ -1,30 +1,58 @@
-"""Ground elevation at points, from the best DEM that has each."""
+"""Ground elevation at points around a place."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from geodata import grid
 from geodata.arrays import Floats
+from geodata.frame import Frame
 from geodata.grid import Window
 from geodata.layers import Layer
 
 BAND = "elevation_m"
+SHARED_CELLS = 32
 
 
-def sample(layer: Layer, lons: Floats, lats: Floats, level: int) -> Floats:
+class Pattern(NamedTuple):
+    """Points east and north of an origin, to be sampled at many origins."""
+
+    east_m: Floats
+    north_m: Floats
+    reach_m: float
+
+    @classmethod
+    def of(cls, east_m: Floats, north_m: Floats) -> "Pattern":
+        return cls(east_m.astype(np.float32), north_m.astype(np.float32), float(np.abs([east_m, north_m]).max()))
+
+
+@lru_cache(maxsize=48)
+def _cells(layer: Layer, window: Window) -> Floats:
+    return layer.tiles.read(BAND, window, np.float32(np.nan)).ravel()
+
+
+def sample(layer: Layer, frame: Frame, pattern: Pattern, level: int) -> Floats:
     """Bilinear elevations in metres, NaN where the layer has none, from `level` or the finest stored."""
     level = max(level, layer.info.level)
-    scale = grid.cells_per_deg(level)
-    rows, cols = (90 - lats) * scale - 0.5, (lons + 180) * scale - 0.5
-    top, left = int(rows.min()), int(cols.min())
-    window = Window(level, top, left, int(rows.max()) + 2, int(cols.max()) + 2)
-    cells = layer.tiles.read(BAND, window, np.float32(np.nan)).ravel()
+    rows_per_m, cols_per_m = (
+        grid.cells_per_deg(level) / metres for metres in (frame.north_m_per_deg, frame.east_m_per_deg)
+    )
+    row, col = (along - 0.5 for along in grid.position(frame.lon, frame.lat, level))
+    # Whole steps of the lattice, so that sites near each other ask for the same window.
+    margins = (
+        (math.ceil(pattern.reach_m * per_m) // SHARED_CELLS + 1) * SHARED_CELLS for per_m in (rows_per_m, cols_per_m)
+    )
+    corner = int(row) // SHARED_CELLS, int(col) // SHARED_CELLS
+    window = Window.of_tile(corner, level, SHARED_CELLS).padded(*margins)
+    cells, width = _cells(layer, window), window.shape[1]
 
-    rows, cols = (rows - top).astype(np.float32), (cols - left).astype(np.float32)
-    row, col = np.floor(rows), np.floor(cols)
-    width = window.shape[1]
-    index = np.minimum(row.astype(np.intp) * width + col.astype(np.intp), len(cells) - width - 2)
-    north_west, south_west = cells.take(index), cells.take(index + width)
-    north = north_west + (cells.take(index + 1) - north_west) * (cols - col)
-    south = south_west + (cells.take(index + width + 1) - south_west) * (cols - col)
-    elevation_m: Floats = north + (south - north) * (rows - row)
+    rows, cols = (row - window.top) - pattern.north_m * rows_per_m, (col - window.left) + pattern.east_m * cols_per_m
+    above, before = np.floor(rows), np.floor(cols)
+    index = above.astype(np.intp) * width + before.astype(np.intp)
+    north_west, south_west, eastward = cells.take(index), cells[width:].take(index), cols - before
+    north = north_west + (cells[1:].take(index) - north_west) * eastward
+    south = south_west + (cells[width + 1 :].take(index) - south_west) * eastward
+    elevation_m: Floats = north + (south - north) * (rows - above)
     return elevation_m

@@ -54,6 +54,11 @@ def unit_vectors(bearings_deg: Floats) -> Floats:
     return np.stack([np.sin(radians), np.cos(radians)], axis=-1)
 
 
+def snapped(lon: float, lat: float) -> tuple[float, float]:
+    """The nearest point of a lattice of about 500 m, so that neighbours can share a coarse look-up."""
+    return round(lon * 200) / 200, round(lat * 200) / 200
+
+
 def overlap(a: Bounds, b: Bounds) -> bool:
     """Whether two boxes meet."""
     return a[0] <= b[2] and b[0] <= a[2] and a[1] <= b[3] and b[1] <= a[3]

@@ -80,6 +80,8 @@ class Window(NamedTuple):
 
     def at_level(self, level: int) -> "Window":
         """The least window of another level that holds this one."""
+        if level == self.level:
+            return self
         top, left, bottom, right = (edge << self.level for edge in self[1:])
         return Window(level, top >> level, left >> level, -(-bottom >> level), -(-right >> level))
 
@@ -105,14 +107,29 @@ class Window(NamedTuple):
                 yield row, col
 
 
-def mosaic(window: Window, out: Array, tile: Callable[[TileKey], Array | None], size: int = TILE_CELLS) -> Array:
-    """Copy tiles into `out`, which covers `window` and keeps its values where a tile is absent."""
-    for key in window.tiles(size):
-        cells = tile(key)
-        if cells is not None:
-            whole = Window.of_tile(key, window.level, size)
-            part = whole.clipped(window)
-            out[part.within(window)] = cells[part.within(whole)]
+def _spans(start: int, stop: int, size: int) -> list[tuple[int, slice, slice]]:
+    """Along one axis: each tile's number, the part of it that is wanted, and where that goes."""
+    spans = []
+    for number in range(start // size, (stop - 1) // size + 1):
+        origin = number * size
+        first, last = max(start, origin), min(stop, origin + size)
+        spans.append((number, slice(first - origin, last - origin), slice(first - start, last - start)))
+    return spans
+
+
+def mosaic(
+    window: Window,
+    out: Array,
+    tile: Callable[[TileKey], Array | None],
+    fill: np.generic | int = 0,
+    size: int = TILE_CELLS,
+) -> Array:
+    """Copy tiles into `out`, which covers `window`, with `fill` where a tile is absent."""
+    columns = _spans(window.left, window.right, size)
+    for row, from_rows, to_rows in _spans(window.top, window.bottom, size):
+        for col, from_cols, to_cols in columns:
+            cells = tile((row, col))
+            out[to_rows, to_cols] = fill if cells is None else cells[from_rows, from_cols]
     return out
 
 

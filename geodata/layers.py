@@ -59,9 +59,9 @@ def _tile_name(group: int | str, key: TileKey) -> str:
 
 
 @lru_cache(maxsize=768)
-def _load(folder: Path, name: str) -> dict[str, Array]:
+def _load(folder: str, name: str) -> dict[str, Array]:
     # A layer's folder never changes once it is in a catalog, so its path identifies the contents.
-    with np.load(folder / f"{name}.npz") as tile:
+    with np.load(Path(folder, f"{name}.npz")) as tile:
         return dict(tile)
 
 
@@ -102,7 +102,7 @@ class Tiles:
         if name not in self._names:
             return None
         try:
-            return _load(self.folder, name)
+            return _load(str(self.folder), name)
         except (OSError, ValueError, EOFError, zipfile.BadZipFile, zlib.error) as error:
             raise _damaged(self.folder) from error
 
@@ -113,7 +113,7 @@ class Tiles:
             arrays = self.get(window.level, key)
             return None if arrays is None else arrays[band]
 
-        return grid.mosaic(window, np.full(window.shape, fill), tile)
+        return grid.mosaic(window, np.empty(window.shape, fill.dtype), tile, fill)
 
 
 class Layer:

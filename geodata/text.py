@@ -1,7 +1,9 @@
 """Text files as people save them."""
 
 import codecs
+import io
 from pathlib import Path
+from typing import BinaryIO
 
 from geodata.errors import InputError
 
@@ -23,19 +25,31 @@ def _encodings(data: bytes) -> tuple[str, ...]:
     return "utf-8-sig", "gb18030"
 
 
-def decode(data: bytes, field: str) -> str:
-    """Decode UTF-8, UTF-16 or GB18030."""
-    for encoding in _encodings(data):
-        try:
-            return data.decode(encoding).lstrip("\ufeff")
-        except UnicodeDecodeError:
-            continue
-    raise InputError(
+def _unknown_encoding(field: str) -> InputError:
+    return InputError(
         "unknown_encoding",
         field,
         "The text is not in UTF-8, UTF-16 or GB18030. Save it as UTF-8.",
         "文本不是 UTF-8、UTF-16 或 GB18030 编码。请另存为 UTF-8。",
     )
+
+
+def encoding_of(file: BinaryIO, field: str) -> str:
+    """UTF-8, UTF-16 or GB18030: the first that decodes a whole file, which is read a piece at a time."""
+    for encoding in _encodings(file.read(4)):
+        file.seek(0)
+        try:
+            for _ in codecs.iterdecode(iter(lambda: file.read(1 << 20), b""), encoding):
+                pass
+        except UnicodeError:
+            continue
+        return encoding
+    raise _unknown_encoding(field)
+
+
+def decode(data: bytes, field: str) -> str:
+    """Text from bytes in any of those encodings."""
+    return data.decode(encoding_of(io.BytesIO(data), field)).lstrip("\ufeff")
 
 
 def read_text(path: Path, field: str, largest_bytes: int = -1) -> str:

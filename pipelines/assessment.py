@@ -1,16 +1,28 @@
 """The whole site chain: a request in, an assessment out."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from geodata.catalog import Catalog, open_catalog
+from geodata.errors import DataError, InputError
 from pipelines.interference.assess import assess_interference
 from pipelines.interference.subject import find_plan
 from pipelines.messages import message
 from pipelines.models.parsing import parse
-from pipelines.models.request import AssessRequest, Building, Overrides
-from pipelines.models.result import Assessment, Design, Direction, Message, Site
+from pipelines.models.request import NO_OVERRIDES, AssessRequest, Building, Overrides
+from pipelines.models.result import (
+    Assessment,
+    BasicPressure,
+    Design,
+    Direction,
+    DirectionInterference,
+    Interference,
+    Message,
+    Roughness,
+    Site,
+    Topography,
+)
 from pipelines.pressure.assess import assess_pressure
 from pipelines.roughness.assess import assess_roughness
 from pipelines.site import Context, locate
@@ -19,7 +31,7 @@ from pipelines.thresholds import THRESHOLDS
 from pipelines.topography.assess import assess_topography
 from pipelines.topography.eta import REFERENCE_HEIGHT_M
 from windcodes.editions import CURRENT
-from windcodes.gb50009.exposure import CATEGORIES, mu_z
+from windcodes.gb50009.exposure import mu_z
 from windcodes.gb55001.site import fetch_m
 
 DATA_VARIABLE = "WINDSITE_DATA"
@@ -51,14 +63,14 @@ def assess(
         "directions": directions,
         "building": building,
         "return_period_years": return_period_years,
-        "overrides": overrides or {},
+        "overrides": overrides or NO_OVERRIDES,
     }
-    return assess_request(parse(AssessRequest, values), chosen_catalog(data))
+    return assess_request(parse(AssessRequest, values), open_catalog(chosen_data(data)))
 
 
-def chosen_catalog(data: str | os.PathLike[str] | None) -> Catalog:
+def chosen_data(data: str | os.PathLike[str] | None) -> str | os.PathLike[str] | None:
     """The data directory that a Python caller names, or else that of the environment."""
-    return open_catalog(data or os.environ.get(DATA_VARIABLE) or None)
+    return data or os.environ.get(DATA_VARIABLE) or None
 
 
 def _design(directions: list[Direction], mu_z_10m: dict[str, float]) -> Design:
@@ -88,15 +100,56 @@ def _headline_warnings(context: Context, directions: list[Direction]) -> list[Me
 
 def assess_request(request: AssessRequest, catalog: Catalog) -> Assessment:
     """Run the four pipelines on a valid request."""
-    context = locate(request, catalog)
-    pressure, station = assess_pressure(context)
-    plan = find_plan(context)
-    roughness = assess_roughness(context, plan.cleared)
-    topography, elevation_m = assess_topography(context, station is not None and station.kind == "island")
-    interference, factors = assess_interference(context, plan, min(one.category for one in roughness))
+    (result,) = assess_requests([request], catalog)
+    if isinstance(result, InputError):
+        raise result
+    return result
 
+
+def assess_requests(requests: Sequence[AssessRequest], catalog: Catalog) -> list[Assessment | InputError]:
+    """Assess each request, or say why not. Only damaged data stops them all.
+
+    Each pipeline runs for all sites before the next starts, which keeps its code and data in the processor's caches.
+    """
+    errors: dict[int, InputError] = {}
+    started = []
+    for index, request in enumerate(requests):
+        try:
+            context = locate(request, catalog)
+            started.append((context, *assess_pressure(context), find_plan(context)))
+        except DataError:
+            raise
+        except InputError as error:
+            errors[index] = error
+    roughness = [assess_roughness(context, plan.cleared) for context, _, _, plan in started]
+    topography = [
+        assess_topography(context, station is not None and station.kind == "island")
+        for context, _, station, _ in started
+    ]
+    interference = [
+        assess_interference(context, plan, min(one.category for one in directions))
+        for (context, _, _, plan), directions in zip(started, roughness, strict=True)
+    ]
+    results = (
+        _assemble(context, pressure, roughness[index], *topography[index], *interference[index])
+        for index, (context, pressure, _, _) in enumerate(started)
+    )
+    return [errors[index] if index in errors else next(results) for index in range(len(requests))]
+
+
+def _assemble(
+    context: Context,
+    pressure: BasicPressure,
+    roughness: list[Roughness],
+    topography: list[Topography],
+    elevation_m: float | None,
+    interference: Interference,
+    factors: list[DirectionInterference],
+) -> Assessment:
+    request = context.request
     mu_zs = {
-        category: mu_z([REFERENCE_HEIGHT_M, request.height_m], category, CURRENT).tolist() for category in CATEGORIES
+        category: mu_z([REFERENCE_HEIGHT_M, request.height_m], category, CURRENT).tolist()
+        for category in {one.category for one in roughness}
     }
     directions = [
         Direction(

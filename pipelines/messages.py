@@ -1,8 +1,8 @@
 """Warnings by their stable codes. The texts are in messages.toml."""
 
 import tomllib
-from collections.abc import Iterable
-from functools import cache
+from collections.abc import Hashable, Iterable
+from functools import cache, lru_cache
 from pathlib import Path
 
 from pipelines.models.result import Message
@@ -14,14 +14,15 @@ def texts() -> dict[str, dict[str, str]]:
     return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 
 
-def message(code: str, **values: object) -> Message:
+@lru_cache(maxsize=4096, typed=True)
+def message(code: str, **values: Hashable) -> Message:
     """A message with its blanks filled."""
     text = texts()[code]
     return Message(code=code, message=text["en"].format(**values), message_zh=text["zh"].format(**values))
 
 
 def for_directions(
-    code: str, bearings_deg: Iterable[float], flags: Iterable[object], **values: object
+    code: str, bearings_deg: Iterable[float], flags: Iterable[object], **values: Hashable
 ) -> list[Message]:
     """One message that names the flagged directions, joining neighbours into ranges. Empty if none is flagged."""
     runs: list[list[float]] = []

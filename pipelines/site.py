@@ -12,7 +12,7 @@ from geodata.catalog import Catalog
 from geodata.errors import InputError
 from geodata.frame import Frame
 from geodata.layers import Layer
-from pipelines.models.request import AssessRequest, DirectionalValues
+from pipelines.models.request import NO_OVERRIDES, AssessRequest, DirectionalValues
 from pipelines.models.result import AppliedOverride, Message
 
 LARGEST_LATITUDE = 80.0
@@ -39,6 +39,8 @@ class Context:
     def overriding(self, bearing_deg: float, *names: str) -> DirectionalValues | None:
         """The overrides that set one of these values for a direction: its own, or else those for all."""
         overrides = self.request.overrides
+        if overrides is NO_OVERRIDES:
+            return None
         own = [one for one in overrides.directions if one.wind_from_deg % 360 == bearing_deg]
         return next((one for one in (*own, overrides) if any(getattr(one, name) for name in names)), None)
 
@@ -127,5 +129,5 @@ def locate(request: AssessRequest, catalog: Catalog) -> Context:
     landmass = land.landmass_at(lon, lat)
     at_sea = landmass is None and bool(land.is_sea(np.array([lon]), np.array([lat]))[0])
     # Another country's land is not offshore of China.
-    offshore_km = land.offshore_km(lon, lat) if county else 0.0
+    offshore_km = land.offshore_km(lon, lat, landmass) if county else 0.0
     return Context(request, catalog, Frame.at(lon, lat), county, landmass, at_sea, offshore_km, bearings_deg)

@@ -62,8 +62,8 @@ class Thresholds(BaseModel):
     largest_slenderness: float = Field(15.0, description="A mapped plan more slender than this is not used")
     assumed_slenderness: float = Field(5.0, description="An assumed plan is a square of side H over this")
     assumed_width_m: tuple[float, float] = Field((20.0, 60.0), description="Limits of that side")
-    chart_spacing_deg: float = Field(3.75, description="Largest angle between readings of the chart")
-    listed_neighbours: int = Field(30, description="At most this many neighbours are listed")
+    chart_spacing_deg: float = Field(4.5, description="Largest angle between readings of the chart")
+    listed_neighbours: int = Field(20, description="At most this many neighbours are listed")
 
     axis_sector_deg: float = Field(45.0, description="A direction loads an axis in full if its sector comes this near")
 

@@ -41,10 +41,10 @@ class Words:
     """The texts of one language."""
 
     def __init__(self, language: Language | None) -> None:
-        self._chinese = (language or system_language()) == Language.ZH
+        self.chinese = (language or system_language()) == Language.ZH
 
     def __call__(self, key: str, **values: object) -> str:
-        return labels()[key][self._chinese].format(**values)
+        return labels()[key][self.chinese].format(**values)
 
     def of(self, item: Bilingual) -> str:
-        return item.message_zh if self._chinese else item.message
+        return item.message_zh if self.chinese else item.message

@@ -23,7 +23,7 @@ from pipelines.models.parsing import parse_file
 from pipelines.models.request import AssessRequest
 from pipelines.models.result import Assessment, Direction
 from pipelines.topography.profiles import DOWNWIND_M, read_profiles
-from windcodes.gb50009.interference import chart_factor
+from windcodes.gb50009.interference import chart_percents
 
 RADIUS_M = 2000.0
 CATEGORY_COLOURS = {"A": "#1f78b4", "B": "#33a02c", "C": "#e69f00", "D": "#c0392b"}
@@ -47,8 +47,9 @@ def _draw_ground(axes: Axes, catalog: Catalog, frame: Frame, radius_m: float) ->
     window = Window.covering(frame.box(radius_m), 0)
     colours = np.array([to_rgb(COVER_COLOURS[cover]) for cover in Cover])[read_surface(catalog, window).cover]
     for layer in catalog.layers(window.bounds, "dem")[:1]:
-        lons, lats = np.meshgrid(*window.centres())
-        ground_m = np.nan_to_num(elevation.sample(layer, lons, lats, 0))
+        points_m = frame.to_metres(np.stack(np.meshgrid(*window.centres()), axis=-1))
+        pattern = elevation.Pattern.of(points_m[..., 0], points_m[..., 1])
+        ground_m = np.nan_to_num(elevation.sample(layer, frame, pattern, 0))
         if np.ptp(ground_m) > 30:
             colours *= 0.6 + 0.4 * LightSource().hillshade(ground_m, dx=9, dy=9)[..., None] ** 0.5
     (west, south), (east, north) = frame.to_metres(np.reshape(window.bounds, (2, 2)))
@@ -141,8 +142,8 @@ def draw_chart(axes: Axes, result: Assessment, wind_from_deg: float) -> None:
     upwind, sideways = unit_vectors(np.array([wind_from_deg, wind_from_deg + 90]))
     width_m = np.ptp(_frame(result).to_metres(np.array(result.interference.subject.footprint)) @ sideways)
     points_m = np.stack(np.meshgrid(np.linspace(*axes.get_xlim(), 400), np.linspace(*axes.get_ylim(), 400)), axis=-1)
-    factors = chart_factor("along_wind", points_m @ upwind / width_m, points_m @ sideways / width_m)
-    axes.contourf(*np.moveaxis(points_m, -1, 0), factors, [1.025, 1.075, 2], colors=["#9e9ac8", "#54278f"], alpha=0.4)
+    percents = chart_percents(points_m @ upwind / width_m, points_m @ sideways / width_m)[0]
+    axes.contourf(*np.moveaxis(points_m, -1, 0), percents, [2.5, 7.5, 100], colors=["#9e9ac8", "#54278f"], alpha=0.4)
     axes.set_title(f"wind from {wind_from_deg:g}°: along-wind factor 1.05 (light) and 1.10 (dark)", fontsize=10)
 
 

@@ -1,5 +1,6 @@
 """The guards that keep every clause and table inside its valid range."""
 
+import math
 from collections.abc import Sequence
 from typing import TypeAlias
 
@@ -25,9 +26,9 @@ class OutOfRangeError(ValueError):
 def within(name: str, values: ArrayLike, low: float, high: float = np.inf) -> Floats:
     """`values` as an array, provided that all are finite and from `low` to `high`."""
     array = np.asarray(values, dtype=np.float64)
-    valid = np.isfinite(array) & (array >= low) & (array <= high)
-    if not valid.all():
-        raise OutOfRangeError(name, float(array[~valid].flat[0]), low, high)
+    for value in (array.item(),) if array.size == 1 else (array.min(), array.max()) if array.size else ():
+        if not (low <= value <= high and math.isfinite(value)):
+            raise OutOfRangeError(name, float(value), low, high)
     return array
 
 

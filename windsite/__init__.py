@@ -10,5 +10,6 @@ from pipelines.assessment import assess
 from pipelines.loads.calculate import loads
 from pipelines.models.loads_result import Loads
 from pipelines.models.result import Assessment
+from pipelines.portfolio.frames import batch
 
-__all__ = ["Assessment", "InputError", "Loads", "assess", "loads"]
+__all__ = ["Assessment", "InputError", "Loads", "assess", "batch", "loads"]

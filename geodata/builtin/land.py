@@ -1,13 +1,13 @@
 """The coast, islands and large lakes."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 import shapely
 
 from geodata.arrays import Bounds, Floats, Geometries, Mask
 from geodata.builtin.packs import DATA, read_polygons
-from geodata.frame import SpherePoints, overlap
+from geodata.frame import SpherePoints, overlap, snapped
 
 LAND_FILE = "land.npz"
 LAKES_FILE = "lakes.npz"
@@ -80,15 +80,19 @@ def landmass_at(lon: float, lat: float) -> int | None:
     return int(holding[0]) if len(holding) else None
 
 
-def offshore_km(lon: float, lat: float) -> float:
-    """For a point in China or its seas: the distance from the mainland, Hainan or Taiwan, to about 0.3 km."""
-    landmass = landmass_at(lon, lat)
+@lru_cache(maxsize=4096)
+def _to_main_shore_km(lon: float, lat: float) -> float:
+    return _main_shores().nearest_km(lon, lat)
+
+
+def offshore_km(lon: float, lat: float, landmass: int | None) -> float:
+    """For a point in China or its seas: the distance from the mainland, Hainan or Taiwan, to about 0.5 km."""
     on_main_land = landmass is not None and _land().columns["main"][landmass]
     # North, west and north-east of the layer, China is all mainland.
     inland = lat > COAST_BOUNDS[3] or lon < COAST_BOUNDS[0] or (lon > COAST_BOUNDS[2] and lat > INLAND_EAST_LAT)
     if on_main_land or inland:
         return 0.0
-    return _main_shores().nearest_km(lon, lat)
+    return _to_main_shore_km(*snapped(lon, lat))
 
 
 def is_open_sea(bounds: Bounds) -> bool:

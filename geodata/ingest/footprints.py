@@ -8,7 +8,7 @@ import shapely
 
 from geodata import influence
 from geodata.arrays import Array, Floats, Geometries, Ints
-from geodata.buildings import BUILDINGS_GROUP, PARTS_GROUP, pack_shapes
+from geodata.buildings import BUILDINGS_GROUP, PARTS_GROUP, least_rectangle_sides, pack_shapes
 from geodata.errors import InputError
 from geodata.grid import TileKey, Window
 from geodata.ingest import files
@@ -61,11 +61,13 @@ def _write_buildings(tiles: Tiles, shapes: Geometries, heights_m: Floats, buildi
         labels[building] = labels[building] or names[part]
         boxes[building] = files.union([boxes[building], reach[part]])
     for key, members in _by_tile(shapely.bounds(plans)).items():
+        sides_m = least_rectangle_sides(Window.of_tile(key, 0).frame.project(plans[members]))
         tiles.write(
             BUILDINGS_GROUP,
             key,
             id=ids[members],
             height_m=heights_m[ids[members]],
+            width_m=np.linalg.norm(sides_m, axis=2).max(axis=1),
             name=np.array(labels[members].tolist()),
             reach=boxes[members],
             **pack_shapes(plans[members]),

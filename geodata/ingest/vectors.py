@@ -1,7 +1,5 @@
 """Reading polygon files into WGS 84."""
 
-import re
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,27 +7,14 @@ from typing import Any
 import geopandas
 import numpy as np
 import pandas as pd
-import pyarrow
-import pyogrio
 import shapely
-from pyproj.exceptions import ProjError
 
 from geodata import crs
 from geodata.arrays import Geometries
 from geodata.errors import InputError
 from geodata.ingest import files
 from geodata.ingest.options import Options
-from geodata.text import read_text, unreadable
-
-_READ_ERRORS = (
-    pyogrio.errors.DataSourceError,
-    pyogrio.errors.DataLayerError,
-    pyarrow.ArrowException,
-    shapely.errors.ShapelyError,
-    ProjError,
-    ValueError,
-    OSError,
-)
+from geodata.vector_files import PARQUET_SUFFIXES, locate_layer, reading
 
 
 @dataclass(frozen=True)
@@ -59,40 +44,22 @@ class Polygons:
 
 
 def _read_table(path: Path, layer: str | None) -> Any:
-    suffix = path.suffix.lower()
-    if suffix in (".parquet", ".geoparquet"):
+    if path.suffix.lower() in PARQUET_SUFFIXES:
         return geopandas.read_parquet(path)
-    source = read_text(path, "files").encode() if suffix in (".geojson", ".json") else path.absolute()
-    names = {name: index for index, (name, geometry_type) in enumerate(pyogrio.list_layers(source)) if geometry_type}
-    if (layer is None and len(names) > 1) or (layer is not None and layer not in names):
-        raise InputError(
-            "choose_layer",
-            "layer",
-            f"Choose one layer of {path.name} with --layer: {', '.join(names)}.",
-            f"请用 --layer 选择 {path.name} 中的一个图层：{'、'.join(names)}。",
-        )
-    if not names:
-        raise files.nothing_usable("polygons", "多边形")
-    return geopandas.read_file(source, layer=names[layer or next(iter(names))], on_invalid="fix")
+    source, options = locate_layer(path, layer)
+    return geopandas.read_file(source, on_invalid="fix", **options)
 
 
 def read_polygons(path: Path, options: Options) -> Polygons:
     """Read a file, repair its polygons and split those of several parts."""
-    try:
-        with warnings.catch_warnings():
-            # GDAL reports what it repairs, such as open rings and repeated ids.
-            warnings.simplefilter("ignore")
-            table = _read_table(path, options.layer)
+    with reading(path, "files"):
+        table = _read_table(path, options.layer)
         if options.crs:
             shapes = shapely.transform(table.geometry.to_numpy(), crs.system(options.crs).to_wgs84)
         elif table.crs is None:
             raise files.no_crs(path)
         else:
             shapes = shapely.force_2d(table.geometry.to_crs(4326).to_numpy())
-    except InputError:
-        raise
-    except _READ_ERRORS as error:
-        raise unreadable(path, re.sub(r"/vsimem/\w+", path.name, str(error))) from error
     if not shapely.get_num_coordinates(shapes).any():
         raise files.nothing_usable("polygons", "多边形")
     files.check_on_earth(path, tuple(shapely.total_bounds(shapes)))

@@ -1,5 +1,7 @@
 """Interference factors for each direction, and what the standards say about a wind tunnel."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from geodata.buildings import Buildings, buildings_in
@@ -9,7 +11,7 @@ from geodata.layers import Layer
 from pipelines.interference.neighbours import Survey, search_radius_m, survey
 from pipelines.interference.subject import Plan
 from pipelines.messages import for_directions, message
-from pipelines.models.result import DirectionInterference, Interference, Message
+from pipelines.models.result import DirectionInterference, Interference, Message, Status
 from pipelines.roughness.blocks import NEAR_LEVEL, Channel, read_blocks
 from pipelines.site import Context
 from pipelines.thresholds import THRESHOLDS
@@ -36,36 +38,40 @@ def _survey(context: Context, plan: Plan) -> Survey | None:
     context.layers_used.extend(layers)
     others = np.ones(len(nearby.id), bool)
     for layer, ids in plan.cleared.ids.items() if plan.cleared else ():
-        others &= (nearby.layer != layers.index(layer)) | ~np.isin(nearby.id, ids)
+        others &= (nearby.layer != layers.index(layer)) | (nearby.id != ids[:, None]).all(axis=0)
     unknown = np.isnan(nearby.height_m)
 
     context.warnings.extend(plan.warnings)
-    if count := int((others & unknown).sum()):
+    if count := np.count_nonzero(others & unknown):
         context.warnings.append(message("neighbour_heights_unknown", count=count))
     blocks = read_blocks(context.catalog, Window.covering(context.frame.box(THRESHOLDS.least_search_m), NEAR_LEVEL))
     if blocks[..., Channel.BUILT_WITHOUT_FOOTPRINTS].mean() > THRESHOLDS.unmapped_share:
         context.warnings.append(message("neighbours_unmapped"))
-    return survey(context, plan, nearby.take(others & ~unknown))
+    return survey(context, plan, nearby, others & ~unknown)
 
 
 def _advice(context: Context, found: Survey) -> list[Message]:
     """Warn where the one-neighbour factors fall short, and name the clauses that then ask for a test."""
     bearings, warnings = context.bearings_deg, context.warnings
-    along, across = found.readings
-    highest = across.max(axis=(1, 2), initial=1)
-    above_clause = highest > CLAUSE_LIMIT["across_wind"]
-    several = ((np.maximum(along, across) > 1).sum(axis=2) > 1).any(axis=1)
-    warnings += for_directions("interference_above_clause", bearings, above_clause, chart=highest.max())
+    highest, several = found.readings.by_direction[1].tolist(), found.readings.several.tolist()
+    above_clause = [factor > CLAUSE_LIMIT["across_wind"] for factor in highest]
+    warnings += for_directions("interference_above_clause", bearings, above_clause, chart=max(highest))
     warnings += for_directions("interference_several", bearings, several)
     if found.much_taller_on_chart:
         warnings.append(message("interference_taller_neighbour"))
     if found.affected_count:
         warnings.append(message("neighbours_affected", count=found.affected_count))
     reasons = {
-        "tunnel_several_neighbours": several.any() or found.much_taller_on_chart,
-        "tunnel_strong_interference": highest.max() >= CLAUSE_LIMIT["across_wind"],
+        "tunnel_several_neighbours": any(several) or found.much_taller_on_chart,
+        "tunnel_strong_interference": max(highest) >= CLAUSE_LIMIT["across_wind"],
     }
     return [message(code) for code, holds in reasons.items() if holds]
+
+
+@lru_cache(maxsize=64)
+def _direction(along: float | None, across: float | None) -> DirectionInterference:
+    status: Status = "assessed" if along and across else "not_assessed"
+    return DirectionInterference(status=status, along_wind=along, across_wind=across)
 
 
 def _directions(context: Context, found: Survey | None) -> list[DirectionInterference]:
@@ -73,18 +79,13 @@ def _directions(context: Context, found: Survey | None) -> list[DirectionInterfe
     for index, (name, limit) in enumerate(CLAUSE_LIMIT.items()):
         values: list[float | None] = [None] * len(context.bearings_deg)
         if found:
-            values = np.minimum(found.readings[index].max(axis=(1, 2), initial=1), limit).tolist()
+            values = np.minimum(found.readings.by_direction[index], limit).tolist()
         for direction, bearing_deg in enumerate(context.bearings_deg):
             if source := context.overriding(bearing_deg, name):
                 context.record(source, name, values[direction], bearing_deg)
                 values[direction] = getattr(source, name)
         factors.append(values)
-    return [
-        DirectionInterference(
-            status="assessed" if along and across else "not_assessed", along_wind=along, across_wind=across
-        )
-        for along, across in zip(*factors, strict=True)
-    ]
+    return [_direction(along, across) for along, across in zip(*factors, strict=True)]
 
 
 def assess_interference(

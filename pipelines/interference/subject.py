@@ -9,7 +9,7 @@ import shapely
 
 from geodata import crs
 from geodata.arrays import Floats
-from geodata.buildings import Buildings, Cleared, buildings_in, gaps_m, overlap_shares
+from geodata.buildings import Buildings, Cleared, buildings_in, gaps_m, least_rectangle_sides, overlap_shares
 from geodata.errors import InputError
 from geodata.frame import unit_vectors
 from geodata.layers import Layer
@@ -22,6 +22,8 @@ from pipelines.thresholds import THRESHOLDS
 NOTICED_HEIGHT_CHANGE = 0.3
 LEAST_AREA_M2 = 0.01
 
+_SITE = shapely.Point(0, 0)
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -29,16 +31,12 @@ class Plan:
 
     shape_m: shapely.Geometry
     hull_m: Floats
+    centre_m: Floats
+    span_m: float
+    """The greatest width that any wind sees."""
     summary: Subject
     cleared: Cleared | None
     warnings: list[Message]
-
-
-def sides_m(shapes_m: Floats) -> Floats:
-    """The longer and the shorter side (last axis) of the least rectangle around each shape."""
-    corners = shapely.get_coordinates(shapely.oriented_envelope(shapes_m)).reshape(-1, 5, 2)
-    lengths: Floats = np.linalg.norm(np.diff(corners[:, :3], axis=1), axis=2)
-    return np.sort(lengths, axis=1)[:, ::-1]
 
 
 def _rectangle(width_m: float, depth_m: float, facing_deg: float) -> shapely.Geometry:
@@ -74,8 +72,9 @@ def _given(context: Context, building: Building) -> shapely.Geometry:
 
 def _tallest_at_site(context: Context, layers: list[Layer]) -> Buildings:
     near = buildings_in(layers, context.frame.box(THRESHOLDS.subject_snap_m))
-    near = near.take(gaps_m(context.frame, shapely.Point(0, 0), near) <= THRESHOLDS.subject_snap_m)
-    return near.take(np.argsort(-np.nan_to_num(near.height_m), kind="stable")[:1])
+    touching = np.flatnonzero(gaps_m(context.frame, _SITE, near.plan) <= THRESHOLDS.subject_snap_m)
+    # Unknown heights sort last.
+    return near.take(touching[np.argsort(-near.height_m[touching], kind="stable")[:1]])
 
 
 def _clear(layers: list[Layer], buildings: Buildings) -> Cleared | None:
@@ -105,34 +104,37 @@ def find_plan(context: Context) -> Plan:
         replaced = _under(context, layers, shape_m)
     else:
         basis, replaced = "assumed", _tallest_at_site(context, layers)
-        side_m = float(np.clip(request.height_m / THRESHOLDS.assumed_slenderness, *THRESHOLDS.assumed_width_m))
-        shape_m = _rectangle(side_m, side_m, 0)
         if len(replaced.id):
             mapped_m, height_m = frame.project(replaced.plan), float(replaced.height_m[0])
             # Neither a hut nor a mall says anything about the plan of a tower that replaces it.
-            slender = request.height_m > THRESHOLDS.largest_slenderness * sides_m(mapped_m)[0, 0]
+            slender = request.height_m > THRESHOLDS.largest_slenderness * replaced.width_m[0]
             if not slender and not height_m < THRESHOLDS.facade_height_ratio * request.height_m:
                 basis, shape_m, name = "mapped", mapped_m[0], replaced.name[0] or None
                 mapped_height_m = None if math.isnan(height_m) else round(height_m, 1)
             if len(layers) > 1:
                 replaced = _under(context, layers, mapped_m[0])
         if basis == "assumed":
+            least_m, most_m = THRESHOLDS.assumed_width_m
+            side_m = min(max(request.height_m / THRESHOLDS.assumed_slenderness, least_m), most_m)
+            shape_m = _rectangle(side_m, side_m, 0)
             warnings.append(message("plan_assumed", width=side_m))
         elif mapped_height_m and abs(mapped_height_m / request.height_m - 1) > NOTICED_HEIGHT_CHANGE:
             warnings.append(message("plan_height_differs", mapped=mapped_height_m, height=request.height_m))
 
     hull_m = shapely.get_coordinates(shapely.convex_hull(shape_m))
     outline_m = shapely.get_coordinates(shape_m.exterior) if shape_m.geom_type == "Polygon" else hull_m
-    width_m, depth_m = sides_m(shape_m)[0].round(1).tolist()
-    sides = np.diff(shapely.get_coordinates(shapely.oriented_envelope(shape_m))[:3], axis=0)
-    along_width_deg = math.degrees(math.atan2(*sides[np.hypot(*sides.T).argmax()]))
+    sides = least_rectangle_sides(shape_m)[0].tolist()
+    along_width, along_depth = sorted(sides, key=lambda side: -math.hypot(*side))
     summary = Subject(
         basis=basis,
         name=name,
         mapped_height_m=mapped_height_m,
-        width_m=width_m,
-        depth_m=depth_m,
-        orientation_deg=round(along_width_deg + 90, 1) % 180,
+        width_m=round(math.hypot(*along_width), 1),
+        depth_m=round(math.hypot(*along_depth), 1),
+        orientation_deg=round(math.degrees(math.atan2(*along_width)) + 90, 1) % 180,
         footprint=frame.to_lonlat(outline_m).round(7).tolist(),
     )
-    return Plan(shape_m, hull_m, summary, _clear(layers, replaced), warnings)
+    centre_m = shapely.get_coordinates(shapely.centroid(shape_m))[0]
+    corners = hull_m @ (1, 1j)
+    span_m = float(np.abs(corners[:, None] - corners).max())
+    return Plan(shape_m, hull_m, centre_m, span_m, summary, _clear(layers, replaced), warnings)

@@ -4,9 +4,9 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from geodata.catalog import Catalog
+from geodata.catalog import Catalog, open_catalog
 from geodata.errors import DataError, InputError
-from pipelines.assessment import assess_request, chosen_catalog
+from pipelines.assessment import assess_request, chosen_data
 from pipelines.loads.along import steps
 from pipelines.loads.cladding import cladding_loads
 from pipelines.loads.climate import from_assessment, from_parameters
@@ -54,7 +54,7 @@ def loads(
         "direction_factors": direction_factors,
         "safety_class": safety_class,
     }
-    return loads_request(parse(LoadsRequest, values), chosen_catalog(data))
+    return loads_request(parse(LoadsRequest, values), open_catalog(chosen_data(data)))
 
 
 def _assess(request: LoadsRequest, site: AssessRequest, catalog: Catalog) -> Assessment:

@@ -13,8 +13,9 @@ from pipelines.messages import message
 from pipelines.models.loads_request import Cladding
 from pipelines.models.loads_result import CladdingLevel, CladdingLoads, Gust, Zone
 from windcodes import grades
-from windcodes.gb50009 import cladding
-from windcodes.gb50009.exposure import beta_gz
+from windcodes.editions import Edition
+from windcodes.gb50009 import cladding, exposure
+from windcodes.gb50009.exposure import Category, Coefficients
 from windcodes.gb55001.loads import least_beta_gz
 
 WindOn: TypeAlias = Literal["width", "depth", "high_side", "low_side"]
@@ -32,13 +33,20 @@ CLAUSES = {
 }
 
 
+def gust_factors(
+    z_m: Floats, category: Category, edition: Edition, coefficients: Coefficients
+) -> tuple[Floats, Floats, Floats]:
+    """mu_z, and beta_gz before and after the edition's floor."""
+    mu_z, unfloored = (factor(z_m, category, edition, coefficients) for factor in (exposure.mu_z, exposure.beta_gz))
+    return mu_z, unfloored, np.maximum(unfloored, least_beta_gz(mu_z, edition))
+
+
 def gusts(z_m: Floats, climate: Climate) -> list[Gust]:
     """The peak pressure at each height. High up, a rougher category can give more than the smoothest."""
     options = []
     for wind in climate.plain:
-        mu_z, eta = climate.mu_z(z_m, wind), wind.eta(z_m)
-        unfloored = beta_gz(z_m, wind.category, climate.edition, climate.coefficients)
-        factor = np.maximum(unfloored, least_beta_gz(mu_z, climate.edition))
+        mu_z, unfloored, factor = gust_factors(z_m, wind.category, climate.edition, climate.coefficients)
+        eta = wind.eta(z_m)
         peak_kpa = factor * mu_z * eta * wind.direction_factor * climate.pressure_kpa
         options.append(
             [

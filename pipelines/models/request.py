@@ -166,6 +166,9 @@ class Overrides(DirectionalValues):
         return self
 
 
+NO_OVERRIDES = Overrides()
+
+
 class AssessRequest(RequestModel):
     """A site and the building to be designed on it."""
 
@@ -178,4 +181,4 @@ class AssessRequest(RequestModel):
     directions: Annotated[int, AfterValidator(_direction_count)] = Field(16, description="8, 12, 16, 24 or 36")
     building: Building | None = None
     return_period_years: ReturnPeriod = BASIC_RETURN_PERIOD_YEARS
-    overrides: Overrides = Overrides()
+    overrides: Overrides = NO_OVERRIDES

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +10,7 @@ import shapely
 
 from geodata.arrays import Floats, Geometries, Ints
 from geodata.builtin.packs import read_polygons
-from geodata.frame import Frame
+from geodata.frame import Frame, snapped
 from pipelines.thresholds import THRESHOLDS
 
 ISOLINES_FILE = Path(__file__).parent / "isolines.geojson"
@@ -59,6 +59,11 @@ def _distance_km(frame: Frame, line: Isoline) -> float:
 
 def read_map(lon: float, lat: float) -> MapReading:
     """The value at a point of the mainland or Hainan. Off them, the value at the nearest shore."""
+    return _read(*snapped(lon, lat))
+
+
+@lru_cache(maxsize=4096)
+def _read(lon: float, lat: float) -> MapReading:
     bands, sides = _bands()
     holding = np.flatnonzero(shapely.contains_xy(bands, lon, lat))
     if len(holding):

@@ -1,7 +1,7 @@
 """Which station of table E.5 speaks for a site, and what the stations around it say."""
 
 import difflib
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -26,9 +26,11 @@ def _points() -> SpherePoints:
 def by_distance(lon: float, lat: float, count: int = 24) -> list[tuple[Station, float]]:
     """The nearest stations, each with its distance in km."""
     distances_km = _points().distances_km(lon, lat)
-    return [(stations()[index], float(distances_km[index])) for index in np.argsort(distances_km)[:count]]
+    nearest, table = np.argsort(distances_km)[:count], stations()
+    return [(table[index], km) for index, km in zip(nearest.tolist(), distances_km[nearest].tolist(), strict=True)]
 
 
+@lru_cache(maxsize=4096)
 def _stem(name: str) -> str:
     """A place name without its rank: 深圳 for 深圳市."""
     stems = (name.removesuffix(suffix) for suffix in _SUFFIXES if name.endswith(suffix))

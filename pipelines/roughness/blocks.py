@@ -66,9 +66,17 @@ def _cell_channels(catalog: Catalog, key: TileKey, window: Window, cleared: Clea
     return np.array([*channels, *bases, smooth, built & (marks == 0)], np.float32)
 
 
+@lru_cache(maxsize=256)
+def _averager(blocks: int, factor: int) -> Floats:
+    """The matrix that takes the mean of each run of `factor` cells."""
+    return np.repeat(np.eye(blocks, dtype=np.float32), factor, axis=1) / np.float32(factor)
+
+
 def _block_channels(catalog: Catalog, key: TileKey, blocks: Window, level: int, cleared: Cleared | None) -> Floats:
-    cells = np.moveaxis(_cell_channels(catalog, key, blocks.at_level(level), cleared), 0, -1)
-    return np.ascontiguousarray(grid.block_means(cells, 1 << (NEAR_LEVEL - level)))
+    cells, factor = _cell_channels(catalog, key, blocks.at_level(level), cleared), 1 << (NEAR_LEVEL - level)
+    rows, cols = blocks.shape
+    means = _averager(rows, factor) @ cells @ _averager(cols, factor).T
+    return np.ascontiguousarray(means.transpose(1, 2, 0))
 
 
 @lru_cache(maxsize=768)
@@ -90,7 +98,7 @@ def read_blocks(catalog: Catalog, window: Window, cleared: Cleared | None = None
     source = _near_tile if window.level == NEAR_LEVEL else _far_tile
     size = grid.TILE_CELLS >> window.level
     blocks = np.empty((*window.shape, len(Channel)), np.float32)
-    grid.mosaic(window, blocks, lambda key: source(catalog, key), size)
+    grid.mosaic(window, blocks, lambda key: source(catalog, key), size=size)
     if cleared:
         patch = Window.covering(cleared.bounds, NEAR_LEVEL).clipped(window)
         for key in patch.tiles(size):

@@ -38,8 +38,10 @@ def _assessed(
     **evidence: Any,
 ) -> Topography:
     """`otherwise` names the feature where no slope governs."""
-    z_m = np.array([REFERENCE_HEIGHT_M, context.request.height_m])
-    eta_10m, eta_top = eta_at(z_m, slopes, uniform, offshore).tolist()
+    eta_10m = eta_top = uniform * offshore
+    if slopes:
+        z_m = np.array([REFERENCE_HEIGHT_M, context.request.height_m])
+        eta_10m, eta_top = eta_at(z_m, slopes, uniform, offshore).tolist()
     feature = slopes[0].feature if slopes and (uniform == 1 or eta_10m > uniform * offshore) else otherwise
     return Topography(
         status="assessed",
@@ -88,7 +90,9 @@ def _offshore_factor(context: Context, from_island_station: bool) -> float | Non
 
 def _derive(context: Context, terrain: Terrain | None, offshore: float) -> list[Topography]:
     if terrain:
-        return [_from_terrain(context, terrain, sector, offshore) for sector in terrain.sectors]
+        # On flat ground most sectors are alike.
+        found = {sector: _from_terrain(context, terrain, sector, offshore) for sector in set(terrain.sectors)}
+        return [found[sector] for sector in terrain.sectors]
     # Open sea is known to be flat without a DEM.
     if context.at_sea and land.is_open_sea(context.frame.box(THRESHOLDS.full_profile_m)):
         return [_assessed(context, "none", (), 1.0, offshore, basis="coastline")] * len(context.bearings_deg)

@@ -13,6 +13,7 @@ REFERENCE_HEIGHT_M = 10.0
 
 def eta_at(z_m: Floats, slopes: Sequence[SlopeFound], uniform_eta: float, offshore_eta: float) -> Floats:
     """The worst feature governs at each height, and the offshore factor multiplies it."""
-    etas = [slope_eta(z_m, KAPPA[one.feature], one.height_m, one.tan_alpha, one.position) for one in slopes]
-    worst: Floats = np.max([np.full(len(z_m), uniform_eta), *etas], axis=0)
+    features = np.array([(KAPPA[one.feature], one.height_m, one.tan_alpha, one.position) for one in slopes])
+    etas = slope_eta(z_m, *features.reshape(-1, 4, 1).transpose(1, 0, 2))
+    worst: Floats = etas.max(axis=0, initial=uniform_eta)
     return worst * offshore_eta

@@ -13,8 +13,8 @@ from geodata.frame import Frame, unit_vectors
 from geodata.layers import Layer
 from pipelines.thresholds import THRESHOLDS
 
-NEAR_STEP_M = 10.0
-STEP_GROWTH = 0.02
+# The step between samples at some distances, in metres.
+STEPS_M = ((500, 10), (1200, 24), (10_000, 400))
 # Distant ground needs less detail: (out to this distance, from this level of the grid).
 LEVELS = ((1200.0, 0), (4000.0, 2), (math.inf, 3))
 LONGEST_BRIDGED_VOID_M = 300.0
@@ -24,7 +24,7 @@ SHORE_ELEVATION_M = 5.0
 def _distances_m() -> Floats:
     distances = [0.0]
     while distances[-1] < THRESHOLDS.profile_length_m:
-        distances.append(distances[-1] + max(NEAR_STEP_M, STEP_GROWTH * distances[-1]))
+        distances.append(distances[-1] + float(np.interp(distances[-1], *np.transpose(STEPS_M))))
     return np.array(distances, np.float32)
 
 
@@ -45,10 +45,12 @@ class Profiles:
     known: Ints
     """The index of each ray's last sample with data."""
     layers: list[Layer]
+    layer_at_site: Layer
 
     def turned(self, values: Floats | Ints, degrees: int) -> Floats:
         """For each ray, the values of the ray that lies a multiple of 90 degrees clockwise from it."""
-        return np.roll(values, -len(values) * degrees // 360, axis=0)
+        shift = len(values) * degrees // 360
+        return np.concatenate([values[shift:], values[:shift]])
 
     def along_wind_m(self) -> Floats:
         """Elevations at `DOWNWIND_M`, for the wind from each ray's bearing."""
@@ -56,25 +58,35 @@ class Profiles:
 
 
 @cache
-def _fan(directions: int) -> tuple[Floats, int, Floats]:
+def _fan(directions: int) -> tuple[Floats, int, Floats, list[elevation.Pattern]]:
     # An odd count puts one profile on the sector's axis.
     per_sector = math.ceil(360 / directions / THRESHOLDS.profile_spacing_deg) | 1
     bearings_deg = (np.arange(directions * per_sector) - per_sector // 2) * 360 / (directions * per_sector) % 360
-    return bearings_deg, per_sector, unit_vectors(bearings_deg).T[:, :, None] * DISTANCES_M
+    axes = unit_vectors(bearings_deg)
+    rings_m = np.split(DISTANCES_M, np.searchsorted(DISTANCES_M, [reach_m for reach_m, _ in LEVELS[:-1]]))
+    patterns = [elevation.Pattern.of(*axes.T[:, :, None] * ring_m) for ring_m in rings_m]
+    return bearings_deg, per_sector, axes, patterns
 
 
-def _sample(layers: list[Layer], lons: Floats, lats: Floats) -> tuple[Floats, list[Layer]]:
-    rays_m, used = np.full(lons.shape, np.nan, np.float32), []
+def _sample(
+    layers: list[Layer], frame: Frame, patterns: list[elevation.Pattern]
+) -> tuple[Floats, list[Layer], Layer] | None:
+    """The rays, the layers that they come from, and the one that has the site."""
+    rays_m, used, at_site = None, [], None
     for layer in layers:
-        missing, start = np.isnan(rays_m), 0
-        for reach_m, level in LEVELS:
-            span = slice(start, start := int(np.searchsorted(DISTANCES_M, reach_m)))
-            if missing[:, span].any():
-                found_m = elevation.sample(layer, lons[:, span], lats[:, span], level)
-                np.copyto(rays_m[:, span], found_m, where=missing[:, span])
-        if np.isnan(rays_m).sum() < missing.sum():
-            used.append(layer)
-    return rays_m, used
+        found_m = np.hstack(
+            [
+                elevation.sample(layer, frame, pattern, level)
+                for pattern, (_, level) in zip(patterns, LEVELS, strict=True)
+            ]
+        )
+        new = ~np.isnan(found_m) if rays_m is None else np.isnan(rays_m) & ~np.isnan(found_m)
+        rays_m = found_m if rays_m is None else np.where(new, found_m, rays_m)
+        used += [layer] if new.any() else []
+        at_site = layer if new[0, 0] else at_site
+        if not np.isnan(rays_m).any():
+            break
+    return None if rays_m is None or at_site is None else (rays_m, used, at_site)
 
 
 def _mend(rays_m: Floats) -> Ints:
@@ -92,15 +104,15 @@ def _mend(rays_m: Floats) -> Ints:
 
 def read_profiles(layers: list[Layer], frame: Frame, directions: int) -> Profiles | None:
     """Sample the best DEM at each point. None if no DEM has the site itself."""
-    bearings_deg, per_sector, (east_m, north_m) = _fan(directions)
-    lons, lats = frame.lon + east_m / frame.east_m_per_deg, frame.lat + north_m / frame.north_m_per_deg
-    rays_m, used = _sample(layers, lons, lats)
-    if np.isnan(rays_m[0, 0]):
+    bearings_deg, per_sector, axes, patterns = _fan(directions)
+    sampled = _sample(layers, frame, patterns)
+    if sampled is None:
         return None
+    rays_m, used, at_site = sampled
     known = _mend(rays_m)
     # A DEM may stop at the shore. Missing data is sea only where the coastline agrees.
     shore = np.flatnonzero((known < SITE) & (rays_m[:, -1] <= SHORE_ELEVATION_M))
     if len(shore):
-        beyond = np.minimum(known[shore] + 3, SITE)
-        known[shore[land.is_sea(lons[shore, beyond], lats[shore, beyond])]] = SITE
-    return Profiles(bearings_deg, per_sector, rays_m, known, used)
+        beyond_m = axes[shore] * DISTANCES_M[np.minimum(known[shore] + 3, SITE), None]
+        known[shore[land.is_sea(*frame.to_lonlat(beyond_m).T)]] = SITE
+    return Profiles(bearings_deg, per_sector, rays_m, known, used, at_site)

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from service.cli import assess, data, demo, loads, serve
+from service.cli import assess, batch, data, demo, loads, serve
 
 app = typer.Typer(
     help="Wind site parameters and loads of GB 50009 and GB 55001, from a coordinate in China.",
@@ -16,6 +16,7 @@ app = typer.Typer(
 )
 app.command()(assess.assess)
 app.command()(loads.loads)
+app.command()(batch.batch)
 app.add_typer(data.app, name="data")
 app.command()(serve.serve)
 app.command()(demo.demo)

@@ -34,11 +34,11 @@ def test_water(lon, lat, sea, lake):
     ("lon", "lat"), [(114.3, 30.6), (109.5, 18.3), (121.5, 25.0), (87.6, 43.8), (129.5, 42.4), (126.6, 45.7)]
 )
 def test_mainland_hainan_and_taiwan_are_not_offshore(lon, lat):
-    assert land.offshore_km(lon, lat) == 0
+    assert land.offshore_km(lon, lat, land.landmass_at(lon, lat)) == 0
 
 
 def test_weizhou_island_is_about_21_nautical_miles_out():
-    assert land.offshore_km(109.11, 21.05) == pytest.approx(39, abs=4)
+    assert land.offshore_km(109.11, 21.05, land.landmass_at(109.11, 21.05)) == pytest.approx(39, abs=4)
 
 
 def test_urban_centres():

@@ -1,14 +1,16 @@
 """Clauses 8.2.1 and 8.6.1: roughness categories, the height factor and the gust factor."""
 
+import math
+from bisect import bisect_left
 from functools import cache
 from pathlib import Path
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from windcodes.editions import RULES, Edition
-from windcodes.ranges import Floats, within
+from windcodes.ranges import Floats, OutOfRangeError, within
 
 Category: TypeAlias = Literal["A", "B", "C", "D"]
 CATEGORIES: tuple[Category, ...] = ("A", "B", "C", "D")
@@ -16,8 +18,8 @@ CATEGORIES: tuple[Category, ...] = ("A", "B", "C", "D")
 Coefficients: TypeAlias = Literal["table", "formula"]
 
 HALF_CIRCLE_RADIUS_M = 2000.0
-LARGEST_MEAN_HEIGHT_B_M = 9.0
-LEAST_MEAN_HEIGHT_D_M = 18.0
+# The largest mean heights of B and of C. 18 m itself is D.
+_MEAN_HEIGHT_LIMITS_M = (9.0, math.nextafter(18.0, 0))
 PEAK_FACTOR = 2.5
 
 
@@ -77,10 +79,13 @@ def beta_gz(z_m: ArrayLike, category: Category, edition: Edition, coefficients: 
     return np.asarray(1 + 2 * PEAK_FACTOR * wind.turbulence_i10 * _relative_height(z_m, wind) ** -wind.alpha)
 
 
+def category_indices(mean_height_m: ArrayLike) -> NDArray[np.intp]:
+    """Commentary to 8.2.1: positions in `CATEGORIES` for mean building heights upwind, in metres, 0 or more."""
+    return np.asarray(1 + np.searchsorted(_MEAN_HEIGHT_LIMITS_M, within("mean_height_m", mean_height_m, 0)))
+
+
 def category_from_mean_height(mean_height_m: float) -> Category:
-    """Commentary to 8.2.1: B, C or D from the mean building height upwind, in metres, 0 or more."""
+    """`category_indices` for one height, as a letter."""
     if not mean_height_m >= 0:
-        within("mean_height_m", mean_height_m, 0)
-    if mean_height_m <= LARGEST_MEAN_HEIGHT_B_M:
-        return "B"
-    return "C" if mean_height_m < LEAST_MEAN_HEIGHT_D_M else "D"
+        raise OutOfRangeError("mean_height_m", mean_height_m, 0, math.inf)
+    return CATEGORIES[1 + bisect_left(_MEAN_HEIGHT_LIMITS_M, mean_height_m)]

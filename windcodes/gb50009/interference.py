@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
-from windcodes.ranges import Floats, within
+from windcodes.ranges import within
 
 Response: TypeAlias = Literal["along_wind", "across_wind"]
 
@@ -19,31 +19,38 @@ CHART_Y = 6.0
 _STEP = 0.025
 
 
-@cache
-def _chart(response: Response) -> Floats:
+def _chart(response: Response) -> NDArray[np.uint8]:
     contours = json.loads((Path(__file__).parent / "data" / "interference_contours.json").read_bytes())
     x = np.arange(CHART_X[0] + _STEP / 2, CHART_X[1], _STEP)
     y = np.arange(_STEP / 2, CHART_Y, _STEP)
-    chart = np.ones((len(y), len(x)))
+    chart = np.zeros((len(y), len(x)), np.uint8)
     for factor, outlines in sorted(contours[response].items()):
         for outline in outlines:
             inside = np.zeros(chart.shape, bool)
             for (x1, y1), (x2, y2) in zip(outline, outline[1:] + outline[:1], strict=True):
                 rows = (y1 > y) != (y2 > y)
                 inside[rows] ^= x < x1 + (y[rows, None] - y1) * (x2 - x1) / (y2 - y1 or 1)
-            chart[inside] = float(factor)
-    # The border of ones answers for every position off the chart.
-    return np.pad(chart, 1, constant_values=1)
+            chart[inside] = round(100 * (float(factor) - 1))
+    # The border answers for every position off the chart.
+    return np.pad(chart, 1)
 
 
-def chart_factor(response: Response, upwind_b: ArrayLike, sideways_b: ArrayLike) -> Floats:
-    """The highest contour around a neighbour's position, never under 1.0, and 1.0 off the chart.
+@cache
+def _charts() -> NDArray[np.uint8]:
+    return np.stack([_chart(response) for response in CLAUSE_LIMIT], axis=-1)
 
-    Distances are from centre to centre in windward widths b of the building being designed. The chart spans
-    -3 b to 13.5 b upwind and 6 b to either side. It can exceed `CLAUSE_LIMIT`.
+
+def chart_percents(upwind_b: NDArray[np.floating], sideways_b: NDArray[np.floating]) -> NDArray[np.uint8]:
+    """By how many per cent a neighbour raises the load: along the wind, then across it (first axis).
+
+    This is the highest contour around its position, and 0 in shelter and off the chart. Distances are from centre
+    to centre in windward widths b of the building being designed. The chart spans -3 b to 13.5 b upwind and 6 b to
+    either side. It can exceed `CLAUSE_LIMIT`.
     """
-    chart = _chart(response)
-    cols = (within("upwind_b", upwind_b, -np.inf) - CHART_X[0]) / _STEP + 1
-    rows = np.abs(within("sideways_b", sideways_b, -np.inf)) / _STEP + 1
-    last_row, last_col = np.subtract(chart.shape, 1)
-    return np.asarray(chart[np.minimum(rows, last_row).astype(int), np.clip(cols, 0, last_col).astype(int)])
+    within("position", upwind_b.sum() + sideways_b.sum(), -np.inf)
+    charts = _charts()
+    height, width, _ = charts.shape
+    cols = np.clip(upwind_b * (1 / _STEP) + (1 - CHART_X[0] / _STEP), 0, width - 1).astype(np.int32)
+    index = np.minimum(np.abs(sideways_b) * (1 / _STEP) + 1, height - 1).astype(np.int32) * width + cols
+    pairs = charts.reshape(-1, 2).view(np.uint16).take(index.astype(np.intp))
+    return np.ascontiguousarray(np.moveaxis(pairs[..., None].view(np.uint8), -1, 0))

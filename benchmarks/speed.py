@@ -1,0 +1,115 @@
+"""The figures of docs/speed.md: `python -m benchmarks.speed SCRATCH_DIR [script|workers|scale|start]...`."""
+
+import contextlib
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+import psutil
+
+import windsite
+from benchmarks.gis_script import GisScript
+from benchmarks.hong_kong_sites import urban_sites
+from benchmarks.regions import build_region
+
+ROUNDS = 5
+SITES_PER_ROUND = 100
+COMMAND = (sys.executable, "-m", "service")
+
+
+def _seconds(action: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+def _chain(sites: pd.DataFrame, data: Path) -> None:
+    results = windsite.batch(sites, data=data, workers=1)
+    if (results["status"] != "ok").any():
+        raise SystemExit("A site failed, so the timing would flatter us.")
+
+
+def against_script(data: Path) -> None:
+    """One core, the same sites, and turn about, so that a busy machine slows both alike."""
+    script, sites = GisScript(), urban_sites(ROUNDS * SITES_PER_ROUND).sort_values("lon")
+
+    def run_script(part: pd.DataFrame) -> None:
+        for lon, lat in zip(part["lon"], part["lat"], strict=True):
+            script.assess(lon, lat)
+
+    rows = []
+    for start in range(0, len(sites), SITES_PER_ROUND):
+        part = sites.iloc[start : start + SITES_PER_ROUND]
+        row = {"script": _seconds(partial(run_script, part))}
+        for name, heights in (("chain", part["height_m"]), ("100 m", 100), ("500 m", 500)):
+            run = partial(_chain, part.assign(height_m=heights), data)
+            row[f"{name}, first time"] = _seconds(run)
+            row[name] = statistics.median(_seconds(run) for _ in range(3))
+        rows.append(row)
+    ms = pd.DataFrame(rows) * 1000 / SITES_PER_ROUND
+    print(ms.round(1).to_string(), ms.mean().round(2).to_string(), sep="\n")
+    print(f"script / chain: {ms['script'].sum() / ms['chain'].sum():.1f}")
+    print(f"500 m / 100 m: {ms['500 m'].sum() / ms['100 m'].sum():.2f}")
+
+
+def _whole_run(count: int, workers: int, data: Path) -> float:
+    """Time `windsite batch` from CSV to CSV, and print the largest memory of any one of its processes."""
+    sites, output = data.parent / "sites.csv", data.parent / "results.csv"
+    urban_sites(count).to_csv(sites)
+    arguments = "batch", str(sites), "-o", str(output), "--data", str(data), "--workers", str(workers), "--strict"
+    start, largest_bytes = time.perf_counter(), 0
+    with psutil.Popen([*COMMAND, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as run:
+        while run.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                largest_bytes = max(largest_bytes, *(one.memory_info().rss for one in (run, *run.children())))
+            time.sleep(0.2)
+    seconds = time.perf_counter() - start
+    if run.returncode:
+        raise SystemExit("The run failed.")
+    print(f"{count} sites, {workers} workers: {seconds:.1f} s, {largest_bytes / 1e9:.2f} GB", flush=True)
+    return seconds
+
+
+def workers(data: Path) -> None:
+    """Two workers against one, turn about."""
+    one, two = (
+        sum(times)
+        for times in zip(*([_whole_run(10_000, count, data) for count in (1, 2)] for _ in range(2)), strict=True)
+    )
+    print(f"two workers / one: {one / two:.2f}")
+
+
+def scale(data: Path) -> None:
+    """Ten times the sites."""
+    small, large = (_whole_run(count, 2, data) for count in (10_000, 100_000))
+    print(f"100,000 / 10,000: {large / small:.1f}")
+
+
+def start(_data: Path) -> None:
+    """Whole processes, beside an empty Python."""
+    site = "--lon", "121.5013", "--lat", "31.2355", "--height", "100"
+    commands = {
+        "python": (sys.executable, "-c", ""),
+        "--help": (*COMMAND, "--help"),
+        "assess": (*COMMAND, "assess", *site),
+    }
+    for name, command in commands.items():
+        run = partial(subprocess.run, command, check=True, stdout=subprocess.DEVNULL)
+        print(f"{name}: {statistics.median(_seconds(run) for _ in range(7)):.2f} s")
+
+
+def main() -> None:
+    """Run the named parts, or all."""
+    parts = {"script": against_script, "workers": workers, "scale": scale, "start": start}
+    data = build_region("hong_kong_land_use", Path(sys.argv[1]))
+    for name in sys.argv[2:] or parts:
+        parts[name](data)
+
+
+if __name__ == "__main__":
+    main()

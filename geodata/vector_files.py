@@ -1,0 +1,85 @@
+"""Opening files of features as people save them."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pyarrow
+import pyogrio
+import shapely
+from pyproj.exceptions import ProjError
+
+from geodata.errors import InputError
+from geodata.text import encoding_of, read_text, unreadable
+
+PARQUET_SUFFIXES = (".parquet", ".geoparquet")
+DBF_SAMPLE_BYTES = 1 << 22
+
+_READ_ERRORS = (
+    pyogrio.errors.DataSourceError,
+    pyogrio.errors.DataLayerError,
+    pyarrow.ArrowException,
+    shapely.errors.ShapelyError,
+    ProjError,
+    ValueError,
+    OSError,
+)
+
+
+@contextmanager
+def reading(path: Path, field: str) -> Iterator[None]:
+    """Turn the drivers' failures into an error that names the file."""
+    try:
+        with warnings.catch_warnings():
+            # GDAL reports what it repairs, such as open rings and repeated ids.
+            warnings.simplefilter("ignore")
+            yield
+    except InputError:
+        raise
+    except _READ_ERRORS as error:
+        raise unreadable(path, re.sub(r"/vsimem/\w+", path.name, str(error)), field) from error
+
+
+def choose_layer(path: Path, names: list[str], layer: str | None) -> str:
+    """The named layer or sheet, or the only one."""
+    if layer in names or (layer is None and len(names) == 1):
+        return layer or names[0]
+    raise InputError(
+        "choose_layer",
+        "layer",
+        f"Choose one layer or sheet of {path.name} with --layer: {', '.join(names) or '-'}.",
+        f"请用 --layer 选择 {path.name} 中的一个图层或工作表：{'、'.join(names) or '-'}。",
+    )
+
+
+def _dbf_encoding(path: Path) -> str | None:
+    """For a shapefile that does not state its encoding, which in China is usually GBK."""
+    sidecars = {other.suffix.lower(): other for other in path.parent.iterdir() if other.stem == path.stem}
+    if ".cpg" in sidecars or ".dbf" not in sidecars:
+        return None
+    with sidecars[".dbf"].open("rb") as file:
+        data = file.read(DBF_SAMPLE_BYTES)
+    header_bytes = int.from_bytes(data[8:10], "little")
+    names = [data[start : start + 11].partition(b"\0")[0] for start in range(32, header_bytes - 32, 32)]
+    try:
+        found = encoding_of(io.BytesIO(b" ".join([b"names", *names, data[header_bytes:].rpartition(b" ")[0]])), "files")
+    except InputError:
+        return None
+    return "UTF-8" if found.startswith("utf-8") else "GB18030"
+
+
+def locate_layer(path: Path, layer: str | None) -> tuple[Path | bytes, dict[str, Any]]:
+    """What to hand to pyogrio for one layer of a file."""
+    suffix = path.suffix.lower()
+    options: dict[str, Any] = {}
+    source: Path | bytes = path.absolute()
+    if suffix in (".geojson", ".json"):
+        source, options["DATE_AS_STRING"] = read_text(path, "files").encode(), "YES"
+    elif suffix == ".shp":
+        options["encoding"] = _dbf_encoding(path.absolute())
+    names = {name: index for index, (name, geometry_type) in enumerate(pyogrio.list_layers(source)) if geometry_type}
+    return source, options | {"layer": names[choose_layer(path, list(names), layer)]}

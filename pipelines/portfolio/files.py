@@ -1,0 +1,92 @@
+"""A resumable job for a file of sites."""
+
+import sqlite3
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from geodata.errors import InputError
+from geodata.ingest.files import checksum
+from pipelines.portfolio.columns import read_header
+from pipelines.portfolio.job import Job
+from pipelines.portfolio.outcomes import Task
+from pipelines.portfolio.readers import open_table
+
+JOB_SUFFIX = ".windsite-job"
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file of sites, and the flags that say how to read it."""
+
+    path: Path
+    crs: str | None = None
+    height_m: float | None = None
+    layer: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+
+
+def _load(job: Job, source: Source) -> dict[str, str]:
+    with open_table(source.path, source.columns, source.layer, source.crs) as table:
+        layout = read_header(table.header, source.columns, source.crs, source.height_m, table.has_geometry)
+        if job.columns is None:
+            job.load(table, layout)
+    if not job.progress()[1]:
+        raise InputError("no_sites", "sites", f"{source.path.name} has no rows.", f"{source.path.name} 中没有数据行。")
+    understood = {name: table.header[index] for name, index in layout.positions.items()}
+    return understood | ({"crs": layout.crs} if layout.crs and "crs" not in understood else {})
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    lock = FileLock(path, timeout=0)
+    lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()
+        path.unlink(missing_ok=True)
+
+
+@contextmanager
+def file_job(source: Source, task: Task, output: Path) -> Iterator[tuple[Job, dict[str, str]]]:
+    """The job that makes `output`, and the column taken for each field.
+
+    It lives beside the output until the block ends well, and is resumed if the sites, flags and data are the same.
+    """
+    if output.resolve() == source.path.resolve():
+        raise InputError(
+            "same_file",
+            "output",
+            "This would overwrite the sites. Choose another name.",
+            "这将覆盖输入文件，请另选文件名。",
+        )
+    fingerprint = repr(
+        (checksum([source.path]), source.crs, source.height_m, source.layer, source.columns, task, version("windsite"))
+    )
+    path = output.with_name(output.name + JOB_SUFFIX)
+    try:
+        with _locked(path.with_name(f"{path.name}.lock")), closing(Job(path, fingerprint)) as job:
+            try:
+                understood = _load(job, source)
+            except InputError:
+                job.discard()
+                raise
+            yield job, understood
+            job.discard()
+    except Timeout:
+        raise InputError(
+            "job_running", "output", f"Another run is writing {output}.", f"另一个任务正在写入 {output}。"
+        ) from None
+    except (OSError, sqlite3.OperationalError) as error:
+        raise InputError(
+            "cannot_write",
+            "output",
+            f"Cannot write {output} ({error}). Close it if it is open, "
+            "and run the command again: finished sites are kept.",
+            f"无法写入 {output}（{error}）。若文件已打开请关闭，然后重新运行；已完成的场地不会丢失。",
+        ) from error

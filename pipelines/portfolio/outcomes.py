@@ -1,0 +1,200 @@
+"""What a worker does with a batch of requests, and the row of results for each."""
+
+import json
+import logging
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from geodata.catalog import Catalog, open_catalog
+from geodata.errors import DataError, InputError
+from pipelines.assessment import assess_requests
+from pipelines.loads.cladding import gust_factors
+from pipelines.models.parsing import parse
+from pipelines.models.request import AssessRequest
+from pipelines.models.result import Assessment
+from windcodes.editions import CURRENT
+from windcodes.gb50009.exposure import Category
+from windcodes.gb50009.pressure import LEAST_W0_KPA
+
+Detail: TypeAlias = Literal["none", "tables", "full"]
+
+RESULT_COLUMNS: dict[str, type] = {
+    "status": str,
+    "error": str,
+    "w0_kpa": float,
+    "roughness": str,
+    "eta_10m": float,
+    "eta_top": float,
+    "interference_along_wind": float,
+    "interference_across_wind": float,
+    "wind_from_deg": float,
+    "peak_pressure_kpa": float,
+    "exposure_rank": int,
+    "not_assessed": str,
+    "needs_data": bool,
+    "needs_wind_tunnel": bool,
+    "w0_method": str,
+    "w0_station": str,
+    "place": str,
+    "lon_wgs84": float,
+    "lat_wgs84": float,
+    "warnings": str,
+}
+DIRECTION_COLUMNS = (
+    "wind_from_deg",
+    "roughness",
+    "basis",
+    "coverage",
+    "half_circle_height_m",
+    "feature",
+    "eta_10m",
+    "eta_top",
+    "along_wind",
+    "across_wind",
+)
+
+logger = logging.getLogger("windsite")
+
+
+@dataclass(frozen=True)
+class Task:
+    """What every worker needs to know besides the rows."""
+
+    data: str | None
+    catalog_identity: str
+    directions: int
+    detail: Detail
+
+
+class Outcome(NamedTuple):
+    """A finished row. `values` and `detail` are JSON."""
+
+    values: str
+    peak_pressure_kpa: float | None = None
+    detail: str | None = None
+
+
+def failure(error: InputError) -> Outcome:
+    """The outcome of a bad row."""
+    texts = {"error": str(error), "error_zh": f"{error.field}：{error.message_zh}"}
+    return Outcome(json.dumps({"status": "error", **texts}))
+
+
+@lru_cache(maxsize=4096)
+def _gust_factor(height_m: float, category: Category) -> float:
+    mu_z, _, beta_gz = gust_factors(np.array(height_m), category, CURRENT, "table")
+    return float(mu_z * beta_gz)
+
+
+def _peak_pressure_kpa(result: Assessment) -> float:
+    """As in the cladding loads: the worst category with the largest eta, which is 1 where it is not assessed."""
+    eta = max(one.topography.eta_top or one.topography.offshore_eta for one in result.directions)
+    categories = {one.roughness.category for one in result.directions}
+    gust = max(_gust_factor(result.site.height_m, category) for category in categories)
+    return round(gust * eta * max(result.basic_pressure.return_period_kpa, LEAST_W0_KPA), 3)
+
+
+def _tables(result: Assessment) -> dict[str, Any]:
+    return {
+        "directions": [
+            (
+                one.wind_from_deg,
+                *(
+                    one.roughness.category,
+                    one.roughness.basis,
+                    one.roughness.coverage,
+                    one.roughness.half_circle_height_m,
+                ),
+                one.topography.feature if one.topography.status == "assessed" else "not_assessed",
+                *(
+                    one.topography.eta_10m,
+                    one.topography.eta_top,
+                    one.interference.along_wind,
+                    one.interference.across_wind,
+                ),
+            )
+            for one in result.directions
+        ],
+        "warnings": [
+            (one.code, one.message, one.message_zh) for one in (*result.warnings, *result.interference.wind_tunnel)
+        ],
+    }
+
+
+def _success(result: Assessment, detail: Detail) -> Outcome:
+    design, interference, peak_kpa = result.design, result.interference, _peak_pressure_kpa(result)
+    missing = {
+        "roughness": any(one.roughness.basis == "none" for one in result.directions),
+        "eta": any(one.topography.status != "assessed" for one in result.directions),
+        "interference": interference.status != "assessed",
+    }
+    screened = any(one.roughness.basis == "builtin" and one.roughness.category != "A" for one in result.directions)
+    values = {
+        "status": "ok",
+        "w0_kpa": result.basic_pressure.w0_kpa,
+        "roughness": design.roughness,
+        "eta_10m": design.eta_10m,
+        "eta_top": design.eta_top,
+        "interference_along_wind": interference.along_wind,
+        "interference_across_wind": interference.across_wind,
+        "wind_from_deg": design.wind_from_deg,
+        "peak_pressure_kpa": peak_kpa,
+        "not_assessed": "; ".join(name for name in missing if missing[name]),
+        "needs_data": screened or any(missing.values()),
+        "needs_wind_tunnel": bool(interference.wind_tunnel),
+        "w0_method": result.basic_pressure.method,
+        "w0_station": result.basic_pressure.station,
+        "place": result.site.place,
+        "lon_wgs84": result.site.lon,
+        "lat_wgs84": result.site.lat,
+        "warnings": "; ".join(dict.fromkeys(one.code for one in result.warnings)),
+    }
+    extra = None if detail == "none" else result.model_dump_json() if detail == "full" else json.dumps(_tables(result))
+    return Outcome(json.dumps(values), peak_kpa, extra)
+
+
+def _assess(requests: list[AssessRequest], catalog: Catalog) -> list[Assessment | InputError]:
+    """Even a fault of ours must cost only its own row."""
+    try:
+        return assess_requests(requests, catalog)
+    except DataError:
+        raise
+    except Exception as fault:
+        if len(requests) > 1:
+            return [result for request in requests for result in _assess([request], catalog)]
+        logger.exception("Failed on %s", requests[0])
+        return [InputError("internal_error", "row", f"windsite failed: {fault!r}.", f"windsite 出错：{fault!r}。")]
+
+
+@cache
+def _thread_pools() -> Any:
+    return ThreadpoolController()
+
+
+def assess_rows(task: Task, rows: list[tuple[int, str]]) -> list[tuple[int, Outcome]]:
+    """Assess numbered requests, given as JSON."""
+    catalog = open_catalog(task.data)
+    if catalog.identity != task.catalog_identity:
+        raise DataError(
+            "data_changed",
+            "data",
+            "The data directory changed during the run, or a worker sees another one. Run it again.",
+            "数据目录在运行期间发生了变化，或某个工作进程看到的目录不同。请重新运行。",
+        )
+    outcomes, requests = [], {}
+    for number, text in rows:
+        try:
+            requests[number] = parse(AssessRequest, json.loads(text) | {"directions": task.directions})
+        except InputError as error:
+            outcomes.append((number, failure(error)))
+    # The matrices are small, and more threads only get in the other workers' way.
+    with _thread_pools().limit(limits=1):
+        results = _assess(list(requests.values()), catalog)
+    return outcomes + [
+        (number, failure(result) if isinstance(result, InputError) else _success(result, task.detail))
+        for number, result in zip(requests, results, strict=True)
+    ]

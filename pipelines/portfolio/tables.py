@@ -1,0 +1,72 @@
+"""What all sources of sites share: tidy headers, and geometries in a known system."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import shapely
+
+from geodata.arrays import Geometries
+from geodata.errors import InputError
+from pipelines.portfolio.cells import is_blank
+from pipelines.portfolio.columns import is_header
+from pipelines.portfolio.outcomes import RESULT_COLUMNS
+from pipelines.portfolio.rows import Row, Table
+
+INPUT_PREFIX = "input_"
+LARGEST_COLUMN_COUNT = 500
+
+
+def unique_names(names: Iterable[object]) -> list[str]:
+    """Headers as text, none empty and no two alike in any case."""
+    found: dict[str, str] = {}
+    for number, name in enumerate(names, 1):
+        text = f"column_{number}" if is_blank(name) else str(name).strip()
+        # The bracket keeps a repeated header recognisable, so that it is reported as ambiguous.
+        text = f"{text} ({number})" if text.casefold() in found else text
+        found[text.casefold()] = text
+    return list(found.values())
+
+
+def output_names(names: Iterable[str]) -> list[str]:
+    """Input columns keep their names, unless a result has the same."""
+    taken = {*RESULT_COLUMNS, "assessment", "geometry"}
+    return unique_names(INPUT_PREFIX + name if name.casefold() in taken else name for name in names)
+
+
+def kept_columns(header: Sequence[str]) -> dict[int, str]:
+    """Positions and names. In an earlier output the results are dropped, or they would be read as overrides."""
+    if len(header) > LARGEST_COLUMN_COUNT:
+        limit = LARGEST_COLUMN_COUNT
+        raise InputError("too_large", "sites", f"The limit is {limit} columns.", f"最多 {limit} 列。")
+    if not {"peak_pressure_kpa", "exposure_rank", "w0_method"} <= set(header):
+        return dict(enumerate(header))
+    restored = {INPUT_PREFIX + name: name for name in RESULT_COLUMNS}
+    return {index: restored.get(name, name) for index, name in enumerate(header) if name not in RESULT_COLUMNS}
+
+
+def make_table(names: Iterable[object], rows: Iterable[Row], has_geometry: bool = False) -> Table:
+    """A table with tidy headers and no earlier results."""
+    header = unique_names(names)
+    kept = kept_columns(header)
+    if len(kept) < len(header):
+        # Our points are in WGS 84 already, whatever system the columns that they came from are in.
+        has_geometry = has_geometry and not is_header(list(kept.values()), {})
+        rows = (row._replace(cells=[row.cells[index] for index in kept if index < len(row.cells)]) for row in rows)
+    return Table(list(kept.values()), rows, has_geometry)
+
+
+def geometry_mover(own_crs: Any, flag: str | None) -> Callable[[Geometries], Geometries]:
+    """Brings geometries to WGS 84, unless `flag` says what their coordinates really are."""
+    if flag:
+        return lambda shapes: shapes
+    if own_crs is None:
+        raise InputError(
+            "no_crs",
+            "crs",
+            "The geometries name no coordinate system. Give it with --crs.",
+            "几何未注明坐标系。请用 --crs 指定。",
+        )
+    import pyproj
+
+    transformer = pyproj.Transformer.from_crs(own_crs, 4326, always_xy=True)
+    return lambda shapes: shapely.transform(shapes, transformer.transform, interleaved=False)

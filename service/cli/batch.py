@@ -1,0 +1,58 @@
+"""`windsite batch`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from service.cli.common import Data, Lang, printable, reporting_errors
+
+INTERRUPTED_EXIT = 130
+
+
+def batch(
+    sites: Annotated[Path, typer.Argument(help="CSV, xlsx, GeoJSON, GeoPackage, shapefile or GeoParquet.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="A .csv, .xlsx, .gpkg, .parquet or .jsonl file.")],
+    data: Data = None,
+    crs: Annotated[str | None, typer.Option(help="The coordinate system of rows that name none.")] = None,
+    height: Annotated[float | None, typer.Option(help="Building height in metres, if no column has it.")] = None,
+    column: Annotated[
+        list[str] | None, typer.Option(metavar="FIELD=HEADER", help="Say which column holds a field.")
+    ] = None,
+    layer: Annotated[str | None, typer.Option(help="Which layer or sheet.")] = None,
+    directions: Annotated[int, typer.Option(help="8, 12, 16, 24 or 36.")] = 16,
+    workers: Annotated[int | None, typer.Option(min=1, help="Default: all cores.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Exit with status 1 if any row fails.")] = False,
+    lang: Lang = None,
+) -> None:
+    """Assess a portfolio. A run that is stopped resumes when the command is repeated."""
+    from pipelines.portfolio.files import Source, file_job
+    from pipelines.portfolio.run import make_task, run_job
+    from service.cli.batch_view import progress_bar, show_summary
+    from service.portfolio_files.formats import format_of, write_output
+    from service.portfolio_files.records import Records
+
+    def say(text: str) -> None:
+        typer.echo(printable(text), err=True)
+
+    columns = {field.strip(): header for field, _, header in (pair.partition("=") for pair in column or ())}
+    with reporting_errors(lang) as words:
+        task = make_task(data, directions, format_of(output).detail)
+        with file_job(Source(sites, crs, height, layer, columns), task, output) as (job, understood):
+            say(words("columns_read", columns=", ".join(f"{field}={header}" for field, header in understood.items())))
+            done, total = job.progress()
+            if job.resumed:
+                say(words("resuming", done=done, total=total))
+            try:
+                with progress_bar(done, total) as advance:
+                    run_job(job, task, workers, scheduler, advance)
+            except KeyboardInterrupt:
+                say(words("interrupted"))
+                raise typer.Exit(INTERRUPTED_EXIT) from None
+            counts, records = job.finish(), Records(job, words.chinese)
+            write_output(output, records)
+            show_summary(records, counts, words)
+    say(words("batch_done", path=output, ok=counts.sites - counts.errors, errors=counts.errors))
+    if strict and counts.errors:
+        raise typer.Exit(1)

@@ -1,0 +1,63 @@
+"""The progress and the summary of a portfolio."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+from pipelines.portfolio.job import Counts, Finished
+from service.cli.display import Page, columns, number, pairs, text
+from service.language import Words
+from service.portfolio_files.records import Records
+
+LISTED = 10
+
+
+@contextmanager
+def progress_bar(done: int, total: int) -> Iterator[Callable[[int], None]]:
+    """A bar on standard error. Gives the function that moves it on."""
+    with Progress(BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(), console=Console(stderr=True)) as progress:
+        task = progress.add_task("", total=total, completed=done)
+        yield lambda count: progress.advance(task, count)
+
+
+def _leading(records: Records, counts: Counts) -> dict[str, list[Finished]]:
+    """The first few sites of each kind, the most exposed first."""
+    wanted = {"ok": counts.sites - counts.errors, "error": counts.errors}
+    wanted |= {"needs_data": counts.needing_data, "needs_wind_tunnel": counts.needing_wind_tunnel}
+    found: dict[str, list[Finished]] = {kind: [] for kind in wanted}
+    for one in records.finished(ranked=True):
+        open_kinds = [kind for kind in wanted if len(found[kind]) < min(wanted[kind], LISTED)]
+        if not open_kinds:
+            break
+        for kind in open_kinds:
+            if one.values["status"] == kind or one.values.get(kind) is True:
+                found[kind].append(one)
+    return found
+
+
+def show_summary(records: Records, counts: Counts, words: Words) -> None:
+    """Rank the exposure, and list the sites that need better data, a wind tunnel or a correction."""
+    page, found = Page(), _leading(records, counts)
+    headers = words("rank"), words("site"), words("peak"), "w0", words("class"), words("eta_top"), words("not_assessed")
+    table = columns(headers, right_aligned=(0, 2, 3, 5))
+    for one in found["ok"]:
+        values = one.values
+        pressures = number(values["peak_pressure_kpa"]), number(values["w0_kpa"])
+        missing = ", ".join(words(f"missing_{name}") for name in values["not_assessed"].split("; ") if name)
+        table.add_row(
+            str(values["exposure_rank"]),
+            text(one.id),
+            *pressures,
+            values["roughness"],
+            number(values["eta_top"]),
+            missing,
+        )
+    page.section(words("most_exposed"), table)
+    for kind, count in (("needs_data", counts.needing_data), ("needs_wind_tunnel", counts.needing_wind_tunnel)):
+        names = ", ".join([*(one.id for one in found[kind]), *["..."] * (count > LISTED)])
+        page.bullets(words(kind, count=count), [names] if count else [])
+    failures = ((words("row", number=one.source_row), text(one.values["error"], "red")) for one in found["error"])
+    page.section(words("failed_rows", count=counts.errors), pairs(failures))
+    page.print("")

@@ -1,0 +1,1 @@
+"""Writing a finished portfolio to a file."""

@@ -1,0 +1,33 @@
+"""A finished job as a table: the input's columns, then the results."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from pipelines.portfolio.job import Finished, Job
+from pipelines.portfolio.outcomes import RESULT_COLUMNS
+from pipelines.portfolio.tables import output_names
+
+_TYPES: dict[str, type] = {"str": str, "int": int, "float": float, "bool": bool}
+
+
+@dataclass(frozen=True)
+class Records:
+    job: Job
+    chinese: bool
+
+    @property
+    def columns(self) -> dict[str, type]:
+        """Each column's name and type."""
+        own = self.job.columns or {}
+        return dict(zip(output_names(own), (_TYPES[kind] for kind in own.values()), strict=True)) | RESULT_COLUMNS
+
+    def finished(self, *, ranked: bool = False) -> Iterator[Finished]:
+        return self.job.results(chinese=self.chinese, ranked=ranked)
+
+    def typed(self) -> Iterator[tuple[Finished, list[Any]]]:
+        """Each site with its row, in the columns' types."""
+        kinds = list(self.columns.values())
+        for one in self.finished():
+            cells = zip((*one.cells, *one.values.values()), kinds, strict=True)
+            yield one, [None if value is None or value == "" else kind(value) for value, kind in cells]
