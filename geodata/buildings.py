@@ -70,23 +70,28 @@ def _tile(layer: Layer, key: TileKey) -> Buildings | None:
     return Buildings(np.zeros(len(plans), int), *columns, shapely.bounds(plans), centres, arrays["reach"])
 
 
+@lru_cache(maxsize=32)
+def _in_tiles(layers: tuple[Layer, ...], keys: tuple[TileKey, ...]) -> tuple[Buildings, Floats]:
+    """The buildings of some tiles, and the edges of their boxes as rows."""
+    found = [
+        tile._replace(layer=tile.layer + position)
+        for position, layer in enumerate(layers)
+        for key in keys
+        if (tile := _tile(layer, key)) is not None
+    ]
+    joined = Buildings(*map(np.concatenate, zip(NONE, *found, strict=True)))
+    # A building that crosses a tile edge is stored in both tiles.
+    joined = joined.take(np.unique((joined.layer << 32) + joined.id, return_index=True)[1])
+    return joined, np.ascontiguousarray(joined.box.T)
+
+
 def buildings_in(layers: list[Layer], bounds: Bounds) -> Buildings:
     """The buildings whose boxes meet `bounds`, once for each layer that has them."""
+    if not layers:
+        return NONE
     west, south, east, north = bounds
-    found = []
-    for position, layer in enumerate(layers):
-        for key in Window.covering(bounds, 0).tiles():
-            if (tile := _tile(layer, key)) is not None:
-                left, bottom, right, top = tile.box.T
-                inside = tile.take(
-                    np.flatnonzero((left <= east) & (right >= west) & (bottom <= north) & (top >= south))
-                )
-                found.append(inside._replace(layer=inside.layer + position))
-    if len(found) < 2:
-        return found[0] if found else NONE
-    joined = Buildings(*map(np.concatenate, zip(*found, strict=True)))
-    # A building that crosses a tile edge is stored in both tiles.
-    return joined.take(np.unique((joined.layer << 32) + joined.id, return_index=True)[1])
+    found, (left, bottom, right, top) = _in_tiles(tuple(layers), tuple(Window.covering(bounds, 0).tiles()))
+    return found.take((left <= east) & (right >= west) & (bottom <= north) & (top >= south))
 
 
 def least_rectangle_sides(shapes_m: Geometries) -> Floats:

@@ -31,7 +31,11 @@ class Frame:
 
     def to_metres(self, lonlat: Floats) -> Floats:
         """East and north for an array whose last axis is longitude, latitude."""
-        return np.asarray((lonlat - (self.lon, self.lat)) * (self.east_m_per_deg, self.north_m_per_deg))
+        # Axis by axis, since broadcasting over a last axis of two is slow.
+        metres = np.empty(lonlat.shape)
+        metres[..., 0] = (lonlat[..., 0] - self.lon) * self.east_m_per_deg
+        metres[..., 1] = (lonlat[..., 1] - self.lat) * self.north_m_per_deg
+        return metres
 
     def to_lonlat(self, east_north_m: Floats) -> Floats:
         """The inverse of `to_metres`."""
@@ -39,7 +43,9 @@ class Frame:
 
     def project(self, geometries: Geometries) -> Geometries:
         """WGS 84 geometries in this frame's metres."""
-        projected: Geometries = shapely.transform(geometries, self.to_metres)
+        projected: Geometries = shapely.set_coordinates(
+            geometries.copy(), self.to_metres(shapely.get_coordinates(geometries))
+        )
         return projected
 
     def box(self, radius_m: float) -> Bounds:

@@ -1,6 +1,7 @@
 """Opening files of features as people save them."""
 
 import io
+import json
 import re
 import warnings
 from collections.abc import Iterator
@@ -26,6 +27,7 @@ _READ_ERRORS = (
     shapely.errors.ShapelyError,
     ProjError,
     ValueError,
+    RecursionError,
     OSError,
 )
 
@@ -72,13 +74,28 @@ def _dbf_encoding(path: Path) -> str | None:
     return "UTF-8" if found.startswith("utf-8") else "GB18030"
 
 
+def _geojson(path: Path) -> bytes:
+    """As UTF-8. GDAL drops a member without a word unless its type is exactly Feature, so that is mended."""
+    text = read_text(path, "files")
+    document = json.loads(text)
+    members = document.get("features") if isinstance(document, dict) else None
+    odd = (
+        [one for one in members if isinstance(one, dict) and one.get("type") != "Feature"]
+        if isinstance(members, list)
+        else []
+    )
+    for member in odd:
+        member["type"] = "Feature"
+    return (json.dumps(document) if odd else text).encode()
+
+
 def locate_layer(path: Path, layer: str | None) -> tuple[Path | bytes, dict[str, Any]]:
     """What to hand to pyogrio for one layer of a file."""
     suffix = path.suffix.lower()
     options: dict[str, Any] = {}
     source: Path | bytes = path.absolute()
     if suffix in (".geojson", ".json"):
-        source, options["DATE_AS_STRING"] = read_text(path, "files").encode(), "YES"
+        source, options["DATE_AS_STRING"] = _geojson(path), "YES"
     elif suffix == ".shp":
         options["encoding"] = _dbf_encoding(path.absolute())
     names = {name: index for index, (name, geometry_type) in enumerate(pyogrio.list_layers(source)) if geometry_type}

@@ -58,10 +58,12 @@ def survey(context: Context, plan: Plan, nearby: Buildings, eligible: Mask) -> S
     height_m, own_width_m = context.request.height_m, plan.summary.width_m
     found, gap_m = _candidates(context, plan, nearby, eligible & ~repeats(nearby))
     offsets_m, ratio = context.frame.to_metres(found.centre) - plan.centre_m, found.height_m / height_m
+    distances_m = np.maximum(np.sqrt(offsets_m[:, 0] ** 2 + offsets_m[:, 1] ** 2), 1e-9)
     similar = ratio >= THRESHOLDS.similar_height_ratio
-    readings = read_chart(plan.hull_m, offsets_m[similar], context.request.directions)
+    charted = np.flatnonzero(similar & (distances_m <= CHART_REACH_B * plan.span_m))
+    readings = read_chart(plan.hull_m, offsets_m.take(charted, axis=0), context.request.directions)
     chart = np.ones((2, len(ratio)))
-    chart[:, similar] = readings.by_neighbour
+    chart[:, charted] = readings.by_neighbour
     on_chart = (chart[0] > 1) | (chart[1] > 1)
 
     # True outlines are slow to measure, so only those to be listed get them: the tall and near.
@@ -70,7 +72,6 @@ def survey(context: Context, plan: Plan, nearby: Buildings, eligible: Mask) -> S
     gap_m[leading] = gaps_m(context.frame, plan.shape_m, found.plan[leading])
 
     # B is the subject's width for a wind that blows along the passage.
-    distances_m = np.maximum(np.sqrt(offsets_m[:, 0] ** 2 + offsets_m[:, 1] ** 2), 1e-9)
     passage_widths_m = np.maximum(extents_m(plan.hull_m, offsets_m / distances_m[:, None]), 1e-9)
     wall_factors = envelope.facing_wall_factors(gap_m / passage_widths_m)
     loads_wall = (wall_factors[:, 0] > 1) & (ratio >= THRESHOLDS.facade_height_ratio)

@@ -1,7 +1,10 @@
 """What a worker does with a batch of requests, and the row of results for each."""
 
+import gc
 import json
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -175,6 +178,19 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
+@contextmanager
+def _undisturbed() -> Iterator[None]:
+    """Extra threads only get in the other workers' way, and the cycle collector finds nothing among the results."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        with _thread_pools().limit(limits=1):
+            yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
 def assess_rows(task: Task, rows: list[tuple[int, str]]) -> list[tuple[int, Outcome]]:
     """Assess numbered requests, given as JSON."""
     catalog = open_catalog(task.data)
@@ -191,10 +207,8 @@ def assess_rows(task: Task, rows: list[tuple[int, str]]) -> list[tuple[int, Outc
             requests[number] = parse(AssessRequest, json.loads(text) | {"directions": task.directions})
         except InputError as error:
             outcomes.append((number, failure(error)))
-    # The matrices are small, and more threads only get in the other workers' way.
-    with _thread_pools().limit(limits=1):
-        results = _assess(list(requests.values()), catalog)
-    return outcomes + [
-        (number, failure(result) if isinstance(result, InputError) else _success(result, task.detail))
-        for number, result in zip(requests, results, strict=True)
-    ]
+    with _undisturbed():
+        return outcomes + [
+            (number, failure(result) if isinstance(result, InputError) else _success(result, task.detail))
+            for number, result in zip(requests, _assess(list(requests.values()), catalog), strict=True)
+        ]

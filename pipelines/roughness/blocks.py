@@ -6,12 +6,12 @@ from functools import lru_cache
 import numpy as np
 
 from geodata import grid, influence
-from geodata.arrays import Floats
+from geodata.arrays import Floats, Mask
 from geodata.buildings import Cleared, read_influence
 from geodata.catalog import Catalog
 from geodata.cover import Cover
 from geodata.grid import TileKey, Window
-from geodata.surface import Surface, read_surface
+from geodata.surface import read_surface
 from pipelines.thresholds import THRESHOLDS
 
 NEAR_LEVEL = 2
@@ -36,14 +36,20 @@ class Channel(IntEnum):
 
 
 @lru_cache(maxsize=96)
-def _surface(catalog: Catalog, key: TileKey, level: int) -> Surface:
-    return read_surface(catalog, Window.of_tile(key, 0).at_level(level))
+def _ground(catalog: Catalog, key: TileKey, level: int) -> tuple[Floats, Mask]:
+    """What does not depend on footprints: a tile's heights, and flags (first axis) for its cells."""
+    cover, from_catalog, layer_m = read_surface(catalog, Window.of_tile(key, 0).at_level(level))
+    built, has_height = cover == Cover.BUILT.value, ~np.isnan(layer_m)
+    smooth = (cover == Cover.WIDE_WATER.value) | (cover == Cover.WIDE_BARE.value)
+    height_m = np.where(has_height, layer_m, built * np.float32(THRESHOLDS.built_up_height_m))
+    return height_m, np.array([built, has_height, from_catalog | has_height, cover != Cover.UNKNOWN.value, smooth])
 
 
 def _cell_channels(catalog: Catalog, key: TileKey, window: Window, cleared: Cleared | None) -> Floats:
     """The channels, first axis, of each cell of a window inside one tile."""
     inside = window.within(Window.of_tile(key, 0).at_level(window.level))
-    cover, from_catalog, layer_m = (band[inside] for band in _surface(catalog, key, window.level))
+    fallback_m, flags = (band[..., inside[0], inside[1]] for band in _ground(catalog, key, window.level))
+    built, has_height, from_catalog, known, smooth = flags
     footprint_m, marks = np.zeros(window.shape, np.float32), np.zeros(window.shape, np.uint8)
     if window.level == 0:
         for layer in catalog.layers(window.bounds, "buildings"):
@@ -51,15 +57,12 @@ def _cell_channels(catalog: Catalog, key: TileKey, window: Window, cleared: Clea
             np.maximum(footprint_m, height_dm / np.float32(10), out=footprint_m)
             marks |= own_marks
 
-    built, has_height = cover == Cover.BUILT, ~np.isnan(layer_m)
-    fallback_m = np.where(has_height, layer_m, built * np.float32(THRESHOLDS.built_up_height_m))
     # Away from footprints of known height, built-up land is unmapped, not empty.
     by_buildings = (marks & influence.NEAR_KNOWN_HEIGHT > 0) | (footprint_m > fallback_m)
-    by_landcover = ~by_buildings & (from_catalog | has_height)
-    by_builtin = ~by_buildings & ~by_landcover & (cover != Cover.UNKNOWN)
+    by_landcover = ~by_buildings & from_catalog
+    by_builtin = ~by_buildings & ~by_landcover & known
     height_m = np.where(by_buildings, footprint_m, fallback_m)
     capped_m = np.minimum(height_m, np.float32(THRESHOLDS.wedge_height_cap_m))
-    smooth = (cover == Cover.WIDE_WATER) | (cover == Cover.WIDE_BARE)
     bases = by_buildings, by_landcover, by_builtin
     channels = [footprint_m, height_m, height_m * (~by_buildings & ~has_height)]
     channels += [capped_m * basis for basis in bases]

@@ -14,7 +14,7 @@ from geodata.layers import Layer
 from pipelines.thresholds import THRESHOLDS
 
 # The step between samples at some distances, in metres.
-STEPS_M = ((500, 10), (1200, 24), (10_000, 400))
+STEPS_M = ((300, 10), (1200, 36), (10_000, 500))
 # Distant ground needs less detail: (out to this distance, from this level of the grid).
 LEVELS = ((1200.0, 0), (4000.0, 2), (math.inf, 3))
 LONGEST_BRIDGED_VOID_M = 300.0

@@ -90,7 +90,8 @@ def test_a_stack_of_parts_in_two_layers_is_one_neighbour_and_the_subject_is_none
 def test_a_tower_across_a_tile_edge_is_listed_once(region):
     region.buildings([(block(east_m, 0, 90, 20), 100) for east_m in range(-1300, 1301, 100)])
     found = region.assess(0, 300, height_m=100, building={"width_m": 100, "depth_m": 100}).interference
-    assert len({one.lon for one in found.neighbours}) == len(found.neighbours) > 20
+    assert len({one.lon for one in found.neighbours}) == len(found.neighbours) == 20
+    assert found.neighbour_count == 27
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,222 @@
+import logging
+import os
+import signal
+import threading
+import time
+
+import geopandas
+import numpy as np
+import pandas as pd
+import prcoords
+import pytest
+import shapely
+from distributed import LocalCluster
+
+import windsite
+from pipelines import demo
+from pipelines.portfolio import cells, outcomes
+from pipelines.portfolio.rows import place_key
+from pipelines.topography import slopes
+from tests.made_up import along
+
+SHANGHAI = {"lon": 121.5013, "lat": 31.2355, "height_m": 100}
+
+
+@pytest.fixture(scope="module")
+def demo_data(tmp_path_factory):
+    demo.build_region(folder := tmp_path_factory.mktemp("demo") / "data")
+    return folder
+
+
+def demo_sites(count):
+    random = np.random.default_rng(0)
+    lons, lats = demo.FRAME.to_lonlat(random.uniform(-900, 900, (count, 2))).T
+    return pd.DataFrame({"lon": lons, "lat": lats, "height_m": random.uniform(10, 140, count).round()})
+
+
+def test_results_are_those_of_single_calls(demo_data):
+    sites = demo_sites(30).set_axis(list("ab") * 15)
+    before, results = sites.copy(), windsite.batch(sites, data=demo_data)
+    pd.testing.assert_frame_equal(sites, before)
+    pd.testing.assert_frame_equal(results[sites.columns], before)
+    for site, row in zip(sites.to_dict("records"), results.itertuples(), strict=True):
+        cladding = {"levels_m": [site["height_m"]], "local_shape_factor": 1}
+        single = windsite.loads(site=site, cladding=cladding, data=demo_data)
+        design, interference = single.assessment.design, single.assessment.interference
+        assert (row.roughness, row.eta_10m, row.eta_top, row.wind_from_deg) == tuple(design.model_dump().values())
+        assert (row.w0_kpa, row.needs_wind_tunnel) == (single.pressure_kpa, bool(interference.wind_tunnel))
+        assert row.warnings == "; ".join(one.code for one in single.assessment.warnings)
+        assert row.peak_pressure_kpa == pytest.approx(single.cladding.levels[0].wk_kpa, abs=0.002)
+    assert (
+        results["exposure_rank"].tolist() == results["peak_pressure_kpa"].rank(method="min", ascending=False).tolist()
+    )
+
+
+def test_two_workers_agree_with_one(demo_data):
+    sites = demo_sites(250)
+    pd.testing.assert_frame_equal(*(windsite.batch(sites, data=demo_data, workers=count) for count in (1, 2)))
+
+
+def test_a_dask_cluster_that_loses_a_worker_gives_every_row_once(demo_data):
+    sites, killed_with = demo_sites(900), []
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
+
+        def kill_a_busy_worker():
+            deadline = time.monotonic() + 60
+            while time.monotonic() < deadline:
+                time.sleep(0.05)
+                busy = [one for one in list(cluster.scheduler.workers.values()) if one.processing]
+                if busy and cluster.scheduler.n_tasks > 4:
+                    killed_with.append(len(busy[0].processing))
+                    os.kill(busy[0].pid, signal.SIGTERM if os.name == "nt" else signal.SIGKILL)
+                    return
+
+        killer = threading.Thread(target=kill_a_busy_worker)
+        killer.start()
+        results = windsite.batch(sites, data=demo_data, scheduler=cluster.scheduler_address)
+        killer.join()
+    assert killed_with
+    pd.testing.assert_frame_equal(results, windsite.batch(sites, data=demo_data, workers=1))
+
+
+def test_a_worker_that_sees_other_data_refuses(demo_data):
+    with pytest.raises(windsite.InputError, match="changed"):
+        outcomes.assess_rows(outcomes.Task(str(demo_data), "other", 16, "none"), [])
+
+
+def test_bad_rows_cost_only_themselves(monkeypatch):
+    real = outcomes.assess_requests
+    monkeypatch.setattr(
+        outcomes,
+        "assess_requests",
+        lambda requests, catalog: real(requests, catalog) if all(one.height_m != 13 for one in requests) else 1 / 0,
+    )
+    changes = [
+        {},
+        {"lat": None},
+        {"lon": 31.2, "lat": 121.5},
+        {"height_m": "tall"},
+        {"height_m": -1},
+        {"lon": 2, "lat": 48},
+        {"height_m": 13},
+        {"lon": "1e999"},
+        {},
+    ]
+    results = windsite.batch(pd.DataFrame([SHANGHAI | change for change in changes]))
+    assert results["status"].tolist() == ["ok", *["error"] * 7, "ok"]
+    assert [text.partition(":")[0] for text in results["error"][1:-1]] == [
+        "lat",
+        "lon",
+        "height_m",
+        "height_m",
+        "lon",
+        "row",
+        "lon",
+    ]
+    assert results["w0_kpa"].isna().tolist() == (results["status"] == "error").tolist()
+    assert results.loc[0, ["not_assessed", "needs_data"]].tolist() == ["eta; interference", True]
+
+
+def test_rows_have_their_own_system_and_overrides():
+    lat, lon = prcoords.wgs_bd((SHANGHAI["lat"], SHANGHAI["lon"]))
+    rows = [
+        SHANGHAI | {"w0_kpa": "0.7 kPa", "粗糙度": "a类", "eta": 1.2},
+        SHANGHAI | {"lon": lon, "lat": lat, "crs": "百度"},
+    ]
+    results = windsite.batch(pd.DataFrame(rows))
+    assert results[["w0_kpa", "roughness"]].to_numpy().tolist() == [[0.7, "A"], [0.55, "C"]]
+    # Category A at 100 m: the floor of GB 55001 on 2.23.
+    assert results["peak_pressure_kpa"][0] == pytest.approx((1 + 0.7 / 2.23**0.5) * 2.23 * 1.2 * 0.7, abs=0.001)
+    assert results["lon_wgs84"].tolist() == [SHANGHAI["lon"]] * 2
+    assert results["input_w0_kpa"][0] == "0.7 kPa"
+    pd.testing.assert_frame_equal(windsite.batch(results), results)
+
+
+@pytest.mark.parametrize("epsg", [4326, 4549])
+def test_points_and_footprints_of_a_geodataframe(demo_data, epsg):
+    footprint = shapely.transform(shapely.box(-4, -2, 4, 2), demo.FRAME.to_lonlat)
+    shapes = [footprint.centroid, footprint, shapely.MultiPolygon([footprint]), None, footprint.exterior]
+    sites = geopandas.GeoDataFrame({"height": [90] * 5}, geometry=shapes, crs=4326).to_crs(epsg)
+    results = windsite.batch(sites, data=demo_data)
+    assert (type(results), results.crs, results["status"].tolist()) == (
+        geopandas.GeoDataFrame,
+        sites.crs,
+        ["ok"] * 3 + ["error"] * 2,
+    )
+    for row, building in ((0, None), (1, {"width_m": 8, "depth_m": 4}), (2, {"width_m": 8, "depth_m": 4})):
+        single = windsite.assess(**demo.REQUEST.model_dump(exclude={"building"}), building=building, data=demo_data)
+        assert results["warnings"][row] == "; ".join(one.code for one in single.warnings)
+    assert results["interference_along_wind"][:3].tolist() == [1.1, 1, 1]
+
+
+def test_an_empty_frame_gives_the_columns():
+    results = windsite.batch(pd.DataFrame(columns=list(SHANGHAI)))
+    assert (len(results), "peak_pressure_kpa" in results) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("text", "axis", "degrees"),
+    [
+        ("114°09′36″E", "lon", 114.16),
+        ("114° 9' 36\"", "lon", 114.16),
+        ("东经114度9分36秒", "lon", 114.16),
+        ("E114 09.6", "lon", 114.16),
+        ("114:09:36", "lon", 114.16),
+        ("１１４．１６", "lon", 114.16),
+        ("114,16", "lon", 114.16),
+        ("114.16°", "lon", 114.16),
+        ("7°30′W", "lon", -7.5),
+        ("−7°30′", "lon", -7.5),
+        ("22º18'N", "lat", 22.3),
+        ("3,457,500.5", "lat", 3457500.5),
+    ],
+)
+def test_coordinates_as_typed(text, axis, degrees):
+    assert cells.coordinate(text, axis) == pytest.approx(degrees)
+
+
+@pytest.mark.parametrize(
+    "text", ["114°69′", "22.3N", "114.1.2", "114.5°30′", "-114E", "114.16, 22.3", "about 114", "nan"]
+)
+def test_doubtful_longitudes_are_refused(text):
+    with pytest.raises(ValueError, match=r"\w"):
+        cells.coordinate(text, "lon")
+
+
+@pytest.mark.parametrize(
+    ("text", "height_m"), [("120m", 120), ("１２０ 米", 120), ("120,5", 120.5), ("100 ft", 30.48), (" 1.2E2 ", 120)]
+)
+def test_heights_as_typed(text, height_m):
+    assert cells.quantity(text, cells.METRES_PER_UNIT) == pytest.approx(height_m)
+
+
+@pytest.mark.parametrize("text", ["1,200", "30层", "100-120", "约120", "120 mm", True])
+def test_doubtful_heights_are_refused(text):
+    with pytest.raises(ValueError, match=r"\w"):
+        cells.quantity(text, cells.METRES_PER_UNIT)
+
+
+def test_sorting_by_place_puts_neighbours_together():
+    points = np.random.default_rng(0).uniform((114, 22), (115, 23), (2000, 2))
+    ordered = np.array(sorted(points, key=lambda point: place_key({"lon": point[0], "lat": point[1]})))
+    assert np.hypot(*np.diff(ordered, axis=0).T).mean() < np.hypot(*np.diff(points, axis=0).T).mean() / 10
+
+
+def test_ruling_edges_out_early_loses_no_eta_that_matters(region, monkeypatch):
+    random = np.random.default_rng(0)
+    waves = [(random.uniform(0, 360), length_m, random.uniform(0, 7)) for length_m in np.geomspace(25, 900, 24)]
+    region.dem(
+        lambda x, y: 300 + sum(0.05 * size * np.sin(along(to, x, y) / size + phase) for to, size, phase in waves)
+    )
+    points = random.uniform(-1000, 1000, (25, 2))
+    pruned = [region.assess(*point).design.eta_10m for point in points]
+
+    def every_edge(z_m):
+        rising = np.diff(z_m) > slopes._LEAST_RISES_M
+        which, profile, edge = np.nonzero(rising[..., :-1] & ~rising[..., 1:])
+        return profile, edge + 1, slopes._TILTS[which]
+
+    monkeypatch.setattr(slopes, "_edges", every_edge)
+    assert pruned == pytest.approx([region.assess(*point).design.eta_10m for point in points], rel=0.02)
+    assert max(pruned) > 2
