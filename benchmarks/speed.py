@@ -9,6 +9,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import psutil
 
@@ -77,10 +78,7 @@ def _whole_run(count: int, workers: int, data: Path) -> float:
 
 def workers(data: Path) -> None:
     """Two workers against one, turn about."""
-    one, two = (
-        sum(times)
-        for times in zip(*([_whole_run(10_000, count, data) for count in (1, 2)] for _ in range(2)), strict=True)
-    )
+    one, two = np.sum([[_whole_run(10_000, count, data) for count in (1, 2)] for _ in range(ROUNDS)], axis=0)
     print(f"two workers / one: {one / two:.2f}")
 
 

@@ -2,10 +2,21 @@
 
 import math
 import os
+import signal
+import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
-from contextlib import contextmanager
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    wait,
+)
+from contextlib import contextmanager, suppress
 from itertools import islice
+from multiprocessing.connection import Connection
 from pathlib import Path
 
 from geodata.catalog import open_catalog
@@ -19,8 +30,6 @@ BATCH_ROWS = 100
 QUEUED_PER_WORKER = 2
 LARGEST_WORKER_COUNT = 1024
 CONNECT_TIMEOUT_S = 10
-# Workers whose parent was killed end after this long.
-IDLE_TIMEOUT_S = 10
 
 
 def make_task(data: str | os.PathLike[str] | None, directions: int, detail: Detail) -> Task:
@@ -51,16 +60,33 @@ def _cluster(address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
         yield client.get_executor(pure=False), lambda: max(sum(client.nthreads().values()), 1)
 
 
+def _serve_until_parent_ends(lifeline: Connection) -> None:
+    """A killed parent cannot stop its workers, but its end of the pipe closes."""
+
+    def watch() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        os._exit(1)
+
+    # Ctrl-C is the parent's to handle.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
 @contextmanager
 def _processes(count: int) -> Iterator[tuple[Executor, Callable[[], int]]]:
-    # Unlike the standard pool, loky neither forks a threaded parent nor re-runs the caller's script.
-    from loky import ProcessPoolExecutor
+    # loky's processes neither fork a threaded parent nor re-run the caller's script. Its own pool is not used,
+    # because it takes a worker's growing tile cache for a leak and restarts it.
+    from loky.backend import get_context
 
-    pool = ProcessPoolExecutor(count, timeout=IDLE_TIMEOUT_S, env={"OPENBLAS_NUM_THREADS": "1"})
-    try:
-        yield pool, lambda: count
-    finally:
-        pool.shutdown(kill_workers=True)
+    context = get_context("loky")
+    lifeline, held = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(count, context, _serve_until_parent_ends, (lifeline,))
+    with lifeline, held:
+        try:
+            yield pool, lambda: count
+        finally:
+            pool.shutdown(cancel_futures=True)
 
 
 def _worker_count(workers: int | None, batches: int) -> int:

@@ -12,6 +12,7 @@ import geopandas
 import numpy as np
 import openpyxl
 import pandas as pd
+import psutil
 import pytest
 import shapely
 from filelock import FileLock
@@ -303,3 +304,19 @@ def test_a_scheduler_that_does_not_answer(clean, monkeypatch):
         unused.bind(("127.0.0.1", 0))
         outcome = batch("clean.csv", "-o", "out.csv", "--scheduler", f"tcp://127.0.0.1:{unused.getsockname()[1]}")
     assert (outcome.exit_code, "No Dask scheduler" in outcome.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("victim", ["parent", "worker"])
+def test_a_killed_process_leaves_no_other_running_and_the_job_resumes(victim):
+    lons, lats = np.random.default_rng(0).uniform((121.3, 31.1), (121.6, 31.3), (3000, 2)).T
+    pd.DataFrame({"lon": lons, "lat": lats, "height_m": 50}).to_csv("a.csv")
+    command = [sys.executable, "-m", "service", "batch", "a.csv", "-o", "out.csv", "--workers", "2"]
+    with psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        while process.poll() is None and finished_so_far() < 200:
+            time.sleep(0.02)
+        children = process.children()
+        (process if victim == "parent" else max(children, key=lambda child: child.memory_info().rss)).kill()
+        assert victim == "parent" or process.wait(60) == 2
+    _, left = psutil.wait_procs(children, timeout=10)
+    assert [child for child in left if child.status() != psutil.STATUS_ZOMBIE] == []
+    assert ("Resuming" in batch("a.csv", "-o", "out.csv").stderr, len(rows_of())) == (True, 3000)
