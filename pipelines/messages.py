@@ -16,9 +16,11 @@ def texts() -> dict[str, dict[str, str]]:
 
 @lru_cache(maxsize=4096, typed=True)
 def message(code: str, **values: Hashable) -> Message:
-    """A message with its blanks filled."""
+    """A message with its blanks filled. A blank that is itself a message is filled in the same language."""
+    english = {name: value.message if isinstance(value, Message) else value for name, value in values.items()}
+    chinese = {name: value.message_zh if isinstance(value, Message) else value for name, value in values.items()}
     text = texts()[code]
-    return Message(code=code, message=text["en"].format(**values), message_zh=text["zh"].format(**values))
+    return Message(code=code, message=text["en"].format(**english), message_zh=text["zh"].format(**chinese))
 
 
 def for_directions(

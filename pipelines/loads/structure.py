@@ -8,7 +8,7 @@ from pipelines.loads.body import Body, make_body
 from pipelines.loads.climate import Climate, Wind
 from pipelines.loads.comfort import accelerations
 from pipelines.loads.sizes import Outline
-from pipelines.messages import message, texts
+from pipelines.messages import message
 from pipelines.models.loads_request import Structure
 from pipelines.models.loads_result import (
     AcrossWind,
@@ -19,7 +19,6 @@ from pipelines.models.loads_result import (
     StructureLoads,
     Torsion,
 )
-from pipelines.models.result import Message
 from pipelines.thresholds import THRESHOLDS
 from windcodes.jgj3.wind import SENSITIVE_HEIGHT_M
 
@@ -43,9 +42,7 @@ def _side_loads(body: Body, wind: Wind, climate: Climate) -> tuple[list[AcrossWi
     across, twist = across_wind_loads(body, wind, climate), torsion_load(body, wind, climate)
     for code, check in [*(("across_wind_not_assessed", one) for one in across), ("torsion_not_assessed", twist)]:
         if check.note and check.status == "not_assessed":
-            text = texts()[code]
-            english, chinese = text["en"].format(why=check.note.message), text["zh"].format(why=check.note.message_zh)
-            climate.warnings.append(Message(code=code, message=english, message_zh=chinese))
+            climate.warnings.append(message(code, why=check.note))
         elif check.note and check.note.code in ("subcritical_resonance", "torsion_range_disputed"):
             climate.warnings.append(check.note)
     return across, twist

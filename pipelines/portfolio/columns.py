@@ -30,6 +30,7 @@ ALIASES: dict[str, tuple[str, ...]] = {
     "across_wind": ("acrosswind 横风向干扰系数",),
     "reason": ("reason 理由",),
 }
+PLAN_FIELDS = ("width_m", "depth_m", "orientation_deg")
 LENGTH_FIELDS = ("height_m", "width_m", "depth_m")
 # Words in a coordinate's header that name its system.
 SYSTEM_WORDS = {
@@ -113,9 +114,7 @@ def _positions(header: Sequence[str], given: Mapping[str, str]) -> dict[str, int
         elif given.get(field):
             raise missing_column(field, header)
     if not {"width_m", "depth_m"} <= positions.keys():
-        return {
-            field: index for field, index in positions.items() if field not in ("width_m", "depth_m", "orientation_deg")
-        }
+        return {field: index for field, index in positions.items() if field not in PLAN_FIELDS}
     return positions
 
 

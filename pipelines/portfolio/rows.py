@@ -9,9 +9,8 @@ import shapely
 
 from geodata.errors import InputError
 from pipelines.portfolio import cells
-from pipelines.portfolio.columns import LENGTH_FIELDS, Layout
+from pipelines.portfolio.columns import LENGTH_FIELDS, PLAN_FIELDS, Layout
 
-PLAN_FIELDS = ("width_m", "depth_m", "orientation_deg")
 OVERRIDE_FIELDS = ("w0_kpa", "station", "roughness", "eta", "along_wind", "across_wind", "reason")
 TEXT_FIELDS = ("id", "crs", "station", "roughness", "reason")
 # About 150 m, in degrees and in metres.

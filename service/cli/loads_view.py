@@ -6,11 +6,12 @@ from rich.table import Table
 from rich.text import Text
 
 from pipelines.models.loads_result import Axis, Check, CladdingLoads, Loads, Step, SurfaceLoads
+from service.cli.assessment_view import HEADLINE_CODES as SITE_HEADLINE_CODES
 from service.cli.assessment_view import site_rows
 from service.cli.display import MISSING, Page, columns, number, pairs, text
 from service.language import Words
 
-HEADLINE_CODES = ("eta_taken_as_one", "interference_taken_as_one", "made_up_data", "screening")
+HEADLINE_CODES = ("eta_taken_as_one", "interference_taken_as_one", *SITE_HEADLINE_CODES)
 
 
 def _steps(steps: Iterable[Step]) -> Text:
