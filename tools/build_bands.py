@@ -7,9 +7,10 @@ from geodata.arrays import Floats
 from geodata.builtin.packs import write_polygons
 from pipelines.pressure import contour_map
 from tools import sources
-from tools.build_outlines import HAINAN_CENTRE
 
 OUTLINE_TOLERANCE_DEG = 0.01
+# An inlet narrower than this would cut a band off from the line on its far side.
+INLET_DEG = 0.04
 OVERSHOOT_DEG = 0.03
 PROBE_DEG = 0.001
 OFFSHORE_REACH_DEG = 0.5
@@ -53,11 +54,11 @@ def _side_across_water(band: shapely.Geometry, line: shapely.Geometry, lines: li
 def main() -> None:
     """Write the bands, each with the side that it takes of every line."""
     isolines = contour_map.isolines()
-    outline = sources.china_outline()
+    outline = sources.county_ground()
     bands, sides = [], []
-    for centre in (sources.WUHAN, HAINAN_CENTRE):
-        land = shapely.Polygon(outline[shapely.contains_xy(outline, *centre)][0].exterior)
-        land = land.simplify(OUTLINE_TOLERANCE_DEG)
+    for centre in (sources.WUHAN, sources.HAINAN_CENTRE):
+        closed = outline[shapely.contains_xy(outline, *centre)][0].buffer(INLET_DEG / 2).buffer(-INLET_DEG / 2)
+        land = shapely.Polygon(closed.exterior).simplify(OUTLINE_TOLERANCE_DEG)
         lines = [_carried_to_edge(isoline.lonlat, land) for isoline in isolines]
         for band in shapely.get_parts(shapely.polygonize([shapely.union_all([land.exterior, *lines])])):
             if land.contains(band.representative_point()):

@@ -11,6 +11,7 @@ from geodata.frame import Frame
 
 COUNTIES_FILE = "counties.npz"
 ABROAD_FILE = "abroad.npz"
+COLUMNS = ("code", "name", "city", "province")
 OUTLINE_ERROR_KM = 1.0
 SEA_REACH_KM = 200.0
 
@@ -51,16 +52,9 @@ def _outlines(file: str) -> _Outlines:
     return _Outlines(file)
 
 
-def county_points() -> list[tuple[County, float, float]]:
-    """Every county, with the longitude and latitude of a point inside it."""
-    counties = _outlines(COUNTIES_FILE)
-    points = shapely.get_coordinates(shapely.point_on_surface(counties.polygons)).tolist()
-    return [(_county(index, 0.0), lon, lat) for index, (lon, lat) in enumerate(points)]
-
-
 def _county(index: int, distance_km: float) -> County:
     columns = _outlines(COUNTIES_FILE).columns
-    code, name, city, province = (columns[key][index] for key in ("code", "name", "city", "province"))
+    code, name, city, province = (columns[key][index] for key in COLUMNS)
     return County(int(code), str(name), str(city), str(province), distance_km)
 
 

@@ -6,12 +6,16 @@ import numpy as np
 import shapely
 
 from geodata.arrays import Bounds, Floats, Geometries, Mask
-from geodata.builtin.packs import DATA, read_polygons
+from geodata.builtin.packs import DATA, read_lines, read_polygons
 from geodata.frame import SpherePoints, overlap, snapped
 
 LAND_FILE = "land.npz"
 LAKES_FILE = "lakes.npz"
 BACKDROP_FILE = "backdrop.npz"
+RIVERS_FILE = "rivers.npz"
+PICTURE_FILE = "shaded_relief.jpg"
+PICTURE_BOUNDS = (60.0, 0.0, 150.0, 60.0)
+"""Of the rivers and the shaded relief, which are only drawn."""
 BACKDROP_BOUNDS = (30.0, -20.0, 180.0, 70.0)
 COAST_BOUNDS = (105.0, 15.0, 127.0, 42.5)
 """Whatever is not land in this box is sea. The layer says nothing outside it."""
@@ -57,6 +61,16 @@ def _backdrop() -> _Polygons:
 def outlines(bounds: Bounds) -> tuple[Geometries, Geometries, Geometries]:
     """For drawing a box: the coarse land of all Asia, the land inside `COAST_BOUNDS`, and the lakes."""
     return _backdrop().clipped(bounds), _land().clipped(bounds), _lakes().clipped(bounds)
+
+
+@cache
+def _rivers() -> shapely.STRtree:
+    return shapely.STRtree(read_lines(DATA / RIVERS_FILE))
+
+
+def rivers(bounds: Bounds) -> Geometries:
+    """For drawing: the large rivers that reach into a box. They may be kilometres off."""
+    return np.asarray(_rivers().geometries[_rivers().query(shapely.box(*bounds))])
 
 
 @cache

@@ -1,12 +1,13 @@
 """Which station of table E.5 speaks for a site, and what the stations around it say."""
 
 import difflib
-from functools import cache, lru_cache
+from functools import cache
 
 import numpy as np
 
 from geodata.builtin import land
 from geodata.builtin.counties import County, county_at
+from geodata.builtin.places import stem
 from geodata.errors import InputError
 from geodata.frame import SpherePoints
 from pipelines.site import Context
@@ -15,7 +16,6 @@ from windcodes.gb50009.pressure import Station, stations
 
 TERRAIN_KINDS = ("mountain-top", "wind-gap")
 INTERPOLATED_COUNT = 6
-_SUFFIXES = ("特别行政区", "地区", "新区", "市", "县", "区")
 
 
 @cache
@@ -28,13 +28,6 @@ def by_distance(lon: float, lat: float, count: int = 24) -> list[tuple[Station, 
     all_km = _points().distances_km(lon, lat)
     nearest, table = np.argsort(all_km)[:count], stations()
     return [(table[index], km) for index, km in zip(nearest.tolist(), all_km[nearest].tolist(), strict=True)]
-
-
-@lru_cache(maxsize=4096)
-def stem(name: str) -> str:
-    """A place name without its rank: 深圳 for 深圳市."""
-    stems = (name.removesuffix(suffix) for suffix in _SUFFIXES if name.endswith(suffix))
-    return next((short for short in stems if len(short) > 1), name)
 
 
 def named(name: str) -> Station:
