@@ -16,6 +16,7 @@ from benchmarks.sampling import by_place, in_box, moved, outcomes
 from geodata.arrays import Floats, Geometries
 from geodata.builtin import counties, land
 from geodata.builtin.packs import DATA, read_polygons
+from geodata.builtin.places import Rank, places
 from geodata.errors import InputError
 from pipelines.models.result import Assessment
 from pipelines.thresholds import THRESHOLDS
@@ -55,7 +56,7 @@ def national_sites(count: int) -> Floats:
     shores, lakes, abroad = (
         read_polygons(DATA / name)[0] for name in (land.LAND_FILE, land.LAKES_FILE, counties.ABROAD_FILE)
     )
-    seats = shapely.points([(lon, lat) for _, lon, lat in counties.county_points()])
+    seats = shapely.points([(one.lon, one.lat) for one in places() if one.rank == Rank.COUNTY])
     parts = [
         _in_reach(rng.uniform(CHINA[:2], CHINA[2:], (8 * share, 2)), 2 * share),
         rng.uniform((107, 15), (126, 41), (share, 2)),

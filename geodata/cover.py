@@ -10,6 +10,8 @@ MAPPED_MARGIN_M = 50.0
 """Ground this near a footprint of known height counts as mapped, so that a gap there is a real gap."""
 WIDE_BODY_M = 1500.0
 """Water or bare ground is wide where a circle of this diameter fits into it."""
+COARSE_DEM_M = 50.0
+"""Larger cells flatten hills, so such a DEM counts only where there is no finer one."""
 NARROW_BUMP_M = 90.0
 """In a surface model, a rise that is narrower than this is not ground, unless it is the crest of a hill."""
 BUMP_WIDTH_M = 450.0

@@ -6,7 +6,8 @@ import numpy as np
 
 from geodata import grid
 from geodata.arrays import Array, Floats, Mask
-from geodata.builtin import land, urban
+from geodata.builtin import land, terrain, urban
+from geodata.builtin.cells import NO_CLASS
 from geodata.catalog import Catalog
 from geodata.cover import Cover
 from geodata.grid import Window
@@ -29,7 +30,8 @@ def _builtin_cover(window: Window) -> Array:
     coarse = window.at_level(max(window.level, BUILTIN_LEVEL))
     lons, lats = coarse.centres()
     classes = urban.classes(lons, lats)
-    cover = np.where(classes == urban.NO_CLASS, Cover.UNKNOWN, Cover.OPEN).astype(np.uint8)
+    cover = np.where(classes == NO_CLASS, Cover.UNKNOWN, Cover.OPEN).astype(np.uint8)
+    cover[terrain.dryness(lons, lats) == terrain.DESERT] = Cover.WIDE_BARE
     cover[classes >= urban.URBAN_CENTRE] = Cover.BUILT
     cover[land.is_sea(lons, lats[:, None]) | land.is_lake(lons, lats[:, None])] = Cover.WIDE_WATER
     return grid.resample(cover, coarse, window)
@@ -41,6 +43,12 @@ def in_urban_core(window: Window) -> Mask:
     return np.asarray(grid.resample(urban.classes(*coarse.centres()), coarse, window) == urban.URBAN_CORE)
 
 
+def _widens(other: Array, cover: Array) -> Mask:
+    """One layer may hold only the edge of a lake or a desert that another knows to be wide."""
+    lake = (cover == Cover.WATER) & (other == Cover.WIDE_WATER)
+    return np.asarray(lake | ((cover == Cover.BARE) & (other == Cover.WIDE_BARE)))
+
+
 def read_surface(catalog: Catalog, window: Window) -> Surface:
     """Water layers win over land cover, finer over coarser, and all of them over the built-in layers."""
     bounds = window.bounds
@@ -48,14 +56,11 @@ def read_surface(catalog: Catalog, window: Window) -> Surface:
     landcover = catalog.layers(bounds, "landcover")
     for layer in catalog.layers(bounds, "water") + landcover:
         own = layer.read("cover", window, np.uint8(Cover.UNKNOWN))
-        # One layer may hold only the edge of a lake or a desert that another knows to be wide.
-        widened = (cover == Cover.WATER) & (own == Cover.WIDE_WATER)
-        widened |= (cover == Cover.BARE) & (own == Cover.WIDE_BARE)
-        np.copyto(cover, own, where=(cover == Cover.UNKNOWN) | widened)
+        np.copyto(cover, own, where=(cover == Cover.UNKNOWN) | _widens(own, cover))
     from_catalog = cover != Cover.UNKNOWN
 
     builtin = _builtin_cover(window)
-    np.copyto(cover, builtin, where=~from_catalog | ((cover == Cover.WATER) & (builtin == Cover.WIDE_WATER)))
+    np.copyto(cover, builtin, where=~from_catalog | _widens(builtin, cover))
 
     height_m = np.full(window.shape, np.nan, np.float32)
     for layer in catalog.layers(bounds, "heights"):

@@ -2,9 +2,10 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
-from geodata.catalog import Catalog, open_catalog
+from geodata.catalog import Catalog, open_catalog, user_directory
 from geodata.errors import DataError, InputError
 from geodata.layers import merged
 from pipelines.interference.assess import assess_interference
@@ -55,8 +56,8 @@ def assess(
 ) -> Assessment:
     """The wind parameters of a site, for a building `height_m` tall.
 
-    `data` is a data directory; it defaults to $WINDSITE_DATA, and without either the answer is screening
-    from built-in data. The other arguments are the fields of an assess request (docs/reference.md).
+    `data` is a data directory; it defaults to $WINDSITE_DATA, and then to the user's own. With no layers the answer
+    is screening from built-in data. The other arguments are the fields of an assess request (docs/reference.md).
     Raises `InputError`, which names the field and the cure.
     """
     values = {
@@ -74,9 +75,9 @@ def assess(
     return assess_request(parse(AssessRequest, values), open_catalog(chosen_data(data)))
 
 
-def chosen_data(data: str | os.PathLike[str] | None) -> str | os.PathLike[str] | None:
-    """The data directory that a Python caller names, or else that of the environment."""
-    return data or os.environ.get(DATA_VARIABLE) or None
+def chosen_data(data: str | os.PathLike[str] | None) -> Path:
+    """The data directory that a caller names, or else that of the environment, or else the user's own."""
+    return Path(data or os.environ.get(DATA_VARIABLE) or user_directory())
 
 
 def _design(directions: list[Direction], mu_z_10m: dict[str, float]) -> Design:
@@ -179,6 +180,7 @@ def _assemble(
             ground_elevation_m=elevation_m,
             place=context.county.full_name if context.county else None,
             offshore_km=round(context.offshore_km, 1),
+            relief=context.relief,
         ),
         basic_pressure=pressure,
         directions=tuple(directions),

@@ -16,11 +16,26 @@ from geodata.grid import Window
 from geodata.ingest.add import add_layer
 from geodata.ingest.options import Options
 from geodata.ingest.rasters import grid_transform
+from pipelines.models.loads_request import LoadsRequest
 from pipelines.models.request import AssessRequest
 
 # In truth this is flat farmland in Jiangsu, where no built-in sea or city shows through.
 FRAME = Frame.at(119.55, 33.62)
 REQUEST = AssessRequest(lon=FRAME.lon, lat=FRAME.lat, height_m=90)
+LOADS_REQUEST = LoadsRequest.model_validate(
+    {
+        "site": REQUEST,
+        "structure": {
+            "width_m": 30,
+            "depth_m": 30,
+            "orientation_deg": 0,
+            "storeys": 25,
+            "period_s": 2,
+            "damping": 0.05,
+        },
+        "cladding": {"levels_m": [REQUEST.height_m]},
+    }
+)
 RADIUS_M = 5000.0
 LICENCE = "made up by windsite demo; describes no real place"
 FOREST, CROPS, BUILT, WATER = 10, 40, 50, 80

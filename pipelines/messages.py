@@ -9,7 +9,15 @@ from geodata.errors import InputError
 from pipelines.models.result import Message
 
 GAP_CODES = (
-    *("made_up_data", "screening", "outside_china", "site_on_water", "fetch_failed", "download_incomplete"),
+    *(
+        "made_up_data",
+        "place_point",
+        "screening",
+        "outside_china",
+        "site_on_water",
+        "fetch_failed",
+        "download_incomplete",
+    ),
     *("roughness_no_data", "eta_not_assessed", "eta_partly_assessed", "offshore_beyond_table", "eta_taken_as_one"),
     *("interference_not_assessed", "interference_taken_as_one", "across_wind_not_assessed", "torsion_not_assessed"),
     *("earlier_edition", "draft_standard", "w30_estimated", "too_few_winds"),

@@ -1,13 +1,13 @@
-"""Finding a station, a city or a county by name, in Chinese or in pinyin."""
+"""Finding a station, a city, a county or a town by name, in Chinese or in pinyin."""
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
-from functools import cache, lru_cache
-from statistics import median
+from functools import cache
 
-from geodata.builtin.counties import county_points
-from geodata.quantities import tidy
+from geodata.builtin.places import Place, Rank, places, plain, stem
+from geodata.errors import InputError
+from pipelines.messages import message
+from pipelines.models.result import Message
 from pipelines.pressure import table
 from windcodes.gb50009.pressure import Station, stations
 
@@ -23,71 +23,119 @@ SPELLINGS = {
     "拉萨": "Lhasa",
     "乌鲁木齐": "Urumqi",
     "喀什": "Kashgar",
+    "和田": "Hotan",
     "西安": "Xi'an",
+    "朝阳": "Chaoyang",
+    "陕西省": "Shaanxi",
+    "内蒙古自治": "Inner Mongolia",
+    "西藏自治": "Tibet",
 }
-_OTHER_SPELLINGS = {"macau": "澳门", "kowloon": "九龙"}
-
-
-@dataclass(frozen=True)
-class Place:
-    """A city or a county. The point lies in it, and is for moving a map there."""
-
-    name: str
-    full_name: str
-    lon: float
-    lat: float
+LISTED_CANDIDATES = 12
+LONGEST_QUERY = 200
+_RANK_WORDS = ("province", "prefecture", "county", "district", "city", "town", "china", "中国")
 
 
 @cache
-def _pinyin(name: str) -> str:
+def pinyin(name: str) -> str:
     """A name in plain letters, with no spaces."""
     from pypinyin import lazy_pinyin
 
-    return "".join(lazy_pinyin(name)).replace("v", "u")
+    return name if name.isascii() else "".join(lazy_pinyin(name)).replace("v", "u")
 
 
 def latin_name(name: str) -> str:
     """A place's name for readers of English, without its rank."""
-    return SPELLINGS.get(table.stem(name)) or _pinyin(table.stem(name)).title()
-
-
-@lru_cache(maxsize=64)
-def _wanted(query: str) -> str:
-    def plain(text: str) -> str:
-        return re.sub(r"[\W_]", "", tidy(text).replace("ü", "u"))
-
-    spelt = {plain(latin): name for name, latin in SPELLINGS.items()} | _OTHER_SPELLINGS
-    return spelt.get(plain(query), plain(query))
-
-
-def _closeness(query: str, name: str, full_name: str) -> int | None:
-    """0 for the name itself, 1 for its start, 2 for a part of the full name, and None for no match."""
-    wanted, forms = _wanted(query), [name, table.stem(name), full_name]
-    own, short, full = map(_pinyin, forms) if wanted.isascii() else forms
-    tests = wanted in (own, short), own.startswith(wanted), wanted in full or wanted in re.sub("[省市]", "", full)
-    return tests.index(True) if wanted and any(tests) else None
+    return SPELLINGS.get(stem(name)) or pinyin(stem(name)).title()
 
 
 @cache
-def _places() -> list[Place]:
-    """Cities first, each amid its urban districts."""
-    counties, cities = county_points(), defaultdict(list)
-    for county, lon, lat in counties:
-        cities[county.province, county.city].append((county.name.endswith("区"), lon, lat))
-    places = []
-    for (province, city), members in cities.items():
-        lons, lats = zip(*([one[1:] for one in members if one[0]] or [one[1:] for one in members]), strict=True)
-        places.append(Place(city, "".join(dict.fromkeys((province, city))), median(lons), median(lats)))
-    places += [Place(county.name, county.full_name, lon, lat) for county, lon, lat in counties]
-    return list({place.full_name: place for place in places}.values())
+def _by_key() -> dict[str, list[Place]]:
+    index = defaultdict(list)
+    for place in places():
+        for key in place.keys:
+            index[key].append(place)
+    return dict(index)
 
 
-def find_places(query: str, limit: int) -> list[Place]:
-    """The cities and counties that match, the closest first."""
-    ranked = [(rank, one) for one in _places() if (rank := _closeness(query, one.name, one.full_name)) is not None]
-    # A city's own name should not bring up all its counties.
-    exact = [place for rank, place in ranked if rank == 0]
-    return (exact or [place for _, place in sorted(ranked, key=lambda pair: pair[0])])[:limit]
+def _lies_in(place: Place, region: str) -> bool:
+    """Whether `region` names only what a place lies in, such as 辽宁, 北京市 or changchunjilin."""
+    forms = {name[:end] for name in place.within for end in range(2, len(name) + 1)}
+    if region.isascii():
+        forms = {*map(pinyin, forms), *(plain(latin_name(name)) for name in place.within)}
+    longest_first = sorted((*forms, *_RANK_WORDS), key=len, reverse=True)
+    return not re.sub("|".join(longest_first), "", region)
+
+
+def _named(query: str) -> list[Place]:
+    """The places of exactly this name, which may follow or precede the names of what they lie in."""
+    wanted, index = plain(query[:LONGEST_QUERY]), _by_key()
+    found = index.get(wanted) or [
+        place
+        for cut in range(1, len(wanted))
+        for name, region in ((wanted[cut:], wanted[:cut]), (wanted[:cut], wanted[cut:]))
+        for place in index.get(name, ())
+        if _lies_in(place, region)
+    ]
+    # A full name means one place, though 北京市 alone might also be read as 北京 in it.
+    return sorted({*([one for one in found if plain(one.full_name) == wanted] or found)}, key=_importance)
+
+
+def _importance(place: Place) -> tuple[int, int, str]:
+    return place.rank, -place.population, place.full_name
+
+
+def _meant(found: list[Place]) -> Place | None:
+    """A city or county outranks towns of its name, and a city the counties of its name inside it."""
+    if not found:
+        return None
+    first, *others = found
+    rivals = [
+        one for one in others if first.rank == Rank.TOWN or (one.rank != Rank.TOWN and first.name not in one.within)
+    ]
+    return None if rivals else first
+
+
+def find_places(query: str) -> tuple[Place | None, list[Place]]:
+    """The place that is meant, if that is clear; and all of that name, or else those whose names start so."""
+    if found := _named(query):
+        return _meant(found), found
+    wanted = plain(query)
+    return None, [one for one in places() if wanted and any(key.startswith(wanted) for key in one.keys)]
+
+
+def place_named(query: str) -> tuple[Place, Message]:
+    """The one place of a name, and the warning that its point is no site. Raises `InputError` with the candidates."""
+    place, found = find_places(query)
+    if place:
+        namesakes = message("place_namesakes", count=len(found) - 1, example=found[1].full_name) if found[1:] else ""
+        return place, message("place_point", name=place.full_name, lon=place.lon, lat=place.lat, namesakes=namesakes)
+    if not found:
+        raise InputError(
+            "unknown_place",
+            "place",
+            f"No city, county or town is called {query!r}. Try its name in Chinese or in pinyin, or give coordinates.",
+            f"没有名为 {query!r} 的市、县或乡镇。请改用中文名或拼音，或给出坐标。",
+        )
+    listed = [f"{one.full_name} ({one.latin}, {one.lon:.3f}, {one.lat:.3f})" for one in found[:LISTED_CANDIDATES]]
+    names = "; ".join([*listed, "..."] if len(found) > len(listed) else listed)
+    raise InputError(
+        "ambiguous_place",
+        "place",
+        f"{query!r} does not name one place. Give a full name, or add the province. Candidates ({len(found)}): {names}",
+        f"{query!r} 不能确定一个地点。请给出全称，或加上省市名。候选（{len(found)} 个）：{names}",
+    )
+
+
+def _closeness(query: str, station: Station) -> int | None:
+    """0 for the name itself, 1 for its start, 2 for a part of the full name, and None for no match."""
+    spelt = {plain(latin): name for name, latin in SPELLINGS.items()} | {"macau": "澳门"}
+    wanted, forms = (
+        spelt.get(plain(query), plain(query)),
+        [station.name, stem(station.name), station.province + station.name],
+    )
+    own, short, full = map(pinyin, forms) if wanted.isascii() else forms
+    tests = wanted in (own, short), own.startswith(wanted), wanted in full or wanted in re.sub("[省市]", "", full)
+    return tests.index(True) if wanted and any(tests) else None
 
 
 def find_stations(query: str | None, near: tuple[float, float] | None) -> list[tuple[Station, float | None]]:
@@ -97,6 +145,6 @@ def find_stations(query: str | None, near: tuple[float, float] | None) -> list[t
         found = list(table.by_distance(*near, len(found)))
     if not query:
         return found
-    ranks = {one: _closeness(query, one.name, one.province + one.name) for one, _ in found}
+    ranks = {one: _closeness(query, one) for one, _ in found}
     matching = [pair for pair in found if ranks[pair[0]] is not None]
     return matching if near else sorted(matching, key=lambda pair: ranks[pair[0]] or 0)

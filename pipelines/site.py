@@ -8,6 +8,7 @@ from geodata import crs
 from geodata.arrays import Floats
 from geodata.builtin import land
 from geodata.builtin.counties import County, county_at
+from geodata.builtin.terrain import Relief, relief_at
 from geodata.catalog import Catalog
 from geodata.errors import InputError
 from geodata.frame import Frame
@@ -32,6 +33,7 @@ class Context:
     landmass: int | None
     at_sea: bool
     offshore_km: float
+    relief: Relief | None
     bearings_deg: tuple[float, ...]
     warnings: list[Message] = field(default_factory=list)
     applied: list[AppliedOverride] = field(default_factory=list)
@@ -132,7 +134,8 @@ def locate(request: AssessRequest, catalog: Catalog) -> Context:
     at_sea = landmass is None and bool(land.is_sea(np.array([lon]), np.array([lat]))[0])
     # Another country's land is not offshore of China.
     offshore_km = land.offshore_km(lon, lat, landmass) if county else 0.0
-    context = Context(request, catalog, Frame.at(lon, lat), county, landmass, at_sea, offshore_km, bearings_deg)
+    place = county, landmass, at_sea, offshore_km, relief_at(lon, lat)
+    context = Context(request, catalog, Frame.at(lon, lat), *place, bearings_deg)
     if crs.system(request.crs).old_datum:
         context.warnings.append(message("old_datum"))
     return context

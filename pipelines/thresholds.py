@@ -3,7 +3,7 @@
 from pydantic import BaseModel, ConfigDict, Field
 
 from geodata import cover
-from geodata.builtin import urban
+from geodata.builtin import terrain, urban
 
 
 class Thresholds(BaseModel):
@@ -38,12 +38,18 @@ class Thresholds(BaseModel):
         cover.MAPPED_MARGIN_M, description="Ground this near a footprint of known height counts as mapped"
     )
     wide_body_m: float = Field(cover.WIDE_BODY_M, description="Least width of a large lake or a desert")
+    mountain_relief_m: float = Field(
+        terrain.MOUNTAIN_RELIEF_M, description="Built-in bare ground with this much relief is no desert"
+    )
 
+    relief_limits_m: tuple[float, float] = Field(
+        terrain.RELIEF_LIMITS_M, description="Built-in relief is low under the first, and high from the second"
+    )
     profile_length_m: float = Field(10_000.0, description="Profiles run this far upwind and downwind")
     profile_spacing_deg: float = Field(7.5, description="Largest angle between profiles")
     least_profile_m: float = Field(500.0, description="With less DEM upwind, a direction is not assessed")
     full_profile_m: float = Field(2000.0, description="Less DEM upwind than this draws a warning")
-    coarse_dem_m: float = Field(50.0, description="A DEM with larger cells draws a warning")
+    coarse_dem_m: float = Field(cover.COARSE_DEM_M, description="A DEM with larger cells draws a warning")
     narrow_bump_m: float = Field(cover.NARROW_BUMP_M, description="A narrower rise of a surface model is not ground")
     bump_width_m: float = Field(cover.BUMP_WIDTH_M, description="A narrower rise may be buildings or trees")
     built_bump_m: float = Field(cover.BUILT_BUMP_M, description="The rise that built-up land can account for")

@@ -5,8 +5,8 @@ from geodata.builtin.cells import read_codes
 
 FILE = "urban.npz"
 WATER = 10
-VILLAGE = 13
-"""This code and all higher ones are settlements."""
+SCATTERED_FARMS, VILLAGE = 12, 13
+"""Higher codes are ever denser."""
 URBAN_CENTRE = 30
 URBAN_CORE = 31
 """Our own class: an urban centre with no other land within `EDGE_CELLS`."""

@@ -4,6 +4,7 @@ from typing import Any, Literal, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from geodata.builtin.terrain import Relief
 from pipelines.models.request import AssessRequest, GivenSlope
 from windcodes.gb50009.exposure import Category
 from windcodes.gb50009.topography import Slope
@@ -36,6 +37,9 @@ class Site(ResultModel):
     ground_elevation_m: float | None = Field(description="Null without a DEM")
     place: str | None = Field(description="Province, city and county; null outside China")
     offshore_km: float = Field(description="From the mainland, Hainan or Taiwan")
+    relief: Relief | None = Field(
+        None, description="From built-in 1 km data: low (under 20 m within about 2 km), moderate (under 100 m) or high"
+    )
 
 
 class NearbyStation(ResultModel):

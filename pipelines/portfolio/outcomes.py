@@ -22,6 +22,7 @@ from pipelines.models.parsing import parse
 from pipelines.models.request import AssessRequest
 from pipelines.models.result import Assessment
 from pipelines.portfolio.earlier import compared
+from pipelines.topography.assess import OFFSHORE_TABLE_END_KM
 from windcodes.editions import CURRENT
 from windcodes.gb50009.exposure import Category
 from windcodes.gb50009.pressure import LEAST_W0_KPA
@@ -53,6 +54,7 @@ RESULT_COLUMNS: dict[str, type] = {
     "lon_wgs84": float,
     "lat_wgs84": float,
     "warnings": str,
+    "relief": str,
 }
 DIRECTION_COLUMNS = (
     "wind_from_deg",
@@ -150,6 +152,8 @@ def _outcome(result: Assessment | InputError, earlier: dict[str, Any] | None, de
         "interference": interference.status != "assessed",
     }
     screened = any(one.roughness.basis == "builtin" and one.roughness.category != "A" for one in result.directions)
+    # A DEM is of no help beyond the end of the offshore table, but eta is missing there whatever the relief.
+    needs_dem = missing["eta"] and (result.site.relief != "low" or result.site.offshore_km > OFFSHORE_TABLE_END_KM)
     values = {
         "status": "ok",
         "w0_kpa": result.basic_pressure.w0_kpa,
@@ -161,7 +165,8 @@ def _outcome(result: Assessment | InputError, earlier: dict[str, Any] | None, de
         "wind_from_deg": design.wind_from_deg,
         "peak_pressure_kpa": peak_kpa,
         "not_assessed": "; ".join(name for name in missing if missing[name]),
-        "needs_data": screened or any(missing.values()),
+        "needs_data": screened or needs_dem or missing["roughness"] or missing["interference"],
+        "relief": result.site.relief,
         "needs_wind_tunnel": bool(interference.wind_tunnel),
         "w0_method": result.basic_pressure.method,
         "w0_station": result.basic_pressure.station,

@@ -26,9 +26,9 @@ CONNECT_TIMEOUT_S = 10
 def make_task(data: str | os.PathLike[str] | None, directions: int, detail: Detail, notes: Sequence[Note] = ()) -> Task:
     """What the workers are to do. Refuses at once what would fail every row."""
     parse(AssessRequest, {"lon": 0, "lat": 0, "height_m": 1, "directions": directions})
-    return Task(
-        str(Path(data).absolute()) if data else None, open_catalog(data).identity, directions, detail, tuple(notes)
-    )
+    identity = open_catalog(data).identity
+    # With no layers, workers on other machines need not see the directory.
+    return Task(str(Path(data).absolute()) if data and identity else None, identity, directions, detail, tuple(notes))
 
 
 def _no_cluster(cause: str, cause_zh: str) -> InputError:

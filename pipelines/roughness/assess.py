@@ -4,7 +4,8 @@ import numpy as np
 
 from geodata.arrays import Floats
 from geodata.buildings import Cleared
-from pipelines.messages import for_directions, message
+from geodata.builtin import terrain
+from pipelines.messages import for_directions
 from pipelines.models.result import Roughness
 from pipelines.roughness.blocks import FAR_LEVEL, NEAR_LEVEL, Channel, read_blocks
 from pipelines.roughness.categories import CAPPED, Wedges, classify
@@ -57,6 +58,14 @@ def _derive(context: Context, cleared: Cleared | None) -> tuple[list[Roughness],
     return classify(half_circles, reaches, coverages), whole_fetch
 
 
+def _may_be_desert(context: Context) -> bool:
+    """The 5 km land cover cannot place a desert's edge, and takes fixed dunes for grass."""
+    if not (context.county and str(context.county.code).startswith(ARID_CODES)):
+        return False
+    west, south, east, north = context.frame.box(HALF_CIRCLE_RADIUS_M)
+    return bool(terrain.dryness(np.linspace(west, east, 7), np.linspace(south, north, 7)).any())
+
+
 def _warn(context: Context, directions: list[Roughness], whole_fetch: Floats) -> None:
     bearings, warnings = context.bearings_deg, context.warnings
     derived = [one.basis != "user" for one in directions]
@@ -70,9 +79,10 @@ def _warn(context: Context, directions: list[Roughness], whole_fetch: Floats) ->
     warnings += for_directions("roughness_borderline", bearings, (one.borderline for one in directions))
     guessed = (one.basis == "builtin" and one.category == "C" for one in directions)
     warnings += for_directions("roughness_from_population", bearings, guessed)
-    could_be_desert = whole_fetch[derived, Channel.AREA_FROM_BUILTIN] >= THRESHOLDS.smooth_share
-    if context.county and str(context.county.code).startswith(ARID_CODES) and could_be_desert.any():
-        warnings.append(message("desert_unknown"))
+    on_builtin = whole_fetch[:, Channel.AREA_FROM_BUILTIN] >= THRESHOLDS.smooth_share
+    rougher = (own and one.category != "A" for own, one in zip(derived, directions, strict=True))
+    if _may_be_desert(context):
+        warnings += for_directions("desert_unknown", bearings, on_builtin & list(rougher))
 
 
 def assess_roughness(context: Context, cleared: Cleared | None) -> list[Roughness]:

@@ -140,6 +140,6 @@ def assess_topography(context: Context, from_island_station: bool) -> tuple[list
     if not all(missing):
         context.warnings.extend(for_directions("eta_partly_assessed", context.bearings_deg, missing))
     elif offshore is not None:
-        context.warnings.append(message("eta_not_assessed"))
+        context.warnings.append(message("eta_not_assessed", relief=message(f"relief_{context.relief or 'unknown'}")))
     _warn(context, terrain, directions)
     return directions, round(terrain.ground_elevation_m, 1) if terrain else None

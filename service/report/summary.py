@@ -23,6 +23,8 @@ def _about(report: Report) -> Iterator[tuple[str, str]]:
         yield words("site"), "  ".join(filter(None, (site.place, f"{site.lon:.6f}, {site.lat:.6f} (WGS 84)")))
         ground = words("not_assessed") if site.ground_elevation_m is None else f"{site.ground_elevation_m:g} m"
         yield words("building"), words("building_line", height=site.height_m, ground=ground)
+        if site.relief and site.ground_elevation_m is None:
+            yield words("relief"), words(f"relief_{site.relief}")
     edition = study.loads.edition if study.loads else "GB55001-2021"
     yield words("standards"), words(f"edition_{edition}")
     yield words("program"), f"windsite {version('windsite')}"

@@ -27,7 +27,7 @@ def test_the_example_in_the_package_docstring():
 def test_built_in_data_alone_says_what_it_is():
     result = windsite.assess(**SHANGHAI)
     assert result.warnings[0].code == "screening"
-    assert "windsite data add" in result.warnings[0].message
+    assert "need a DEM and buildings" in result.warnings[0].message
     assert (result.design.eta_10m, result.design.eta_top, result.interference.status) == (None, None, "not_assessed")
     assert {one.topography.status for one in result.directions} == {"not_assessed"}
 

@@ -1,8 +1,6 @@
 import logging
 import os
 import signal
-import threading
-import time
 
 import geopandas
 import numpy as np
@@ -10,7 +8,7 @@ import pandas as pd
 import prcoords
 import pytest
 import shapely
-from distributed import LocalCluster
+from distributed import LocalCluster, SchedulerPlugin
 
 import windsite
 from geodata import quantities
@@ -59,25 +57,19 @@ def test_two_workers_agree_with_one(demo_data):
 
 
 def test_a_dask_cluster_that_loses_a_worker_gives_every_row_once(demo_data):
-    sites, killed_with = demo_sites(900), []
+    sites, killed = demo_sites(900), []
+
+    class KillOneAtWork(SchedulerPlugin):
+        def transition(self, key, start, finish, *_, **__):
+            if finish == "processing" and cluster.scheduler.n_tasks > 4 and not killed:
+                killed.append(cluster.scheduler.tasks[key].processing_on.pid)
+                os.kill(killed[0], signal.SIGTERM if os.name == "nt" else signal.SIGKILL)
+
     options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
     with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
-
-        def kill_a_busy_worker():
-            deadline = time.monotonic() + 60
-            while time.monotonic() < deadline:
-                time.sleep(0.05)
-                busy = [one for one in list(cluster.scheduler.workers.values()) if one.processing]
-                if busy and cluster.scheduler.n_tasks > 4:
-                    killed_with.append(len(busy[0].processing))
-                    os.kill(busy[0].pid, signal.SIGTERM if os.name == "nt" else signal.SIGKILL)
-                    return
-
-        killer = threading.Thread(target=kill_a_busy_worker)
-        killer.start()
+        cluster.scheduler.add_plugin(KillOneAtWork())
         results = windsite.batch(sites, data=demo_data, scheduler=cluster.scheduler_address)
-        killer.join()
-    assert killed_with
+    assert killed
     pd.testing.assert_frame_equal(results, windsite.batch(sites, data=demo_data, workers=1))
 
 
@@ -221,3 +213,14 @@ def test_ruling_edges_out_early_loses_no_eta_that_matters(region, monkeypatch):
     monkeypatch.setattr(slopes, "_edges", every_edge)
     assert pruned == pytest.approx([region.assess(*point).design.eta_10m for point in points], rel=0.02)
     assert max(pruned) > 2
+
+
+def test_a_missing_dem_needs_data_only_where_there_is_relief():
+    """Plain, hills, and a place abroad, whose relief is not known. The other parameters are given."""
+    given = {"height_m": 30, "w0_kpa": 0.5, "roughness": "B", "along_wind": 1.0, "across_wind": 1.0}
+    results = windsite.batch(pd.DataFrame({"lon": [121.7, 117.1, 139.7], "lat": [30.98, 36.25, 35.7]} | given))
+    assert results["not_assessed"].tolist() == ["eta"] * 3
+    assert (results["needs_data"].tolist(), results["relief"].fillna("").tolist()) == (
+        [False, True, True],
+        ["low", "high", ""],
+    )

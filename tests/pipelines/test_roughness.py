@@ -201,7 +201,7 @@ def test_rotating_a_region_rotates_the_result(tmp_path, steps):
         (116.4, 39.9, "C", "screening"),
         (120.2, 31.25, "A", "screening"),
         (123, 31, "A", "site_on_water"),
-        (84, 39, "B", "desert_unknown"),
+        (84, 39, "A", "screening"),
     ],
 )
 def test_built_in_data(lon, lat, category, warning):

@@ -140,7 +140,8 @@ def test_the_numbers_read_back_are_those_of_the_json_and_markup_stays_text(writt
     summary = {row[0]: row[1] for row in reversed(rows) if len(row) > 1}
     assert float(summary["顺风向基底剪力 kN"]) == pytest.approx(loads.structure.base_shear_kn, abs=0.051)
     assert (summary["工程名称"], under(rows, "理由", 1)[0].strip()) == (MARKUP, MARKUP)
-    assert under(rows, "校验值", 9) == [source.checksum for source in loads.assessment.sources]
+    checksums = [source.checksum for source in loads.assessment.sources]
+    assert under(rows, "校验值", len(checksums)) == checksums
 
 
 def test_the_html_needs_nothing_else_and_its_request_gives_the_same_book(written, demo_data, api):
