@@ -4,9 +4,10 @@ BIN := $(VENV)/bin
 
 .PHONY: run test lint clean
 
-# The Shanghai Tower's plot, from built-in data.
+# The Shanghai Tower's plot from built-in data, then the whole chain on a made-up region.
 run: $(VENV)/installed
 	$(BIN)/windsite assess --lon 121.5013 --lat 31.2355 --height 100
+	$(BIN)/windsite demo </dev/null
 
 test: $(VENV)/installed-test
 	$(BIN)/pytest --numprocesses 2 --dist loadfile

@@ -6,7 +6,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
 
@@ -14,12 +14,15 @@ import shapely
 from pydantic import TypeAdapter
 
 from geodata.arrays import Bounds
+from geodata.cover import COARSE_DEM_M
 from geodata.errors import DataError, InputError
+from geodata.fetch.datasets import credited
 from geodata.frame import overlap
 from geodata.layers import Layer, LayerInfo, LayerKind, Note, Tiles, merged
 
 FORMAT_VERSION = 1
 CATALOG_FILE = "catalog.json"
+DRAFT_FILE = "catalog.json.new"
 LAYERS_FOLDER = "windsite-layers"
 LOCK_FILE = "catalog.lock"
 # A plain scan is quicker than the index for this many.
@@ -67,10 +70,19 @@ class Catalog:
 
 
 def _rank(info: LayerInfo) -> tuple[float, ...]:
-    return info.surface_model, info.estimated_height_share or 0, round(info.resolution_m or 0), bool(info.piece)
+    coarse = info.kind == "dem" and (info.resolution_m or 0) > COARSE_DEM_M
+    return coarse, info.surface_model, info.estimated_height_share or 0, round(info.resolution_m or 0), bool(info.piece)
 
 
 EMPTY = Catalog([])
+
+
+def user_directory() -> Path:
+    """The data directory of a user who names none. It is made when something is first put into it."""
+    import platformdirs
+
+    # On Windows and macOS the folder above also holds the server's jobs.
+    return platformdirs.user_data_path("windsite", appauthor=False) / "data"
 
 
 def open_catalog(directory: str | os.PathLike[str] | None) -> Catalog:
@@ -107,13 +119,23 @@ def list_layers(directory: Path) -> list[LayerInfo]:
     return _parse(_catalog_bytes(directory))
 
 
+def _is_unused(directory: Path) -> bool:
+    """A mistyped path or a folder of source files is no catalog: taking it as empty would silently ignore the data."""
+    try:
+        return {path.name for path in directory.iterdir()} <= {LOCK_FILE, DRAFT_FILE}
+    except OSError:
+        return directory == user_directory() and not os.path.exists(directory)  # noqa: PTH110 (it never raises)
+
+
 def _catalog_bytes(directory: Path) -> bytes | None:
     try:
         return (directory / CATALOG_FILE).read_bytes()
     except OSError as error:
-        # A folder of source files is no catalog: taking it as empty would silently ignore them.
-        if isinstance(error, FileNotFoundError) and directory.is_dir() and not any(directory.iterdir()):
+        if _is_unused(directory):
             return None
+        # The first catalog may have been written this moment.
+        with suppress(OSError):
+            return (directory / CATALOG_FILE).read_bytes()
         raise DataError(
             "no_catalog",
             "data",
@@ -131,7 +153,7 @@ def _parse(text: bytes | None) -> list[LayerInfo]:
         document = json.loads(text)
         version = document["format_version"]
         if version <= FORMAT_VERSION:
-            return _INFOS.validate_python(document["layers"])
+            return [credited(info) for info in _INFOS.validate_python(document["layers"])]
     except (ValueError, KeyError, TypeError) as error:
         raise DataError(
             "damaged_catalog",
@@ -176,7 +198,7 @@ class Editor:
 
 def _write_catalog(directory: Path, infos: list[LayerInfo]) -> None:
     document = {"format_version": FORMAT_VERSION, "layers": _INFOS.dump_python(infos, mode="json")}
-    draft = directory / f"{CATALOG_FILE}.new"
+    draft = directory / DRAFT_FILE
     with draft.open("w", encoding="utf-8") as file:
         json.dump(document, file, ensure_ascii=False, indent=1)
         file.flush()
@@ -207,6 +229,13 @@ def edit(directory: Path) -> Iterator[Editor]:
             f"Cannot write to {directory}: {error.strerror or error}.",
             f"无法写入 {directory}：{error.strerror or error}。",
         ) from error
+
+
+def create(directory: Path) -> None:
+    """Make a data directory if there is none. One that is there is not locked, and may be read-only."""
+    if not (directory / CATALOG_FILE).exists():
+        with edit(directory):
+            pass
 
 
 def remove_layers(directory: Path, names: list[str]) -> list[LayerInfo]:

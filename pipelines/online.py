@@ -3,36 +3,47 @@
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from geodata import catalog
 from geodata.arrays import Bounds
 from geodata.errors import InputError
-from geodata.fetch.datasets import DATASETS, Dataset, Piece
+from geodata.fetch.datasets import DATASETS, Dataset, Piece, chosen_dem
+from geodata.fetch.lacking import is_covered, is_fetched
 from geodata.layers import LayerKind, Note
 from pipelines.models.request import AssessRequest
 from pipelines.site import LARGEST_LATITUDE, locate
-from pipelines.sources import needed_pieces
+from pipelines.sources import needed_box
 
 if TYPE_CHECKING:
     from geodata.fetch.pieces import Progress
 
 LARGEST_PIECE_COUNT = 20_000
 
-Needs = Iterable[tuple[Dataset, Piece]]
+
+class Need(NamedTuple):
+    """A piece of a default dataset, and the box that it is wanted for if that is not all of it."""
+
+    dataset: Dataset
+    piece: Piece
+    box: Bounds | None = None
 
 
-def site_needs(requests: Iterable[AssessRequest]) -> Iterator[tuple[Dataset, Piece]]:
+Needs = Iterable[Need]
+
+
+def site_needs(requests: Iterable[AssessRequest]) -> Iterator[Need]:
     """A site that cannot be assessed needs nothing. Its error is for the assessment to give."""
     for request in requests:
         with suppress(InputError):
             context, overrides = locate(request, catalog.EMPTY), request.overrides
             if context.county or overrides.w0_kpa or overrides.station or overrides.records:
                 for dataset in DATASETS.values():
-                    yield from ((dataset, piece) for piece in needed_pieces(dataset, context.frame, request.height_m))
+                    box = needed_box(dataset, context.frame, request.height_m)
+                    yield from (Need(dataset, piece, box) for piece in dataset.pieces(box))
 
 
-def box_needs(bounds: Bounds) -> Iterator[tuple[Dataset, Piece]]:
+def box_needs(bounds: Bounds) -> Iterator[Need]:
     """Every piece that a WGS 84 box reaches into."""
     west, south, east, north = bounds
     if not (-180 <= west < east <= 180 and -LARGEST_LATITUDE <= south < north <= LARGEST_LATITUDE):
@@ -42,24 +53,18 @@ def box_needs(bounds: Bounds) -> Iterator[tuple[Dataset, Piece]]:
             "Give west,south,east,north in WGS 84 degrees, such as 113.9,22.4,114.3,22.7.",
             "请按 西,南,东,北 给出 WGS 84 经纬度，如 113.9,22.4,114.3,22.7。",
         )
-    return ((dataset, piece) for dataset in DATASETS.values() for piece in dataset.pieces(bounds))
+    return (Need(dataset, piece, bounds) for dataset in DATASETS.values() for piece in dataset.pieces(bounds))
 
 
-def lacking(directory: Path | None, needs: Needs, kinds: Collection[LayerKind] = ()) -> dict[Dataset, list[Piece]]:
-    """The needed pieces that a directory does not hold, of some kinds or of all. It is made if it is not there."""
-    if directory is None:
-        raise InputError(
-            "no_data_directory",
-            "data",
-            "Downloads need a place. Name a directory, new or existing, with --data or WINDSITE_DATA.",
-            "下载的数据需要存放位置。请用 --data 或 WINDSITE_DATA 指定目录（可以是新目录）。",
-        )
-    if not (directory / catalog.CATALOG_FILE).exists():
-        with catalog.edit(directory):
-            pass
-    held, found = catalog.open_catalog(directory).pieces, set[tuple[Dataset, Piece]]()
-    for dataset, piece in needs:
-        if (not kinds or dataset.kind in kinds) and (dataset.name, piece.key) not in held:
+def lacking(
+    held: catalog.Catalog, needs: Needs, kinds: Collection[LayerKind] = (), dem: str | None = None
+) -> dict[Dataset, list[Piece]]:
+    """The needed pieces, of some kinds or of all, that a catalog neither holds nor has better layers for."""
+    chosen, found = chosen_dem(dem), set[tuple[Dataset, Piece]]()
+    for dataset, piece, box in (Need(*need) for need in needs):
+        if (kinds and dataset.kind not in kinds) or (dataset, piece) in found:
+            continue
+        if not is_fetched(held, dataset, piece, chosen) and not is_covered(held, dataset, piece, box or piece.bounds):
             found.add((dataset, piece))
         if len(found) > LARGEST_PIECE_COUNT:
             raise InputError(
@@ -73,15 +78,16 @@ def lacking(directory: Path | None, needs: Needs, kinds: Collection[LayerKind] =
 
 
 def fetch(
-    directory: Path | None,
+    directory: Path,
     needs: Needs,
     kinds: Collection[LayerKind] = (),
     report: Callable[["Progress"], object] = lambda _: None,
+    dem: str | None = None,
 ) -> list[Note]:
     """Fetch what is lacking, and say what could not be. With nothing lacking, the network is not touched."""
-    wanted = lacking(directory, needs, kinds)
-    if not wanted or directory is None:
+    catalog.create(directory)
+    if not (wanted := lacking(catalog.open_catalog(directory), needs, kinds, dem)):
         return []
     from geodata.fetch.pieces import fetch_pieces
 
-    return fetch_pieces(directory, wanted, report)
+    return fetch_pieces(directory, wanted, report, chosen_dem(dem))

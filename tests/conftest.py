@@ -1,4 +1,5 @@
 import os
+import tempfile
 from contextlib import ExitStack
 
 import pytest
@@ -6,16 +7,55 @@ from fastapi.testclient import TestClient
 
 from benchmarks.regions import GEODATA, build_region
 from benchmarks.serving import chromium, chromium_path
+from geodata.catalog import user_directory
+from geodata.fetch import remote
 from pipelines import demo
 from service.api.app import create_app
 from service.settings import Settings
 from tests.made_up import Region
+from tests.mirrors import mirroring, publish
+
+# Where platformdirs looks for the user's own data. Tests must see none of it, nor must the processes that they start.
+HOME_VARIABLES = ("XDG_DATA_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_data_of_the_user():
+    with pytest.MonkeyPatch.context() as patch, tempfile.TemporaryDirectory() as home:
+        for name in HOME_VARIABLES:
+            patch.setenv(name, home)
+        for name in [name for name in os.environ if name.startswith("WINDSITE_") or name.lower().endswith("_proxy")]:
+            patch.delenv(name)
+        yield
+
+
+@pytest.fixture
+def own_directory(monkeypatch, tmp_path):
+    """The user's own data directory, for a test that writes to it."""
+    for name in HOME_VARIABLES:
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    assert user_directory().is_relative_to(tmp_path)
+    return user_directory()
+
+
+@pytest.fixture(scope="session")
+def published(tmp_path_factory):
+    root = tmp_path_factory.mktemp("published")
+    publish(root)
+    return root
+
+
+@pytest.fixture
+def mirror(published, monkeypatch):
+    monkeypatch.setattr(remote, "RETRY_WAITS_S", (0, 0, 0))
+    with mirroring(published) as server:
+        for name, value in server.variables.items():
+            monkeypatch.setenv(name, value)
+        yield server
 
 
 @pytest.fixture(autouse=True)
 def _plain_environment(monkeypatch):
-    for name in [name for name in os.environ if name.startswith("WINDSITE_")]:
-        monkeypatch.delenv(name)
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
 
 
@@ -48,6 +88,7 @@ def api(tmp_path):
         def start(running=False, **settings):
             app = create_app(Settings(**{"workers": 0, "jobs": tmp_path / "jobs"} | settings))
             client = TestClient(app, "http://127.0.0.1")
+            stack.callback(app.state.service.changes.close)
             return stack.enter_context(client) if running else client
 
         yield start

@@ -1,4 +1,4 @@
-"""Made-up data in the four publishers' layouts, and a loopback server for it that can be made to fail."""
+"""Made-up data in the publishers' layouts, and a loopback server for it that can be made to fail."""
 
 import json
 import re
@@ -6,6 +6,7 @@ import threading
 import zipfile
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 import pyarrow
@@ -25,13 +26,14 @@ EAST_M, NORTH_M = 93_130, 110_910
 """Per degree, at the made-up site."""
 
 
-def _cog(path, cells, transform, size, offset=(0, 0), **profile):
+def _cog(path, cells, transform, size, offset=(0, 0), scale=1, **profile):
     """A whole tile, of which only `cells` are filled."""
     path.parent.mkdir(parents=True, exist_ok=True)
     layout = {"width": size, "height": size, "count": 1, "dtype": cells.dtype, "tiled": True, "sparse_ok": True}
     with rasterio.MemoryFile() as memory:
         with memory.open(driver="GTiff", crs="EPSG:4326", transform=transform, **layout, **profile) as raster:
             raster.write(cells, 1, window=rasterio.windows.Window(*offset, *cells.shape[::-1]))
+            raster.scales = [scale]
         options = {"compress": "deflate", "level": 1, "blocksize": 1024, "overviews": "none", "sparse_ok": True}
         rasterio.shutil.copy(memory.name, path, driver="COG", **options)
 
@@ -46,6 +48,13 @@ def _terrain(folder):
         _cog(
             folder / name / f"{name}.tif", cells, from_origin(west - 1 / 7200, 34 + 1 / 7200, 1 / 3600, 1 / 3600), 3600
         )
+
+
+def bare_terrain(folder, cells, west, north):
+    """GEDTM30: one file in metres, with a scale tag that says decimetres."""
+    path, nodata = folder / "gedtm_rf_m_30m_s_20060101_20151231_go_epsg.4326.3855_v1.2.tif", np.finfo("float32").max
+    cells = np.nan_to_num(cells, nan=nodata).astype("float32")
+    _cog(path, cells, from_origin(west, north, 1 / 3600, 1 / 3600), len(cells), scale=0.1, nodata=nodata)
 
 
 def _cover(folder):
@@ -84,45 +93,59 @@ def _box(bounds):
     return dict(zip(("xmin", "ymin", "xmax", "ymax"), bounds, strict=True))
 
 
-def _buildings(folder, index_folder):
-    """A tower by the site, one across the edge of two pieces, a cellar, and many sheds far away."""
-    near = [(block(0, 90, 30), 70.0, None, False, "北塔"), (block(-112, -60, 30), None, 20, False, None)]
-    near += [(block(60, 0, 30), 90.0, None, True, "cellar")]
-    far = [(block(60_000 + 40 * (n % 200), 40 * (n // 200), 20), 6.0, None, False, None) for n in range(30_000)]
-    shapes_m, heights, floors, underground, names = zip(*near, *far, strict=True)
+def overture_file(root, release, kind, shapes_m, **columns):
     shapes = to_wgs84(np.array(shapes_m))
-    columns = {
-        "geometry": shapely.to_wkb(shapes),
-        "bbox": pyarrow.array(map(_box, shapely.bounds(shapes)), pyarrow.struct(_box(["float32"] * 4))),
-        "height": heights,
-        "num_floors": pyarrow.array(floors, "int32"),
-        "is_underground": underground,
-        "names": [name and {"primary": name, "rules": [{"value": name}]} for name in names],
-    }
+    columns["geometry"] = shapely.to_wkb(shapes)
+    columns["bbox"] = pyarrow.array(map(_box, shapely.bounds(shapes)), pyarrow.struct(_box(["float32"] * 4)))
     geo = {"version": "1.1.0", "primary_column": "geometry", "columns": {"geometry": {"encoding": "WKB"}}}
-    (path := folder / BUILDINGS_KEY).parent.mkdir(parents=True)
+    (path := root / "OVERTURE" / _key(release, kind)).parent.mkdir(parents=True)
     table = pyarrow.table(columns, metadata={"geo": json.dumps(geo)})
     pyarrow.parquet.write_table(table, path, row_group_size=1000, compression="zstd")
+
+
+def _key(release, kind):
+    return BUILDINGS_KEY.replace(RELEASE, release).replace("=building/", f"={kind}/")
+
+
+def overture_index(root, *releases):
+    """The latest release comes first."""
 
     def item(kind, key, bounds):
         asset = {"href": f"https://bucket.invalid/{key}", "alternate": {"s3": {"href": f"s3://bucket/{key}"}}}
         return {"type": "Feature", "collection": kind, "bbox": _box(bounds), "assets": {"aws": asset}}
 
-    items = [
-        item("building", BUILDINGS_KEY, (114, 33, 116, 34)),
-        item("building", BUILDINGS_KEY.replace("00001", "00002"), (0, 40, 10, 50)),
-        item("building_part", BUILDINGS_KEY.replace("=building/", "=building_part/"), (114, 33, 116, 34)),
-    ]
-    (index_folder / RELEASE).mkdir(parents=True)
-    pyarrow.parquet.write_table(pyarrow.Table.from_pylist(items), index_folder / RELEASE / "collections.parquet")
-    (index_folder / "catalog.json").write_text(json.dumps({"type": "Catalog", "latest": RELEASE}))
+    for release in releases:
+        items = [item(kind, _key(release, kind), (114, 33, 116, 34)) for kind in ("building", "building_part")]
+        items.append(item("building", _key(release, "building").replace("00001", "00002"), (0, 40, 10, 50)))
+        (folder := root / "OVERTURE_INDEX" / release).mkdir(parents=True)
+        pyarrow.parquet.write_table(pyarrow.Table.from_pylist(items), folder / "collections.parquet")
+    links = [{"rel": "child", "href": f"./{release}/catalog.json"} for release in releases]
+    (root / "OVERTURE_INDEX/catalog.json").write_text(
+        json.dumps({"type": "Catalog", "latest": releases[0], "links": links})
+    )
+
+
+def _buildings(root):
+    """A tower by the site, one across the edge of two pieces, a cellar, and many sheds far away."""
+    near = [(block(0, 90, 30), 70.0, None, False, "北塔"), (block(-112, -60, 30), None, 20, False, None)]
+    near += [(block(60, 0, 30), 90.0, None, True, "cellar")]
+    far = [(block(60_000 + 40 * (n % 200), 40 * (n // 200), 20), 6.0, None, False, None) for n in range(30_000)]
+    shapes_m, heights, floors, underground, names = zip(*near, *far, strict=True)
+    names = [name and {"primary": name, "rules": [{"value": name}]} for name in names]
+    floors = pyarrow.array(floors, "int32")
+    overture_file(
+        root, RELEASE, "building", shapes_m, height=heights, num_floors=floors, is_underground=underground, names=names
+    )
+    overture_index(root, RELEASE)
 
 
 def publish(root):
     _terrain(root / "GLO30")
+    ridge_m = 40 + (100 - 0.25 * np.abs((114.7 + (np.arange(2200) + 0.5) / 3600 - LON) * EAST_M)).clip(0)
+    bare_terrain(root / "GEDTM30", np.tile(ridge_m, (2200, 1)), 114.7, 33.6)
     _cover(root / "WORLDCOVER")
     _heights(root / "GHSL")
-    _buildings(root / "OVERTURE", root / "OVERTURE_INDEX")
+    _buildings(root)
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -139,12 +162,35 @@ class _Handler(BaseHTTPRequestHandler):
         self.end_headers()
 
     def do_HEAD(self):
+        self.server.before_head()
         self._reply(403)
 
+    def _listing(self, bucket, query):
+        """As S3 gives it, one entry to a page."""
+        prefix, start = query["prefix"], int(query.get("continuation-token", 0))
+        keys = sorted(
+            key
+            for path in bucket.rglob("*.*")
+            if path.is_file() and (key := path.relative_to(bucket).as_posix()).startswith(prefix)
+        )
+        if "delimiter" in query:
+            folders = sorted({prefix + key.removeprefix(prefix).split("/")[0] for key in keys})
+            entries = [f"<CommonPrefixes><Prefix>{folder}/</Prefix></CommonPrefixes>" for folder in folders]
+        else:
+            entries = [f"<Contents><Key>{key}</Key></Contents>" for key in keys]
+        more = f"<NextContinuationToken>{start + 1}</NextContinuationToken>" * (start + 1 < len(entries))
+        inner = f"<Prefix>{prefix}</Prefix>{more}{''.join(entries[start : start + 1])}"
+        body = f'<ListBucketResult xmlns="http://s3.amazonaws.com/doc/2006-03-01/">{inner}</ListBucketResult>'.encode()
+        self._reply(200, len(body))
+        self.wfile.write(body)
+
     def do_GET(self):
-        path, wanted = self.server.root / self.path.lstrip("/"), re.findall(r"\d+", self.headers.get("Range", ""))
+        url = urlsplit(self.path)
+        path, wanted = self.server.root / url.path.lstrip("/"), re.findall(r"\d+", self.headers.get("Range", ""))
         first, last = map(int, wanted or (0, 1 << 40))
         fault = self.server.fault(self.path, first, last)
+        if not fault and "list-type=2" in url.query:
+            return self._listing(path, dict(parse_qsl(url.query)))
         if isinstance(fault, int) or not path.is_file():
             return self._reply(fault or 404)
         size, ranged = path.stat().st_size, wanted and fault != "whole"
@@ -165,7 +211,8 @@ class Mirror(ThreadingHTTPServer):
     def __init__(self, root):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.root, self.sent, self.fault = root, [], lambda *_: None
-        self.variables = {f"WINDSITE_MIRROR_{host}": f"http://127.0.0.1:{self.server_port}/{host}" for host in HOSTS}
+        self.url, self.before_head = f"http://127.0.0.1:{self.server_port}", lambda: None
+        self.variables = {f"WINDSITE_MIRROR_{host}": f"{self.url}/{host}" for host in HOSTS}
 
     def handle_error(self, *_):
         pass

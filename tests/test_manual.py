@@ -47,7 +47,7 @@ def blocks(page, language):
 
 
 @pytest.fixture
-def readers_folder(tmp_path, monkeypatch):
+def readers_folder(tmp_path, monkeypatch, own_directory):
     """The files that the manual's commands name, and mirrors that do not answer."""
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "examples", "examples")

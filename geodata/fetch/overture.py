@@ -1,89 +1,86 @@
-"""Overture's buildings for one piece: the index names the files, and their statistics the row groups."""
+"""Overture's buildings and their parts for one piece. The statistics of each file say which row groups to read."""
 
-import io
-import json
-import re
+from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import geopandas
+import pandas as pd
 import pyarrow
 import pyarrow.compute
 import pyarrow.parquet
 
 from geodata.arrays import Bounds
-from geodata.fetch.datasets import Piece, base_url
+from geodata.fetch.datasets import Host, Piece
 from geodata.fetch.extract import Extract
-from geodata.fetch.remote import FetchError, Session, readers
+from geodata.fetch.overture_index import EDGES, Release, group_bounds, releases
+from geodata.fetch.remote import FetchError, MissingError, Session, readers
 from geodata.frame import overlap
+from geodata.ingest.parts import PART_FIELD
 
-EDGES = ("xmin", "ymin", "xmax", "ymax")
-COLUMNS = ("geometry", "bbox", "height", "num_floors", "is_underground", "names.primary")
-_FILE = re.compile(r"release/[\w.-]+/theme=buildings/type=building/[\w.-]+\.parquet")
-
-
-@lru_cache(maxsize=1)
-def _index(session: Session) -> tuple[str, list[tuple[str, Bounds]]]:
-    """The latest release, and its files of buildings. Releases are deleted after 60 days."""
-    base = base_url("OVERTURE_INDEX")
-    try:
-        release = json.loads(session.whole(f"{base}/catalog.json"))["latest"]
-        if not re.fullmatch(r"\w[\w.-]*", release):
-            raise ValueError(release)
-        table = pyarrow.parquet.read_table(io.BytesIO(session.whole(f"{base}/{release}/collections.parquet")))
-        # The keys under `assets` have changed between releases, but the path has not.
-        files = [
-            (found[0], tuple(row["bbox"][edge] for edge in EDGES))
-            for row in table.select(["assets", "bbox"]).to_pylist()
-            if (found := _FILE.search(str(row["assets"])))
-        ]
-    except (ValueError, KeyError, TypeError, pyarrow.ArrowException) as error:
-        raise FetchError(f"Overture's index cannot be read: {error!r}") from error
-    if not files:
-        raise FetchError("Overture's index lists no buildings")
-    return release, files
+KEPT = ("geometry", "height", "num_floors", "names.primary")
+COLUMNS = (*KEPT, "bbox", "is_underground", "has_parts")
 
 
-def _may_hold(group: Any, bounds: Bounds) -> bool:
-    columns = (group.column(index) for index in range(group.num_columns))
-    ranges = {column.path_in_schema: column.statistics for column in columns}
-    found = [ranges.get(f"bbox.{edge}") for edge in EDGES]
-    if not all(one is not None and one.has_min_max for one in found):
-        return True
-    west, south, east, north = (getattr(one, end) for one, end in zip(found, ("min", "min", "max", "max"), strict=True))
-    return overlap((west, south, east, north), bounds)
-
-
-def _inside(table: Any, bounds: Bounds) -> Any:
-    """A building belongs to the one piece that holds its south-west corner."""
-    x, y = (pyarrow.compute.field("bbox", edge).cast("float64") for edge in EDGES[:2])
-    wanted = (x >= bounds[0]) & (x < bounds[2]) & (y >= bounds[1]) & (y < bounds[3])
-    if "is_underground" in table.column_names:
-        wanted &= ~pyarrow.compute.coalesce(pyarrow.compute.field("is_underground"), pyarrow.scalar(False))
-    kept = table.filter(wanted).flatten()
-    return kept.select(
-        [name for name in ("geometry", "height", "num_floors", "names.primary") if name in kept.column_names]
-    )
-
-
-def buildings(session: Session, piece: Piece, folder: Path) -> Extract:
-    (release, files), tables = _index(session), []
-    for key in (key for key, box in files if overlap(box, piece.bounds)):
-        try:
-            remote = session.file(f"{base_url('OVERTURE')}/{key}")
-        except FetchError as error:
-            # The index says that it exists, so this is no gap in the data.
-            raise FetchError(str(error)) from None
-        with readers(remote) as reader:
+def _rows(session: Session, host: Host, release: Release, kind: str, box: Bounds, wanted: Any, key: str) -> Any:
+    """The rows above ground that a filter picks from the row groups that reach into a box."""
+    tables = []
+    for path in (path for path, own in release.files if f"/type={kind}/" in path and overlap(own, box)):
+        with readers(session.file(f"{host.url}/{path}")) as reader:
             file = pyarrow.parquet.ParquetFile(reader(), pre_buffer=False)
             for group in range(file.num_row_groups):
-                if _may_hold(file.metadata.row_group(group), piece.bounds):
-                    tables.append(_inside(file.read_row_group(group, COLUMNS, use_threads=False), piece.bounds))
-    if not sum(map(len, tables)):
-        return Extract([], release)
-    rows = pyarrow.concat_tables(tables, promote_options="permissive").to_pandas()
-    shapes = geopandas.GeoSeries.from_wkb(rows.pop("geometry"), crs=4326, on_invalid="ignore")
-    path = folder / f"overture-{release}.parquet"
-    geopandas.GeoDataFrame(rows.rename(columns={"names.primary": "name"}), geometry=shapes).to_parquet(path)
-    return Extract([path], release)
+                if overlap(group_bounds(file.metadata.row_group(group)), box):
+                    table = file.read_row_group(group, (*COLUMNS, key), use_threads=False)
+                    tables.append(table.filter(wanted).flatten())
+    rows = pyarrow.concat_tables(tables, promote_options="permissive").to_pandas() if tables else pd.DataFrame()
+    rows = rows.reindex(columns=[*KEPT, *(f"bbox.{edge}" for edge in EDGES), "is_underground", "has_parts", key])
+    return rows[~rows["is_underground"].eq(True)]
+
+
+def _extract(session: Session, host: Host, release: Release, piece: Piece, folder: Path) -> Extract:
+    """A building and its parts belong to the one piece that holds the building's south-west corner."""
+    west, south, east, north = piece.bounds
+    x, y = (pyarrow.compute.field("bbox", edge).cast("float64") for edge in EDGES[:2])
+    inside = (x >= west) & (x < east) & (y >= south) & (y < north)
+    rows = _rows(session, host, release, "building", piece.bounds, inside, "id")
+    if rows.empty:
+        return Extract([], release.name)
+    if not (divided := rows[rows["has_parts"].eq(True)]).empty:
+        box = west, south, divided["bbox.xmax"].max(), divided["bbox.ymax"].max()
+        theirs = pyarrow.compute.field("building_id").isin(divided["id"].tolist())
+        parts = _rows(session, host, release, "building_part", box, theirs, "building_id")
+        rows = pd.concat([rows, parts.assign(**{PART_FIELD: "yes"})], ignore_index=True)
+    shapes = geopandas.GeoSeries.from_wkb(rows["geometry"], crs=4326, on_invalid="ignore")
+    attributes = rows.reindex(columns=[*KEPT[1:], PART_FIELD]).rename(columns={"names.primary": "name"})
+    path = folder / f"overture-{release.name}.parquet"
+    geopandas.GeoDataFrame(attributes, geometry=shapes).to_parquet(path)
+    return Extract([path], release.name)
+
+
+class _Releases:
+    """Keeps to one release for as long as its files are there."""
+
+    def __init__(self, session: Session, host: Host) -> None:
+        self.causes: list[str] = []
+        self._left = releases(session, host, self.causes)
+        self._current = next(self._left, None)
+
+    def __iter__(self) -> Iterator[Release]:
+        while self._current:
+            yield self._current
+            self._current = next(self._left, None)
+
+
+_releases_of = lru_cache(maxsize=1)(_Releases)
+
+
+def buildings(session: Session, host: Host, piece: Piece, folder: Path) -> Extract:
+    candidates = _releases_of(session, host)
+    for release in candidates:
+        try:
+            return _extract(session, host, release, piece, folder)
+        except MissingError as error:
+            # It is listed, so this is no gap in the data.
+            candidates.causes.append(str(error))
+    raise FetchError("; ".join(dict.fromkeys(candidates.causes)) or "no release of Overture was found")

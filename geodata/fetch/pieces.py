@@ -3,34 +3,34 @@
 import math
 import os
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
 from geodata import catalog
 from geodata.errors import DataError, InputError
-from geodata.fetch import overture, rasters
+from geodata.fetch import overture, overture_index, rasters
 from geodata.fetch.cache import BlockCache
-from geodata.fetch.datasets import Dataset, Piece, base_url
+from geodata.fetch.datasets import BUILT_H, GEDTM30, GLO30, OVERTURE, WORLDCOVER, Dataset, Host, Piece, sources_for
 from geodata.fetch.extract import Extract
 from geodata.fetch.remote import FetchError, MissingError, Session
 from geodata.ingest import files
 from geodata.ingest.add import import_files
 from geodata.ingest.options import Options
-from geodata.layers import LayerInfo, LayerKind, Note, Tiles
+from geodata.layers import LayerInfo, Note, Tiles
 
 TIMEOUT_VARIABLE = "WINDSITE_FETCH_TIMEOUT_S"
 DEFAULT_TIMEOUT_S = 6.0
 
 Wanted: TypeAlias = dict[Dataset, list[Piece]]
-_SOURCES: dict[LayerKind, tuple[Callable[[Session, Piece, Path], Extract], Options]] = {
-    "dem": (rasters.glo30, Options("dem", surface=True, nodata=math.nan)),
-    "landcover": (rasters.worldcover, Options("landcover", legend="worldcover")),
-    "heights": (rasters.ghs_built_h, Options("heights", nodata=255)),
-    "buildings": (overture.buildings, Options("buildings")),
+_SOURCES: dict[Dataset, tuple[Callable[[Session, Host, Piece, Path], Extract], Options]] = {
+    GLO30: (rasters.glo30, Options("dem", surface=True, nodata=math.nan)),
+    GEDTM30: (rasters.gedtm30, Options("dem", nodata=math.nan)),
+    WORLDCOVER: (rasters.worldcover, Options("landcover", legend="worldcover")),
+    BUILT_H: (rasters.ghs_built_h, Options("heights", nodata=255)),
+    OVERTURE: (overture.buildings, Options("buildings")),
 }
 
 
@@ -54,9 +54,9 @@ def _timeout_s() -> float:
 
 
 def _described(tiles: Tiles, dataset: Dataset, piece: Piece, extract: Extract) -> LayerInfo:
-    credit = ", ".join(filter(None, (dataset.credit, extract.release and f"release {extract.release}")))
+    credit = dataset.licence(extract.release)
     entry = {"name": dataset.name, "piece": piece.key, "licence": credit, "checksum": files.checksum(extract.paths)}
-    options = _SOURCES[dataset.kind][1]
+    options = _SOURCES[dataset][1]
     try:
         if extract.paths:
             # The importer's notes advise on flags, which a download does not have.
@@ -72,10 +72,10 @@ def _described(tiles: Tiles, dataset: Dataset, piece: Piece, extract: Extract) -
     return LayerInfo.model_validate(entry | empty | {"level": 0, "surface_model": options.surface})
 
 
-def _fetch_piece(directory: Path, session: Session, dataset: Dataset, piece: Piece, scratch: Path) -> None:
+def _fetch_piece(directory: Path, session: Session, dataset: Dataset, host: Host, piece: Piece, scratch: Path) -> None:
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
         try:
-            extract = _SOURCES[dataset.kind][0](session, piece, Path(folder))
+            extract = _SOURCES[dataset][0](session, host, piece, Path(folder))
         except OSError as error:
             raise FetchError(f"cannot save it: {error.strerror}") from error
         with catalog.edit(directory) as editor:
@@ -92,41 +92,56 @@ def _failure(dataset: Dataset, count: int, cause: object) -> Note:
     )
 
 
-def _fetch_dataset(fetch_one: Callable[[Piece], None], pieces: Iterable[Piece]) -> tuple[int, FetchError | None]:
-    """How many pieces came, and why not all. A host that has failed its retries is not asked again."""
-    count, failure = 0, None
-    for piece in pieces:
-        try:
-            fetch_one(piece)
-            count += 1
-        except MissingError as missing:
-            failure = FetchError(f"{missing}, although the coastline does not show open sea there")
-        except FetchError as error:
-            return count, error
-    return count, failure
+class _Fetch:
+    """One run through the wanted pieces."""
+
+    def __init__(
+        self, directory: Path, scratch: Path, progress: Progress, report: Callable[[Progress], object]
+    ) -> None:
+        self._directory, self._scratch, self._progress, self._report = directory, scratch, progress, report
+        self.session = Session(BlockCache(directory), _timeout_s(), self._received)
+
+    def _received(self, count: int) -> None:
+        self._progress.received_bytes += count
+        self._report(self._progress)
+
+    def from_host(self, dataset: Dataset, host: Host, pieces: list[Piece]) -> tuple[list[Piece], str]:
+        """The pieces that did not come, and why. A host that has failed its retries is not asked again."""
+        missing, cause = [], ""
+        self._progress.dataset = dataset.name
+        for index, piece in enumerate(pieces):
+            try:
+                self._report(self._progress)
+                self.session.require(host.url)
+                _fetch_piece(self._directory, self.session, dataset, host, piece, self._scratch)
+            except MissingError as error:
+                missing.append(piece)
+                cause = f"{error}, although the coastline does not show open sea there"
+            except FetchError as error:
+                return [*missing, *pieces[index:]], str(error)
+            else:
+                self._progress.done += 1
+                self.session.cache.prune()
+                self._report(self._progress)
+        return missing, cause
 
 
-def fetch_pieces(directory: Path, wanted: Wanted, report: Callable[[Progress], object] = lambda _: None) -> list[Note]:
+def fetch_pieces(
+    directory: Path, wanted: Wanted, report: Callable[[Progress], object], dem: Dataset | None
+) -> list[Note]:
     """Download and import pieces. What fails is told in the notes, and is tried again by the next fetch."""
-    progress, notes, cache = Progress(sum(map(len, wanted.values()))), [], BlockCache(directory)
-
-    def received(count: int) -> None:
-        progress.received_bytes += count
-        report(progress)
-
-    def fetch_one(dataset: Dataset, piece: Piece) -> None:
-        progress.dataset = dataset.name
-        report(progress)
-        _fetch_piece(directory, session, dataset, piece, Path(scratch))
-        progress.done += 1
-        cache.prune()
-        report(progress)
-
-    session = Session(cache, _timeout_s(), received)
-    with closing(session.client), tempfile.TemporaryDirectory() as scratch:
-        silent = session.unreachable({base_url(host) for dataset in wanted for host in dataset.hosts})
-        for dataset, pieces in wanted.items():
-            cause = next((silent[base_url(host)] for host in dataset.hosts if base_url(host) in silent), None)
-            count, failure = (0, cause) if cause else _fetch_dataset(partial(fetch_one, dataset), pieces)
-            notes += [_failure(dataset, len(pieces) - count, failure)] if failure else []
+    ways = {one: [(source, host) for source in sources_for(one, dem) for host in source.hosts] for one in wanted}
+    indexes = overture_index.index_hosts() if OVERTURE in wanted else ()
+    notes = []
+    with tempfile.TemporaryDirectory() as scratch:
+        fetch = _Fetch(directory, Path(scratch), Progress(sum(map(len, wanted.values()))), report)
+        with closing(fetch.session.client):
+            fetch.session.probe(host.url for host in (*indexes, *(host for own in ways.values() for _, host in own)))
+            for dataset, left in wanted.items():
+                causes = []
+                for source, host in ways[dataset]:
+                    left, cause = fetch.from_host(source, host, left)
+                    causes.append(cause)
+                if left:
+                    notes.append(_failure(ways[dataset][0][0], len(left), "; ".join(dict.fromkeys(causes))))
     return notes

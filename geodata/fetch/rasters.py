@@ -1,9 +1,11 @@
-"""Windows of the three raster datasets, in their publishers' layouts."""
+"""Windows of the raster datasets, in their publishers' layouts."""
 
+import json
 import math
 import shutil
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +16,9 @@ from rasterio import warp, windows
 
 from geodata.arrays import Bounds
 from geodata.builtin import land
-from geodata.fetch.datasets import Piece, base_url
+from geodata.fetch.datasets import Host, Piece, host_name
 from geodata.fetch.extract import Extract
-from geodata.fetch.remote import FetchError, MissingError, Session, readers
+from geodata.fetch.remote import FetchError, MissingError, Session, file_name, readers
 
 # Pieces overlap, so that filters and the test for wide water see beyond their edges.
 MARGIN_DEG = 0.02
@@ -52,7 +54,7 @@ def _save_window(raster: Any, box: Bounds, path: Path) -> list[Path]:
 
 
 def _cog_window(session: Session, url: str, box: Bounds, folder: Path) -> list[Path]:
-    name = url.rpartition("/")[2]
+    name = file_name(url)
     with readers(session.file(url)) as reader:
 
         def opener(path: str, mode: str = "rb") -> Any:
@@ -64,18 +66,29 @@ def _cog_window(session: Session, url: str, box: Bounds, folder: Path) -> list[P
             return _save_window(raster, box, folder / name)
 
 
-def _corner(lon: int, lat: int) -> tuple[str, str]:
-    return f"{'S' if lat < 0 else 'N'}{abs(lat):02}", f"{'W' if lon < 0 else 'E'}{abs(lon):03}"
+@lru_cache(maxsize=1)
+def _token(session: Session, url: str) -> str:
+    try:
+        return str(json.loads(session.whole(url))["token"])
+    except (ValueError, KeyError, TypeError, MissingError):
+        raise FetchError(f"{host_name(url)} gave no token") from None
 
 
-def _tiled(session: Session, piece: Piece, folder: Path, tile_deg: int, url_of: Callable[[int, int], str]) -> Extract:
+def _tile_url(session: Session, host: Host, lon: int, lat: int) -> str:
+    path = host.path.format(
+        lat=f"{'S' if lat < 0 else 'N'}{abs(lat):02}", lon=f"{'W' if lon < 0 else 'E'}{abs(lon):03}"
+    )
+    return f"{host.url}/{path}" + (f"?{_token(session, host.token_url)}" if host.token_url else "")
+
+
+def _tiled(session: Session, host: Host, piece: Piece, folder: Path, tile_deg: int) -> Extract:
     """From tiles that are named for their south-west corner. The ocean has none."""
     west, south, east, north = box = _padded(piece)
     own, paths = shapely.box(*piece.bounds), []
     for lat in range(math.floor(south / tile_deg) * tile_deg, math.ceil(north), tile_deg):
         for lon in range(math.floor(west / tile_deg) * tile_deg, math.ceil(east), tile_deg):
             try:
-                paths += _cog_window(session, url_of(lon, lat), box, folder)
+                paths += _cog_window(session, _tile_url(session, host, lon, lat), box, folder)
             except MissingError:
                 # Nothing is stored for it either way: the coastline alone says what is sea.
                 if shapely.box(lon, lat, lon + tile_deg, lat + tile_deg).contains(own) and not _is_sea(piece):
@@ -87,20 +100,30 @@ def _is_sea(piece: Piece) -> bool:
     return shapely.box(*land.COAST_BOUNDS).contains(shapely.box(*piece.bounds)) and land.is_open_sea(piece.bounds)
 
 
-def glo30(session: Session, piece: Piece, folder: Path) -> Extract:
-    def url_of(lon: int, lat: int) -> str:
-        name = "Copernicus_DSM_COG_10_{}_00_{}_00_DEM".format(*_corner(lon, lat))
-        return f"{base_url('GLO30')}/{name}/{name}.tif"
-
-    return _tiled(session, piece, folder, 1, url_of)
+def glo30(session: Session, host: Host, piece: Piece, folder: Path) -> Extract:
+    return _tiled(session, host, piece, folder, 1)
 
 
-def worldcover(session: Session, piece: Piece, folder: Path) -> Extract:
-    def url_of(lon: int, lat: int) -> str:
-        name = "ESA_WorldCover_10m_2021_v200_{}{}_Map.tif".format(*_corner(lon, lat))
-        return f"{base_url('WORLDCOVER')}/v200/2021/map/{name}"
+def worldcover(session: Session, host: Host, piece: Piece, folder: Path) -> Extract:
+    return _tiled(session, host, piece, folder, 3)
 
-    return _tiled(session, piece, folder, 3, url_of)
+
+def gedtm30(session: Session, host: Host, piece: Piece, folder: Path) -> Extract:
+    """One file for the world. Its values are metres, and its scale tag of 0.1 is wrong, so the copy has none."""
+    try:
+        paths = _cog_window(session, f"{host.url}/{host.path}", _padded(piece), folder)
+    except MissingError as error:
+        raise FetchError(str(error)) from None
+    for path in paths:
+        with rasterio.open(path, "r+") as raster:
+            cells, place = raster.read(1, masked=True), raster.transform
+            lons, lats = (
+                start + step * (np.arange(count) + 0.5)
+                for start, step, count in ((place.c, place.a, raster.width), (place.f, place.e, raster.height))
+            )
+            # It has no values at sea. A profile would level off at the top of a cliff.
+            raster.write(np.where(np.ma.getmaskarray(cells) & land.is_sea(lons, lats[:, None]), 0, cells.data), 1)
+    return Extract(paths)
 
 
 def _ghsl_tiles(box_m: Bounds) -> Iterator[str]:
@@ -113,10 +136,10 @@ def _ghsl_tiles(box_m: Bounds) -> Iterator[str]:
                 yield f"{GHSL_PRODUCT}_V1_0_R{row}_C{col}"
 
 
-def _unzipped(session: Session, name: str, path: Path) -> Path:
+def _unzipped(session: Session, host: Host, name: str, path: Path) -> Path:
     """A deflated file cannot be read in windows, so its tile is unpacked once for all the pieces of a fetch."""
     if not path.exists():
-        url = f"{base_url('GHSL')}/GHS_BUILT_H_GLOBE_R2023A/{GHSL_PRODUCT}/V1-0/tiles/{name}.zip"
+        url = f"{host.url}/GHS_BUILT_H_GLOBE_R2023A/{GHSL_PRODUCT}/V1-0/tiles/{name}.zip"
         with readers(session.file(url)) as reader, zipfile.ZipFile(reader()) as archive:
             (member,) = (member for member in archive.namelist() if member.endswith(".tif"))
             with archive.open(member) as source, path.with_suffix(".part").open("wb") as copy:
@@ -125,14 +148,14 @@ def _unzipped(session: Session, name: str, path: Path) -> Path:
     return path
 
 
-def ghs_built_h(session: Session, piece: Piece, folder: Path) -> Extract:
+def ghs_built_h(session: Session, host: Host, piece: Piece, folder: Path) -> Extract:
     box_m = warp.transform_bounds("EPSG:4326", MOLLWEIDE, *_padded(piece))
     uncovered, paths, missing = shapely.box(*box_m), [], None
     for name in dict.fromkeys(_ghsl_tiles(box_m)):
         if uncovered.is_empty:
             break
         try:
-            with rasterio.open(_unzipped(session, name, folder.parent / f"{name}.tif"), driver="GTiff") as raster:
+            with rasterio.open(_unzipped(session, host, name, folder.parent / f"{name}.tif"), driver="GTiff") as raster:
                 paths += _save_window(raster, box_m, folder / f"{name}.tif")
                 uncovered -= shapely.box(*raster.bounds)
         except MissingError as error:

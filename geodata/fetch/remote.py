@@ -4,7 +4,6 @@ import hashlib
 import io
 import itertools
 import re
-import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -14,6 +13,8 @@ from typing import Any, TypeVar
 import httpx
 
 from geodata.fetch.cache import BlockCache
+from geodata.fetch.datasets import host_name
+from geodata.fetch.network import PATIENCE_FACTOR, Probe, ProxyTransport
 
 BLOCK_BYTES = 128 * 1024
 RETRY_WAITS_S = (0.5, 1.0, 3.0)
@@ -37,16 +38,16 @@ class _PassingError(FetchError):
     """Worth another try."""
 
 
-def host_of(url: str) -> str:
-    """Without any user name or password."""
-    return re.sub(r"^\w*://|[^/]*@", "", url).partition("/")[0]
+def file_name(url: str) -> str:
+    """Without the query, which may hold a token."""
+    return url.partition("?")[0].rpartition("/")[2]
 
 
 def _check_status(response: httpx.Response, url: str) -> None:
     status = response.status_code
     if not response.is_success:
         kind = MissingError if status == 404 else _PassingError if status in RETRIED_STATUSES else FetchError
-        raise kind(f"HTTP {status} from {host_of(url)} for {url.rpartition('/')[2]}")
+        raise kind(f"HTTP {status} from {host_name(url)} for {file_name(url) or '/'}")
 
 
 class Session:
@@ -55,36 +56,23 @@ class Session:
     def __init__(self, cache: BlockCache, timeout_s: float, received: Callable[[int], object]) -> None:
         self.cache, self.received, self._timeout_s = cache, received, timeout_s
         self.client = httpx.Client(
-            timeout=httpx.Timeout(STALL_FACTOR * timeout_s, connect=timeout_s),
+            timeout=httpx.Timeout(STALL_FACTOR * timeout_s, connect=PATIENCE_FACTOR * timeout_s),
             follow_redirects=True,
             headers={"User-Agent": "windsite", "Accept-Encoding": "identity"},
+            transport=ProxyTransport(),
         )
         self._files: dict[str, RemoteFile | MissingError] = {}
+        self._probes: dict[str, Probe] = {}
 
-    def unreachable(self, urls: Iterable[str]) -> dict[str, str]:
-        """Ask all hosts at once, so that with no network there is one short wait. Gives each silent one's cause."""
-        causes = {url: f"no answer from {host_of(url)} in {self._timeout_s:g} s" for url in urls}
+    def probe(self, urls: Iterable[str]) -> None:
+        """Start asking all these hosts at once, so that with no network there is only one wait."""
+        self._probes |= {url: Probe(self.client, url, self._timeout_s) for url in {*urls} - self._probes.keys()}
 
-        def probe(url: str) -> None:
-            try:
-                self.client.head(f"{url}/", timeout=self._timeout_s, follow_redirects=False)
-            except (httpx.ConnectError, httpx.ProxyError, httpx.UnsupportedProtocol, httpx.InvalidURL) as error:
-                causes[url] = f"cannot connect to {host_of(url)}: {error}"
-            except httpx.HTTPError as error:
-                # A connection that was made and then cut is for the retries to deal with.
-                if not isinstance(error, httpx.TimeoutException):
-                    causes[url] = ""
-            else:
-                causes[url] = ""
-
-        # Looking up a name has no time-out of its own, so the threads may have to be left behind.
-        threads = [threading.Thread(target=probe, args=(url,), daemon=True) for url in causes]
-        for thread in threads:
-            thread.start()
-        deadline = time.monotonic() + self._timeout_s
-        for thread in threads:
-            thread.join(max(deadline - time.monotonic(), 0))
-        return {url: cause for url, cause in causes.items() if cause}
+    def require(self, url: str) -> None:
+        """Raises `FetchError` unless the host answers."""
+        self.probe([url])
+        if cause := self._probes[url].silence():
+            raise FetchError(cause)
 
     def retrying(self, url: str, attempt: Callable[[], Result], headway: Callable[[], object] = int) -> Result:
         """Tries are counted afresh whenever `headway` has changed."""
@@ -96,7 +84,7 @@ class Session:
             except (httpx.HTTPError, _PassingError) as error:
                 waits_s = waits_s if headway() == before else iter(RETRY_WAITS_S)
                 if (wait_s := next(waits_s, None)) is None:
-                    cause = error if isinstance(error, FetchError) else f"{host_of(url)}: {error or repr(error)}"
+                    cause = error if isinstance(error, FetchError) else f"{host_name(url)}: {error or repr(error)}"
                     raise FetchError(f"{cause}, after {len(RETRY_WAITS_S) + 1} tries") from None
                 time.sleep(wait_s)
 
@@ -111,7 +99,7 @@ class Session:
                     body += chunk
                     self.received(len(chunk))
                     if len(body) > LARGEST_WHOLE_BYTES:
-                        raise FetchError(f"the index at {host_of(url)} is too large")
+                        raise FetchError(f"the index at {host_name(url)} is too large")
                 return bytes(body)
 
         return self.retrying(url, attempt)
@@ -134,7 +122,7 @@ class RemoteFile:
     def __init__(self, session: Session, url: str) -> None:
         self._session, self.url = session, url
         self.size, self._version = session.retrying(url, self._look)
-        self._name = hashlib.sha256(repr((url, self.size, self._version)).encode()).hexdigest()[:24]
+        self._name = hashlib.sha256(repr((url.partition("?")[0], self.size, self._version)).encode()).hexdigest()[:24]
 
     def _range(self, start: int, stop: int) -> Any:
         return self._session.client.stream("GET", self.url, headers={"Range": f"bytes={start}-{stop - 1}"})
@@ -143,7 +131,7 @@ class RemoteFile:
         _check_status(response, self.url)
         found = re.fullmatch(rf"bytes {start}-\d+/(\d+)", response.headers.get("content-range", ""))
         if response.status_code != httpx.codes.PARTIAL_CONTENT or not found:
-            raise FetchError(f"{host_of(self.url)} does not serve ranges of files, or a login page is in the way")
+            raise FetchError(f"{host_name(self.url)} does not serve ranges of files, or a login page is in the way")
         return int(found[1]), response.headers.get("etag") or response.headers.get("last-modified", "")
 
     def _look(self) -> tuple[int, str]:
@@ -160,7 +148,7 @@ class RemoteFile:
         start, pending = wanted[0] * BLOCK_BYTES, bytearray()
         with self._range(start, min((wanted[-1] + 1) * BLOCK_BYTES, self.size)) as response:
             if self._about(response, start) != (self.size, self._version):
-                raise FetchError(f"the file on {host_of(self.url)} changed while it was being read")
+                raise FetchError(f"the file on {host_name(self.url)} changed while it was being read")
             for chunk in response.iter_bytes():
                 self._session.received(len(chunk))
                 pending += chunk
@@ -170,7 +158,7 @@ class RemoteFile:
                     del pending[:size]
                     self._session.cache.put(f"{self._name}-{index}", blocks[index])
         if wanted:
-            raise _PassingError(f"{host_of(self.url)} sent too few bytes")
+            raise _PassingError(f"{host_name(self.url)} sent too few bytes")
 
     def read(self, start: int, stop: int) -> bytes:
         """The bytes from `start` up to `stop` or the end."""
@@ -217,6 +205,6 @@ def readers(file: RemoteFile) -> Iterator[Callable[[], Reader]]:
         yield lambda: Reader(file, failures)
     except Exception as error:
         if not failures:
-            raise FetchError(f"{file.url.rpartition('/')[2]} on {host_of(file.url)} cannot be read: {error}") from error
+            raise FetchError(f"{file_name(file.url)} on {host_name(file.url)} cannot be read: {error}") from error
     if failures:
         raise failures[0]

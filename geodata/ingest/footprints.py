@@ -7,14 +7,14 @@ import numpy as np
 import shapely
 
 from geodata import influence
-from geodata.arrays import Array, Floats, Geometries, Ints
+from geodata.arrays import Array, Floats, Geometries, Ints, Mask
 from geodata.buildings import BUILDINGS_GROUP, PARTS_GROUP, least_rectangle_sides, pack_shapes
 from geodata.errors import InputError
 from geodata.grid import TileKey, Window
 from geodata.ingest import files
 from geodata.ingest.heights import read_heights
 from geodata.ingest.options import Imported, Options
-from geodata.ingest.parts import group_parts
+from geodata.ingest.parts import PART_FIELD, group_parts, yield_to_parts
 from geodata.ingest.vectors import Polygons, read_polygons
 from geodata.layers import Note, Tiles
 
@@ -37,6 +37,13 @@ def _names(polygons: Polygons) -> list[str]:
     column = polygons.column(*NAME_FIELDS)
     values = polygons.table[column] if column else [None] * len(polygons.shapes)
     return [value.strip()[:LONGEST_NAME] if isinstance(value, str) else "" for value in values]
+
+
+def _marked_as_parts(polygons: Polygons) -> Mask:
+    if (column := polygons.column(PART_FIELD)) is None:
+        return np.zeros(len(polygons.shapes), bool)
+    marks = polygons.table[column]
+    return np.asarray(marks.notna() & ~marks.astype(str).str.lower().isin(("", "no", "false", "0")))
 
 
 def _write_influence(tiles: Tiles, shapes: Geometries, heights_m: Floats, buildings: Ints) -> None:
@@ -90,13 +97,16 @@ def import_footprints(paths: list[Path], options: Options, tiles: Tiles) -> Impo
             "有多边形的跨度超过 10 km，不可能是建筑。请检查 --kind 和 --crs。",
         )
 
-    buildings = group_parts(shapes, heights_m)
     names = np.array([name for polygons in read for name in _names(polygons)], dtype=object)
+    estimated_share = sum(found.estimated for found in heights) / len(shapes)
+    if (is_part := np.concatenate([_marked_as_parts(polygons) for polygons in read])).any():
+        kept = ~yield_to_parts(shapes, heights_m, names, is_part)
+        shapes, heights_m, names = shapes[kept], heights_m[kept], names[kept]
+    buildings = group_parts(shapes, heights_m)
     _write_influence(tiles, shapes, heights_m, buildings)
     count = _write_buildings(tiles, shapes, heights_m, buildings, names)
 
     imported = Imported(files.union(influence.reach_boxes(shapes, heights_m)), 0)
-    estimated_share = sum(found.estimated for found in heights) / len(shapes)
     imported.facts = {"building_count": count, "estimated_height_share": round(estimated_share, 3)}
     imported.reading = [*(polygons.placing.reading() for polygons in read), *(found.reading for found in heights)]
     if not np.isnan(heights_m).all():

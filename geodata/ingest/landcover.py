@@ -33,6 +33,7 @@ class _Classifier:
     """Turns codes into positions in a legend, and counts those that it lacks."""
 
     def __init__(self, legend: Legend) -> None:
+        self._legend = legend
         self._positions = {code: position for position, code in enumerate(legend)}
         self.entries = [*legend.values(), Entry(Cover.UNKNOWN)]
         self.unlisted: Counter[str] = Counter()
@@ -44,7 +45,8 @@ class _Classifier:
             self.total += count
             if key not in self._positions:
                 self.unlisted[key] += count
-        return self._positions.get(key, np.nan)
+        # A class that says nothing of the surface must not hide the polygons under it.
+        return self._positions[key] if key in self._positions and self._legend[key].cover else np.nan
 
     def positions(self, codes: Floats, _cell_m: float) -> Floats:
         values, inverse, counts = np.unique(codes, return_inverse=True, return_counts=True)

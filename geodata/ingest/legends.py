@@ -54,20 +54,36 @@ LEGENDS: dict[str, Legend] = {
     "worldcover": _legend(forest="10 95", open="20 30 40 70 90 100", built="50", bare="60", water="80"),
     # The code of the sea is not confirmed, so the coastline decides there.
     "globeland30": _legend(forest="20", open="10 30 40 50 70 100", built="80", bare="90", water="60", unknown="255"),
-    "from-glc": _legend(forest="20", open="10 30 40 50 70 100", built="80", bare="90", water="60"),
+    "from-glc": _legend(forest="20", open="10 30 40 50 70 100", built="80", bare="90", water="60", unknown="120"),
     "clcd": _legend(forest="2", open="1 3 4 6 9", built="8", bare="7", water="5"),
     "esri": _legend(forest="2", open="3 4 5 6 9 11", built="7", bare="8", water="1", unknown="10"),
     "lcz": {str(zone): Entry(Cover.BUILT, _widened_mean_m(*form)) for zone, form in _LCZ_FORM.items()}
     | {str(first + index): Entry(cover, 0.0) for first in (11, 101) for index, cover in enumerate(_LCZ_NATURAL)}
     | {letter: Entry(cover, 0.0) for letter, cover in zip("abcdefg", _LCZ_NATURAL, strict=True)},
     "osm": _legend(
-        forest="wood forest",
+        forest="wood forest tree tree_row mangrove",
         open="grass farmland wetland rock ice meadow orchard scrub park pitch playground cemetery grassland heath "
-        "garden flowerbed plant_nursery vineyard allotments recreation_ground golf_course bare_rock glacier",
-        bare="sand beach",
-        water="water ocean lake river pond reservoir dock basin",
+        "garden flowerbed plant_nursery vineyard allotments recreation_ground golf_course bare_rock glacier "
+        "shrub shrubbery tundra fell scree stone farmyard greenhouse_horticulture village_green animal_keeping "
+        "airfield brownfield greenfield construction landfill quarry logging peat_cutting grave_yard camp_site "
+        "dog_park driving_range driving_school fairway green rough tee track schoolyard plaza pedestrian "
+        "highway railway traffic_island static_caravan",
+        bare="sand beach desert dune shingle",
+        water="water ocean lake river pond reservoir dock basin sea bay lagoon strait oxbow canal fishpond salt_pond "
+        "aquaculture stream ditch drain moat tidal_channel fish_pass reflecting_pool swimming_pool water_storage "
+        "wastewater sewage water_hazard lateral_water_hazard marina shoal",
         built="residential commercial industrial retail school university college kindergarten hospital library clinic "
-        "institutional religious",
+        "institutional religious works education doctors garages barracks military_hospital military_school "
+        "music_school stadium",
+    )
+    # These name an area, a line or a point, and say nothing of its surface.
+    | _legend(
+        unknown="land island islet archipelago peninsula cape hill peak ridge saddle valley volcano plateau cliff "
+        "mountain_range cave_entrance reef spring hot_spring geyser blowhole waterfall aboriginal_land national_park "
+        "state_park natural_monument nature_reserve strict_nature_reserve protected protected_landscape_seascape "
+        "species_management_area wilderness_area environmental military base naval_base bunker danger_area range "
+        "training_area trench obstacle_course nuclear_explosion_site resort beach_resort theme_park water_park zoo "
+        "winter_sports connection downhill nordic fatbike hike ice_skate ski_jump skitour sled sleigh snow_park"
     ),
 }
 _COLUMNS = {

@@ -20,7 +20,7 @@ def _row(tags: Mapping[str, str], kind: LayerKind) -> dict[str, str | None] | No
         if not stands or tags.get("location") == "underground":
             return None
         height = tags.get("height") or tags.get("building:height")
-        return {"height": height, "building:levels": tags.get("building:levels"), "name": tags.get("name")}
+        return {"height": height} | {key: tags.get(key) for key in ("building:levels", "building:part", "name")}
     if WATER_TAGS & set(tags.items()):
         return {"class": "water"}
     named = next((tags[key] for key in CLASS_KEYS if key in tags), None)

@@ -1,10 +1,15 @@
 """Which polygons make one building. Map data draws a tower as a stack of parts, often on a shared podium."""
 
+from collections import defaultdict
+
 import numpy as np
 import shapely
 
-from geodata.arrays import Floats, Geometries, Ints
+from geodata.arrays import Array, Floats, Geometries, Ints, Mask
 
+PART_FIELD = "building:part"
+"""OpenStreetMap's mark for a part that lies within the outline of its building."""
+INSIDE_SHARE = 0.9
 TOUCHING_DEG = 5e-6
 """About half a metre."""
 STACKED_SHARE = 0.3
@@ -12,6 +17,32 @@ SAME_HEIGHT_RATIO = 0.8
 ANNEX_AREA_RATIO = 0.15
 PODIUM_HEIGHT_RATIO = 0.5
 PODIUM_AREA_RATIO = 2.5
+
+
+def yield_to_parts(shapes: Geometries, heights_m: Floats, names: Array, is_part: Mask) -> Mask:
+    """An outline that repeats the height of its tallest part would make that tower as wide as its podium.
+
+    Its height becomes unknown and its name goes to that part, in place. Gives the outlines that parts cover whole.
+    """
+    parts, outlines = np.flatnonzero(is_part & ~np.isnan(heights_m)), np.flatnonzero(~is_part)
+    part, outline = shapely.STRtree(shapes[outlines]).query(shapes[parts], predicate="intersects")
+    part, outline = parts[part], outlines[outline]
+    inside = shapely.area(shapely.intersection(shapes[part], shapes[outline])) >= INSIDE_SHARE * shapely.area(
+        shapes[part]
+    )
+    members = defaultdict(list)
+    for whole, own in zip(outline[inside].tolist(), part[inside].tolist(), strict=True):
+        members[whole].append(own)
+    covered = np.zeros(len(shapes), bool)
+    for whole, own in members.items():
+        tallest = own[heights_m[own].argmax()]
+        names[tallest] = names[tallest] or names[whole]
+        # A far lower outline is the podium, and a far higher one tells of a tower that has no part.
+        ratio = heights_m[whole] / heights_m[tallest]
+        if np.isnan(ratio) or SAME_HEIGHT_RATIO <= ratio <= 1 / SAME_HEIGHT_RATIO:
+            heights_m[whole] = np.nan
+            covered[whole] = shapely.union_all(shapes[own]).area >= INSIDE_SHARE * shapes[whole].area
+    return covered
 
 
 def _touching(shapes: Geometries) -> tuple[Ints, Ints, Floats]:

@@ -16,6 +16,9 @@ def assess(
     ] = None,
     lon: Annotated[float | None, typer.Option(help="Longitude, or the easting in a projected --crs.")] = None,
     lat: Annotated[float | None, typer.Option(help="Latitude, or the northing in a projected --crs.")] = None,
+    place: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A town or county, in place of --lon and --lat.")
+    ] = None,
     height: Annotated[float | None, typer.Option(help="Building height in metres.")] = None,
     crs: Annotated[
         str | None, typer.Option(help="wgs84 (default), cgcs2000, gcj02, bd09, cgcs2000:114 or an EPSG code.")
@@ -28,6 +31,7 @@ def assess(
     lang: Lang = None,
 ) -> None:
     """Derive the basic pressure, roughness, topography factor and interference of a site."""
+    from geodata.layers import Note
     from pipelines.assessment import assess_request
     from pipelines.models.parsing import parse, parse_file
     from pipelines.models.request import AssessRequest
@@ -37,15 +41,24 @@ def assess(
     if w0 is not None:
         given["overrides"] = {"w0_kpa": w0}
     with reporting_errors(lang) as words:
-        if bool(given) if request_file else None in (lon, lat, height):
+        located = None not in (lon, lat) if place is None else (lon, lat, crs) == (None, None, None)
+        if (given or place is not None) if request_file else not located or height is None:
             raise InputError(
                 "bad_arguments",
                 "lon, lat, height",
-                "Give either a request file, or --lon, --lat and --height.",
-                "请给出请求文件，或者同时给出 --lon、--lat 和 --height，二者择一。",
+                "Give either a request file; or --lon, --lat and --height; or --place and --height, with no --crs.",
+                "请给出以下之一：请求文件；--lon、--lat 和 --height；或 --place 和 --height（不带 --crs）。",
             )
+        notes = []
+        if place is not None:
+            from pipelines.places import place_named
+
+            found, warning = place_named(place)
+            given |= {"lon": found.lon, "lat": found.lat}
+            notes.append(Note(**warning.model_dump()))
         request = parse_file(AssessRequest, request_file) if request_file else parse(AssessRequest, given)
-        result = assess_request(request, catalog_for(request, data, online, words))
+        catalog = catalog_for(request, data, online, words)
+        result = assess_request(request, catalog.noting([*notes, *catalog.notes]))
     if as_json:
         print_json(result.model_dump_json(indent=2))
     else:

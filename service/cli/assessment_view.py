@@ -13,7 +13,8 @@ from service.wording import compass_point, override_texts
 SHOWN_NEIGHBOURS = 8
 SHOWN_STATIONS = 3
 CATEGORY_STYLES = {"A": "bold cyan", "B": "bold green", "C": "bold yellow", "D": "bold red"}
-HEADLINE_CODES = ("made_up_data", "screening", "download_incomplete")
+HEADLINE_CODES = ("made_up_data", "place_point", "screening", "download_incomplete")
+WANTING_DATA_CODES = ("screening", "download_incomplete", "eta_not_assessed", "interference_not_assessed")
 
 
 def site_rows(result: Assessment, words: Words) -> Iterator[tuple[str, Text]]:
@@ -24,6 +25,8 @@ def site_rows(result: Assessment, words: Words) -> Iterator[tuple[str, Text]]:
         words("site"),
         text("  ".join(filter(None, (f"{site.lon:.5f}, {site.lat:.5f} (WGS 84)", site.place, ground)))),
     )
+    if site.relief and site.ground_elevation_m is None:
+        yield words("relief"), text(words(f"relief_{site.relief}"))
     yield words("building"), text(words("building_line", height=site.height_m, fetch=site.fetch_m))
     origin = words(pressure.method, station=pressure.station)
     yield (words("basic_pressure"), text(f"w0 = {pressure.w0_kpa:.2f} kPa", "bold") + text(f"  {origin}", "not bold"))
@@ -134,4 +137,6 @@ def show_assessment(result: Assessment, words: Words) -> None:
     # The headline and the wind tunnel advice are already on the screen.
     rest = (one for one in result.warnings if one.code not in (*HEADLINE_CODES, "wind_tunnel_advised"))
     page.bullets(words("warnings"), map(words.of, rest), "!", "yellow")
+    if any(one.code in WANTING_DATA_CODES for one in result.warnings):
+        page.print("", text(words("data_advice")))
     page.print("", text(f"{words('sources')}: {'; '.join(source.name for source in result.sources)}", "dim"))

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from service.cli.common import Data, Lang, Online, printable, reporting_errors
+from service.cli.common import Data, Lang, Online, directory, printable, reporting_errors
 from service.cli.fetching import fetch_showing_progress
 
 INTERRUPTED_EXIT = 130
@@ -39,6 +39,7 @@ def batch(
     def say(text: str) -> None:
         typer.echo(printable(text), err=True)
 
+    data = directory(data)
     source = Source(sites, crs, height, layer, parse_columns(column or ()))
     with reporting_errors(lang) as words:
         detail = format_of(output).detail

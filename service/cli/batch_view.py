@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
@@ -37,6 +38,10 @@ def _leading(records: Records, counts: Counts) -> dict[str, list[Finished]]:
     return found
 
 
+def _lacks_dem_in_hills(site: Finished) -> bool:
+    return bool(site.values["relief"] == "high" and "eta" in site.values["not_assessed"])
+
+
 def show_summary(records: Records, counts: Counts, words: Words) -> None:
     """Rank the exposure, and list the sites that need better data, a wind tunnel or a correction."""
     page, found = Page(), _leading(records, counts)
@@ -63,6 +68,8 @@ def show_summary(records: Records, counts: Counts, words: Words) -> None:
     for kind, count in (("needs_data", counts.needing_data), ("needs_wind_tunnel", counts.needing_wind_tunnel)):
         names = ", ".join([*(one.id for one in found[kind]), *["..."] * (count > LISTED)])
         page.bullets(words(kind, count=count), [names] if count else [])
+    hilly = [one.id for one in islice(filter(_lacks_dem_in_hills, records.finished(ranked=True)), LISTED + 1)]
+    page.bullets(words("needs_dem"), [", ".join([*hilly[:LISTED], *["..."] * (len(hilly) > LISTED)])] if hilly else [])
     failures = ((words("row", number=one.source_row), text(one.values["error"], "red")) for one in found["error"])
     page.section(words("failed_rows", count=counts.errors), pairs(failures))
     page.print("")

@@ -13,11 +13,19 @@ from service.language import Language, Words
 
 BAD_INPUT_EXIT = 2
 
-Data = Annotated[Path | None, typer.Option("--data", envvar="WINDSITE_DATA", help="The data directory.")]
-RequiredData = Annotated[Path, typer.Option("--data", envvar="WINDSITE_DATA", help="The data directory.")]
-Online = Annotated[bool, typer.Option("--online", help="First fetch the public data that --data lacks.")]
+Data = Annotated[
+    Path | None, typer.Option("--data", envvar="WINDSITE_DATA", help="The data directory. Default: the user's own.")
+]
+Online = Annotated[bool, typer.Option("--online", help="First fetch the public data that is lacking.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Lang = Annotated[Language | None, typer.Option("--lang", help="Default: from the locale.", case_sensitive=False)]
+
+
+def directory(data: Path | None) -> Path:
+    """The data directory that was named, or else the user's own."""
+    from geodata.catalog import user_directory
+
+    return data or user_directory()
 
 
 def printable(text: str) -> str:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from service.cli.common import Json, Lang, RequiredData, print_json, printable, reporting_errors, save
+from service.cli.common import Data, Json, Lang, directory, print_json, printable, reporting_errors, save
 from service.cli.fetching import fetch
 from service.file_names import check_suffix
 
@@ -26,8 +26,8 @@ class Kind(StrEnum):
 @app.command()
 def add(
     files: Annotated[list[Path], typer.Argument(help="Files, folders or zips that make one layer.")],
-    data: RequiredData,
     kind: Annotated[Kind, typer.Option(help="What the files hold.")],
+    data: Data = None,
     surface: Annotated[bool, typer.Option("--surface", help="The DEM includes buildings and trees.")] = False,
     legend: Annotated[
         str | None, typer.Option(help="worldcover, globeland30, from-glc, clcd, esri, lcz, osm, or a CSV file.")
@@ -57,41 +57,42 @@ def add(
         if preview:
             check_suffix(preview, "preview", [".png"])
         with Console(stderr=True).status(words("importing")):
-            info = add_layer(data, files, options, name=name, licence=licence)
+            info = add_layer(directory(data), files, options, name=name, licence=licence)
         typer.echo(printable(words("added", name=info.name)))
         show_layers([info], words, in_full=True)
         if preview:
             from service.figures.preview import preview_png
 
-            added = next(one for one in open_catalog(data) if one.info.id == info.id)
+            added = next(one for one in open_catalog(directory(data)) if one.info.id == info.id)
             save(preview, "preview", preview_png(added, words))
 
 
 @app.command("list")
-def list_(data: RequiredData, as_json: Json = False, lang: Lang = None) -> None:
+def list_(data: Data = None, as_json: Json = False, lang: Lang = None) -> None:
     """List the layers."""
     from geodata.catalog import list_layers
     from geodata.layers import merged
     from service.cli.data_view import show_layers
 
     with reporting_errors(lang) as words:
-        infos = list_layers(data)
+        infos = list_layers(directory(data))
     if as_json:
         shown = {"name", "kind", "files", "checksum", "licence", "options", "bounds", "notes"}
         print_json(json.dumps([info.model_dump(include=shown) for info in merged(infos)], ensure_ascii=False, indent=2))
     else:
+        typer.echo(printable(words("data_directory", path=directory(data))))
         show_layers(infos, words)
 
 
 @app.command()
 def remove(
     names: Annotated[list[str], typer.Argument(help="Names from `windsite data list`.")],
-    data: RequiredData,
+    data: Data = None,
     lang: Lang = None,
 ) -> None:
     """Remove layers. The files that they came from are not touched."""
     from geodata.catalog import remove_layers
 
     with reporting_errors(lang) as words:
-        for info in remove_layers(data, names):
+        for info in remove_layers(directory(data), names):
             typer.echo(printable(words("removed", name=info.name)))

@@ -15,11 +15,13 @@ def demo(
     as_json: Json = False,
     lang: Lang = None,
 ) -> None:
-    """Build a made-up region, assess a site in it, and offer its map. Needs no download."""
+    """Build a made-up region, assess a site in it and its loads, and offer its map. Needs no download."""
     from geodata.catalog import open_catalog
     from pipelines.assessment import assess_request
-    from pipelines.demo import REQUEST, build_region
+    from pipelines.demo import LOADS_REQUEST, REQUEST, build_region
+    from pipelines.loads.calculate import loads_request
     from service.cli.assessment_view import show_assessment
+    from service.cli.loads_view import show_totals
 
     with reporting_errors(lang) as words:
         typer.echo(words("demo_start", directory=data), err=True)
@@ -29,6 +31,7 @@ def demo(
         print_json(result.model_dump_json(indent=2))
         return
     show_assessment(result, words)
+    show_totals(loads_request(LOADS_REQUEST, open_catalog(data)), words)
     typer.echo(f'\n{words("demo_next")}\n  windsite serve --data "{data}"')
     if sys.stdin.isatty() and sys.stdout.isatty() and typer.confirm(words("demo_serve"), default=True):
         with reporting_errors(lang):

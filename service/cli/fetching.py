@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from geodata.errors import InputError
-from service.cli.common import Lang, RequiredData, printable, reporting_errors
+from service.cli.common import Data, Lang, directory, printable, reporting_errors
 from service.language import Words
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class Kind(StrEnum):
 
 
 def fetch_showing_progress(
-    data: Path | None, needs: "Needs", words: Words, kinds: Collection["LayerKind"] = ()
+    data: Path, needs: "Needs", words: Words, kinds: Collection["LayerKind"] = (), dem: str | None = None
 ) -> list["Note"]:
     """Progress and failures go to standard error."""
     from rich import progress as bars
@@ -48,7 +48,7 @@ def fetch_showing_progress(
             text = words("fetching", name=progress.dataset, megabytes=progress.received_bytes / 1e6)
             bar.update(bar.task_ids[0], completed=progress.done, description=text)
 
-        notes = fetch(data, needs, kinds, report)
+        notes = fetch(data, needs, kinds, report, dem)
     for line in [*map(words.of, notes), *[words("fetch_advice")] * bool(notes)]:
         typer.echo(printable(f"! {line}"), err=True)
     return notes
@@ -59,6 +59,7 @@ def catalog_for(site: "AssessRequest | None", data: Path | None, online: bool, w
     from geodata.catalog import open_catalog
     from pipelines.online import site_needs
 
+    data = directory(data)
     notes = fetch_showing_progress(data, site_needs([site]), words) if online and site else []
     return open_catalog(data).noting(notes)
 
@@ -96,14 +97,15 @@ def _needs(
 
 
 def fetch(
-    data: RequiredData,
     sites: Annotated[Path | None, typer.Argument(help="A portfolio, as for `windsite batch`.")] = None,
+    data: Data = None,
     lon: Annotated[float | None, typer.Option(help="Longitude, or the easting in a projected --crs.")] = None,
     lat: Annotated[float | None, typer.Option(help="Latitude, or the northing in a projected --crs.")] = None,
     height: Annotated[float | None, typer.Option(help="Building height in metres.")] = None,
     crs: Annotated[str | None, typer.Option(help="The coordinate system of the site or the portfolio.")] = None,
     box: Annotated[str | None, typer.Option(metavar="W,S,E,N", help="A box in WGS 84 degrees.")] = None,
     kind: Annotated[list[Kind] | None, typer.Option(help="Only this kind. May be repeated.")] = None,
+    dem: Annotated[str | None, typer.Option(help="glo30 (default) or gedtm30.")] = None,
     layer: Annotated[str | None, typer.Option(help="Which layer or sheet of the portfolio.")] = None,
     column: Annotated[list[str] | None, typer.Option(metavar="FIELD=HEADER", help="As for `windsite batch`.")] = None,
     lang: Lang = None,
@@ -113,9 +115,10 @@ def fetch(
     from service.cli.data_view import show_layers
 
     with reporting_errors(lang) as words:
+        data = directory(data)
         point = {"lon": lon, "lat": lat, "height_m": height, "crs": crs}
         needs = _needs(sites, box, point, layer, column or [])
-        failures = fetch_showing_progress(data, needs, words, [one.value for one in kind or ()])
+        failures = fetch_showing_progress(data, needs, words, [one.value for one in kind or ()], dem)
         show_layers([info for info in list_layers(data) if info.piece], words)
     if failures:
         raise typer.Exit(INCOMPLETE_EXIT)

@@ -84,6 +84,14 @@ def _axis_rows(axis: Axis, words: Words) -> Iterator[tuple[str, Text]]:
             yield words(label), outcome(check, f"{check.peak_ms2 or 0:.3f} m/s²")
 
 
+def show_totals(result: Loads, words: Words) -> None:
+    """Print the loads on the first axis and on the cladding, with no tables."""
+    rows = list(_axis_rows(result.structure, words)) if result.structure else []
+    for level in result.cladding.levels if result.cladding else ():
+        rows.append((words("cladding"), text(words("cladding_line", load=level.wk_kpa, height=level.z_m), "bold")))
+    Page().section(words("loads_basis"), pairs(rows))
+
+
 def show_loads(result: Loads, catalog: Catalog, words: Words) -> None:
     """Print what was not assessed, the site, each block, the floors and the warnings."""
     page = Page()

@@ -3,6 +3,7 @@
 import zipfile
 
 import geopandas
+import numpy as np
 import osmium
 import prcoords
 import pyproj
@@ -11,7 +12,7 @@ import shapely
 
 import windsite
 from geodata.errors import InputError
-from tests.made_up import LAT, LON, block, categories, codes, to_wgs84
+from tests.made_up import LAT, LON, block, categories, codes, polygons, to_wgs84
 
 TOWER = to_wgs84(block(0, 100, 30))
 
@@ -177,3 +178,15 @@ def test_a_placeholder_count_of_storeys_is_noticed_and_its_flag_cures_it(region)
     sheds = [(block(30 * n, 100, 10), {"Floor": 1 + 9 * (n == 0)}) for n in range(100)]
     assert "--unknown-height 1." in region.buildings(sheds).notes[0].message
     assert region.buildings(sheds, unknown_height=1).notes == ()
+
+
+@pytest.mark.parametrize(("name", "category"), [("desert", "A"), ("dune", "A"), ("lagoon", "A"), ("tundra", "B")])
+def test_classes_of_overture_count_and_a_reserve_hides_nothing(region, tmp_path, name, category):
+    features = [(block(0, 0, 6000), {"class": name}), (block(0, 0, 5000), {"class": "nature_reserve"})]
+    info = region.add("landcover", polygons(tmp_path / "land.geojson", features), legend="osm")
+    result = region.assess()
+    assert (info.notes, result.design.roughness, result.directions[0].roughness.coverage) == ((), category, 1)
+
+
+def test_the_cloud_of_from_glc_is_no_data_and_no_surprise(region):
+    assert region.landcover(lambda x, y: np.where(x > 0, 120, 10), legend="from-glc").notes == ()

@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -159,3 +160,37 @@ def test_add_says_what_it_understood_and_saves_a_preview(tmp_path, kind, flags, 
     preview = "--preview", tmp_path / "a.png", "--name", "$图_层$"
     output = run("data", "add", path, "--data", tmp_path / "data", "--kind", kind, *flags, *preview).stdout
     assert (says in output, "河南省" in output, (tmp_path / "a.png").read_bytes()[1:4]) == (True, True, b"PNG")
+
+
+def test_a_place_gives_its_point_with_a_warning():
+    outcome = CliRunner().invoke(app, ["assess", "--place", "厦门", "--height", "30", "--json"])
+    result = windsite.Assessment.model_validate_json(outcome.stdout)
+    assert (result.site.lon, result.site.lat) == pytest.approx((118.08, 24.48), abs=0.02)
+    assert (result.basic_pressure.w0_kpa, "place_point" in [one.code for one in result.warnings]) == (0.8, True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "says"),
+    [
+        (["--place", "朝阳", "--height", "30"], "北京市朝阳区"),
+        (["--place", "Atlantis", "--height", "30"], "No city, county or town"),
+        (["--place", "厦门"], "--height"),
+        (["--place", "厦门", "--height", "30", "--lon", "0"], "either"),
+        (["--place", "厦门", "--height", "30", "--crs", "gcj02"], "no --crs"),
+    ],
+)
+def test_a_place_that_is_not_clear_is_refused(arguments, says):
+    outcome = CliRunner().invoke(app, ["assess", *arguments])
+    assert (outcome.exit_code, says in outcome.stderr) == (2, True)
+
+
+def test_version():
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert CliRunner().invoke(app, ["--version"]).stdout == f"windsite {project['version']}\n"
+
+
+def test_the_demo_shows_all_four_parameters_and_the_loads(tmp_path):
+    shown = CliRunner().invoke(app, ["demo", "--data", str(tmp_path)]).stdout
+    assert all(
+        words in shown for words in ("w0 =", "Roughness", " at 10 m", "along the wind", "base shear", "Cladding")
+    )

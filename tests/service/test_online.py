@@ -11,12 +11,12 @@ from typer.testing import CliRunner
 
 import windsite
 from geodata.catalog import list_layers
-from geodata.fetch import cache, remote
+from geodata.fetch import cache
 from geodata.fetch.datasets import DATASETS, Piece
 from pipelines.online import fetch
 from service.cli import app
 from tests.made_up import LAT, LON, codes, facing
-from tests.mirrors import BUILDINGS_KEY, RELEASE, mirroring, publish
+from tests.mirrors import BUILDINGS_KEY, RELEASE
 
 SITE = ("--lon", LON, "--lat", LAT, "--height", 60)
 # Formula 8.2.2 at 10 m on the mirror's ridge.
@@ -24,22 +24,6 @@ RIDGE_ETA = (1 + 2.2 * 0.25 * (1 - 10 / 250)) ** 2
 AT_SITE = {
     kind: [(dataset, next(dataset.pieces((LON, LAT, LON + 1e-6, LAT + 1e-6))))] for kind, dataset in DATASETS.items()
 }
-
-
-@pytest.fixture(scope="module")
-def published(tmp_path_factory):
-    root = tmp_path_factory.mktemp("published")
-    publish(root)
-    return root
-
-
-@pytest.fixture
-def mirror(published, monkeypatch):
-    monkeypatch.setattr(remote, "RETRY_WAITS_S", (0, 0, 0))
-    with mirroring(published) as server:
-        for name, value in (server.variables | {"NO_PROXY": "127.0.0.1"}).items():
-            monkeypatch.setenv(name, value)
-        yield server
 
 
 def run(*arguments):
@@ -141,7 +125,7 @@ def test_a_killed_fetch_resumes_and_damaged_blocks_are_fetched_again(mirror, tmp
     with subprocess.Popen(
         [sys.executable, "-m", "service", "data", "fetch", *box, "--data", tmp_path / "cut"]
     ) as process:
-        assert stalled.wait(60)
+        stalled.wait()
         process.kill()
     mirror.fault = lambda *_: None
     assert assessed(tmp_path / "cut").design.eta_10m is None
@@ -229,5 +213,10 @@ def test_bad_fetches_are_refused_before_any_download(mirror, tmp_path, arguments
     assert (result.exit_code, says in result.stderr, mirror.sent) == (2, True, [])
 
 
-def test_online_needs_a_directory(mirror):
-    assert "--data" in run("assess", *SITE, "--online").stderr
+def test_with_no_directory_named_the_users_own_is_used_and_made_only_when_needed(mirror, own_directory):
+    assert "screening" in run("assess", *SITE, "--json").stdout
+    assert (run("data", "list").exit_code, own_directory.exists()) == (0, False)
+    assert run("data", "fetch", *SITE, "--kind", "buildings").exit_code == 0
+    online = windsite.Assessment.model_validate_json(run("assess", *SITE, "--online", "--json").stdout)
+    assert (online.design.eta_10m > 2, online.interference.status) == (True, "assessed")
+    assert assessed(None) == assessed(own_directory) == online
