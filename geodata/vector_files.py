@@ -85,7 +85,7 @@ def _no_link(member: dict[str, Any]) -> dict[str, Any]:
     return member
 
 
-def _check_geopackage(path: Path) -> None:
+def check_geopackage(path: Path) -> None:
     """GDAL goes by the contents, and some of its formats point to other files and hosts."""
     with path.open("rb") as file:
         header = file.read(72)
@@ -115,7 +115,7 @@ def locate_layer(path: Path, layer: str | None) -> tuple[Path | bytes, dict[str,
     if suffix in (".geojson", ".json"):
         source, options["DATE_AS_STRING"] = _geojson(path), "YES"
     elif suffix == ".gpkg":
-        _check_geopackage(path)
+        check_geopackage(path)
     elif suffix == ".shp":
         options["encoding"] = _dbf_encoding(path.absolute())
     names = {name: index for index, (name, geometry_type) in enumerate(pyogrio.list_layers(source)) if geometry_type}

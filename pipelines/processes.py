@@ -45,6 +45,12 @@ def process_pool(count: int, prepare: Callable[[], object] | None = None) -> Ite
         yield pool
 
 
+def pipe() -> tuple[Connection, Connection]:
+    """The end that reads, and the end to hand to a process that writes."""
+    reading, writing = _context().Pipe(duplex=False)
+    return reading, writing
+
+
 @contextmanager
 def process(action: Callable[[], object]) -> Iterator[BaseProcess]:
     """Run `action` in a process of its own, which is stopped if it is still running when the block ends."""

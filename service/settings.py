@@ -8,6 +8,7 @@ import platformdirs
 from pydantic import BeforeValidator, Field, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from geodata.catalog import user_directory
 from geodata.errors import InputError
 
 PREFIX = "WINDSITE_"
@@ -36,28 +37,38 @@ class Settings(BaseSettings):
     data: Path | None = None
     jobs: Path | None = None
     api_keys: Annotated[tuple[Key, ...], NoDecode, BeforeValidator(_listed)] = ()
+    admin_keys: Annotated[tuple[Key, ...], NoDecode, BeforeValidator(_listed)] = ()
     no_keys: bool = False
     online: bool = False
     cors_origins: Annotated[tuple[Origin, ...], NoDecode, BeforeValidator(_listed)] = ()
     workers: int | None = Field(None, ge=0, le=256)
     job_workers: int | None = Field(None, ge=1, le=256)
     max_upload_bytes: int = Field(20_000_000, ge=1)
+    max_layer_bytes: int = Field(500_000_000, ge=1)
     max_rows: int = Field(100_000, ge=1)
     max_queued_jobs: int = Field(20, ge=1)
     max_jobs_per_key: int = Field(200, ge=1)
     tile_url: str | None = Field(None, pattern=r"^https?://[^\s;']+$")
     tile_crs: Annotated[Literal["wgs84", "gcj02"], BeforeValidator(_lower)] = "wgs84"
     tile_credit: str = ""
+    tile_subdomains: str | None = Field(None, pattern=r"^[\w,]+$")
+    tile_key: str | None = Field(None, pattern=r"^[\w.-]+$")
+    tianditu_key: str | None = Field(None, pattern=r"^\w+$")
     log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(_lower)] = "info"
 
     @property
     def jobs_folder(self) -> Path:
-        """Jobs belong with the data that they were run on."""
+        """Jobs belong with the data that they were run on. Those on the user's own data are in the state folder."""
         return (self.jobs or (self.data or platformdirs.user_state_path("windsite")) / JOBS_FOLDER).absolute()
 
     @property
-    def shifted_tiles(self) -> bool:
-        return bool(self.tile_url) and self.tile_crs == "gcj02"
+    def directory(self) -> Path:
+        return self.data or user_directory()
+
+    @property
+    def is_private(self) -> bool:
+        """Whether only this machine's user can reach the server, who may then change its data."""
+        return is_loopback(self.host) and not (self.api_keys or self.admin_keys or self.no_keys)
 
 
 def is_loopback(host: str) -> bool:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import asdict
-from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,13 +9,12 @@ from geodata import catalog
 from geodata.errors import InputError
 from geodata.ingest import files
 from geodata.ingest.dem import import_dem
+from geodata.ingest.entries import new_entry
 from geodata.ingest.footprints import import_footprints
 from geodata.ingest.landcover import import_cover, import_heights
 from geodata.ingest.options import Imported, Options
 from geodata.ingest.whereabouts import whereabouts
 from geodata.layers import Layer, LayerInfo, LayerKind, Tiles
-
-NO_LICENCE = "not stated"
 
 
 class _Kind(NamedTuple):
@@ -60,10 +58,6 @@ def _check_forms(paths: list[Path], kind: LayerKind) -> None:
         )
 
 
-def _free_name(stem: str, taken: set[str]) -> str:
-    return next(name for n in count(1) if (name := stem if n == 1 else f"{stem}-{n}") not in taken)
-
-
 def import_files(tiles: Tiles, paths: list[Path], options: Options, **entry: Any) -> LayerInfo:
     """Fill a new layer's folder and describe it. `entry` has the fields that the files cannot tell."""
     imported = _KINDS[options.kind].importer(paths, options, tiles)
@@ -94,28 +88,17 @@ def add_layer(
     _checked_flags(options)
     with files.gathered(paths, _KINDS[options.kind].forms, options.match) as members:
         _check_forms(members, options.kind)
-        identity = options.kind, files.checksum(members), options.layer
+        checksum, stem = files.checksum(members), "-".join(filter(None, (paths[0].absolute().stem, options.layer)))
         with catalog.edit(directory) as editor:
-            kept = [info for info in editor.infos if (info.kind, info.checksum, info.options.get("layer")) != identity]
-            taken = {info.name for info in kept}
-            if name in taken:
-                raise InputError(
-                    "name_taken",
-                    "name",
-                    f"A layer is already called {name!r}. Remove it first, or choose another --name.",
-                    f"已有名为 {name!r} 的图层。请先删除，或另选 --name。",
-                )
-            earlier = next((info for info in editor.infos if info not in kept), None)
-            stem = earlier.name if earlier else "-".join(filter(None, (paths[0].absolute().stem, options.layer)))
+            kept, entry = new_entry(editor.infos, (options.kind, checksum, options.layer), stem, name, licence)
             tiles = editor.new_tiles()
-            entry = {
-                "name": name or _free_name(stem, taken),
-                "checksum": identity[1],
-                "licence": licence or (earlier.licence if earlier else NO_LICENCE),
-                "made_up": made_up,
-            }
-            info = import_files(tiles, members, options, **entry)
+            info = import_files(tiles, members, options, checksum=checksum, made_up=made_up, **entry)
             place, doubts = whereabouts(Layer(info, tiles.folder))
             info = info.model_copy(update={"reading": (*place, *info.reading), "notes": (*info.notes, *doubts)})
             editor.commit([*kept, info])
     return info
+
+
+def kinds_of(form: str) -> dict[LayerKind, list[str]]:
+    """The kinds that a raster or a vector file can be, each with the options that it takes."""
+    return {kind: sorted(about.flags) for kind, about in _KINDS.items() if form in about.forms}

@@ -1,6 +1,7 @@
 """Source files of every kind: finding them in folders and zips, and their checksum."""
 
 import hashlib
+import re
 import shutil
 import tempfile
 import zipfile
@@ -22,7 +23,24 @@ RASTER_SUFFIXES = {".tif", ".tiff", ".hgt", ".img", ".asc", ".bil"}
 SIDECAR_SUFFIXES = (".dbf", ".prj", ".cpg", ".tfw", ".hdr")
 LARGEST_UNPACKED_BYTES = 50_000_000_000
 DEEPEST_ZIP = 2
+LONGEST_STEM = 60
 _UTF8_NAME = 0x800
+_TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_HGT_BYTES = (2 * 1201**2, 2 * 1801 * 3601, 2 * 3601**2)
+
+
+def raster_driver(path: Path) -> str | None:
+    """The GDAL driver of a format that is known by its first bytes or its size. No other may claim such a file."""
+    try:
+        with path.open("rb") as file:
+            start, size = file.read(16), path.stat().st_size
+    except OSError:
+        return None
+    if start.startswith(_TIFF_MARKS):
+        return "GTiff"
+    if start.lower().startswith((b"ncols", b"nrows")):
+        return "AAIGrid"
+    return "SRTMHGT" if path.suffix.lower() == ".hgt" and size in _HGT_BYTES else None
 
 
 def is_vector(path: Path) -> bool:
@@ -30,7 +48,15 @@ def is_vector(path: Path) -> bool:
     return path.suffix.lower() in VECTOR_SUFFIXES
 
 
-def _member_path(member: zipfile.ZipInfo) -> Path:
+def safe_name(name: str) -> str:
+    """A file's name with nothing that a path, GDAL or Windows would take for syntax."""
+    stem, dot, suffix = re.sub(r"[^\w.()（）-]", "_", re.split(r"[/\\]", name)[-1]).strip(".").rpartition(".")
+    stem = (stem if dot else suffix)[:LONGEST_STEM] or "file"
+    return re.sub(r"(?i)^(con|prn|aux|nul|com\d|lpt\d)\b", r"\1_", stem) + dot + (suffix[:12] if dot else "")
+
+
+def member_path(member: zipfile.ZipInfo) -> Path:
+    """The name of a member, decoded, and with nothing that leads out of the folder that it is unpacked into."""
     name = member.filename
     if not member.flag_bits & _UTF8_NAME:
         # Chinese Windows writes names in GBK and does not say so.
@@ -49,7 +75,7 @@ def _unpack(path: Path, scratch: Path) -> Path:
             if sum(member.file_size for member in members) > LARGEST_UNPACKED_BYTES:
                 raise ValueError(f"it unpacks to over {LARGEST_UNPACKED_BYTES:,} bytes")
             for member in members:
-                (target := folder / _member_path(member)).parent.mkdir(parents=True, exist_ok=True)
+                (target := folder / member_path(member)).parent.mkdir(parents=True, exist_ok=True)
                 with archive.open(member) as source, target.open("wb") as copy:
                     shutil.copyfileobj(source, copy)
     except (OSError, ValueError, RuntimeError, EOFError, zipfile.BadZipFile, zlib.error) as error:

@@ -56,7 +56,7 @@ def open_raster(path: Path) -> Iterator[Any]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            raster = rasterio.open(path.absolute())
+            raster = rasterio.open(path.absolute(), driver=files.raster_driver(path))
         with raster:
             yield raster
     except RasterioError as error:

@@ -20,6 +20,13 @@ from geodata.quantities import split_header
 from geodata.vector_files import PARQUET_SUFFIXES, locate_layer, reading
 
 
+def find_column(table: pd.DataFrame, *names: str) -> str | None:
+    """The first of these columns that exists, exactly or but for case, punctuation and a unit."""
+    exact = list(map(str, table.columns))
+    own = {split_header(column)[0]: column for column in reversed(exact)}
+    return next(filter(None, (name if name in exact else own.get(split_header(name)[0]) for name in names)), None)
+
+
 @dataclass(frozen=True)
 class Polygons:
     """Valid single polygons in WGS 84, each with a row of attributes."""
@@ -32,10 +39,7 @@ class Polygons:
     """Features that have no area."""
 
     def column(self, *names: str) -> str | None:
-        """The first of these columns that exists, exactly or but for case, punctuation and a unit."""
-        exact = list(map(str, self.table.columns))
-        own = {split_header(column)[0]: column for column in reversed(exact)}
-        return next(filter(None, (name if name in exact else own.get(split_header(name)[0]) for name in names)), None)
+        return find_column(self.table, *names)
 
     def no_column(self, flag: str, wanted: str) -> InputError:
         """The error for a column that is not there."""
@@ -56,7 +60,8 @@ def _read_kml(path: Path) -> Any:
     return pd.concat(tables, ignore_index=True) if tables else geopandas.GeoDataFrame(geometry=[])
 
 
-def _read_table(path: Path, options: Options) -> Any:
+def read_table(path: Path, options: Options) -> Any:
+    """The features as the file has them, in a GeoDataFrame."""
     suffix = path.suffix.lower()
     if suffix in PARQUET_SUFFIXES:
         return geopandas.read_parquet(path)
@@ -79,7 +84,7 @@ def _closed(shapes: Geometries) -> Geometries:
 def read_polygons(path: Path, options: Options) -> Polygons:
     """Read a file, repair its polygons and split those of several parts."""
     with reading(path, "files"):
-        table = _read_table(path, options)
+        table = read_table(path, options)
     if not shapely.get_num_coordinates(table.geometry.to_numpy()).any():
         raise files.nothing_usable("polygons", "多边形")
     placing = place(path, table.crs, options.crs, tuple(table.total_bounds))

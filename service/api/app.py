@@ -13,18 +13,20 @@ from threadpoolctl import threadpool_limits
 
 from geodata import catalog
 from geodata.errors import DataError
+from geodata.fetch.datasets import chosen_dem
 from pipelines.assessment import assess_request
 from pipelines.models.request import AssessRequest
-from pipelines.online import lacking
 from service.api import data_routes, document_routes, job_routes, problems, site_routes
 from service.api.context import KEY_HEADER, Service, owner
 from service.api.downloads import Downloads
 from service.api.guard import Guard
 from service.api.workers import Workers
+from service.changes.state import Changes
 from service.jobs.runner import running_jobs
 from service.jobs.store import Store
 from service.logs import start_logging
 from service.map import routes as map_routes
+from service.map.outside import base_maps
 from service.settings import Settings
 
 MOST_DEFAULT_WORKERS = 4
@@ -42,19 +44,24 @@ def _prepare_worker(log_level: str) -> None:
 
 
 def _service(settings: Settings) -> Service:
+    # A bad tile template or choice of DEM is refused now, not at the first click.
+    base_maps(settings)
+    chosen_dem(None)
     if settings.online:
-        lacking(settings.data, ())
-    catalog.open_catalog(settings.data)
-    if settings.data and not any(settings.data.iterdir()):
+        catalog.create(settings.directory)
+    catalog.open_catalog(settings.directory)
+    if settings.data:
         # With a folder of jobs in it, the directory would no longer pass for an empty catalog.
-        with suppress(DataError), catalog.edit(settings.data):
-            pass
+        with suppress(DataError):
+            catalog.create(settings.directory)
     store = Store(settings.jobs_folder)
     store.check()
     count = min(cpu_count(), MOST_DEFAULT_WORKERS) if settings.workers is None else settings.workers
     workers = Workers(count, partial(_prepare_worker, settings.log_level))
     file_worker, fetch_worker = (Workers(min(count, 1), partial(start_logging, settings.log_level)) for _ in range(2))
-    return Service(settings, workers, file_worker, Downloads(settings.data, workers, fetch_worker), store)
+    return Service(
+        settings, workers, file_worker, Downloads(settings.directory, workers, fetch_worker), store, Changes(settings)
+    )
 
 
 @asynccontextmanager
@@ -64,6 +71,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
         closing(service.workers),
         closing(service.file_worker),
         closing(service.downloads.worker),
+        closing(service.changes),
         running_jobs(service.settings),
     ):
         await asyncio.gather(*(service.workers.run(int) for _ in range(service.workers.count)))

@@ -2,13 +2,14 @@
 
 import hashlib
 import hmac
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 from fastapi import Depends, Request, Response, Security
 from fastapi.security import APIKeyHeader
+from pydantic import SecretStr
 from pydantic_core import to_json
 
 from geodata.catalog import open_catalog
@@ -16,7 +17,9 @@ from geodata.errors import InputError
 from geodata.layers import Note
 from pipelines.models.request import AssessRequest
 from service.api.downloads import Downloads
+from service.api.guard import is_same_origin
 from service.api.workers import Workers
+from service.changes.state import Changes
 from service.jobs.store import Store
 from service.settings import Settings
 
@@ -27,7 +30,7 @@ NOBODY = ""
 _KEY = APIKeyHeader(name=KEY_HEADER, auto_error=False, description="Needed if the server has keys")
 
 
-def _with_catalog(data: Path | None, notes: list[Note], function: Callable[..., Any], *arguments: Any) -> bytes:
+def _with_catalog(data: Path, notes: list[Note], function: Callable[..., Any], *arguments: Any) -> bytes:
     result = function(*arguments, open_catalog(data).noting(notes))
     return result if isinstance(result, bytes) else to_json(result)
 
@@ -39,6 +42,7 @@ class Service:
     file_worker: Workers
     downloads: Downloads
     store: Store
+    changes: Changes
 
     async def answer(
         self,
@@ -52,7 +56,7 @@ class Service:
         A server that is online first fetches what `site` needs.
         """
         notes = await self.downloads.provide(site) if site and self.settings.online else []
-        body = await self.workers.run(_with_catalog, self.settings.data, notes, function, *arguments)
+        body = await self.workers.run(_with_catalog, self.settings.directory, notes, function, *arguments)
         return Response(body, media_type=media_type)
 
 
@@ -64,20 +68,41 @@ async def _service(request: Request) -> Service:
 Shared = Annotated[Service, Depends(_service)]
 
 
+def _is_among(key: str | None, known: Iterable[SecretStr]) -> bool:
+    given = (key or "").encode("latin-1")
+    return any([hmac.compare_digest(given, one.get_secret_value().encode()) for one in known])  # noqa: C419 (no early exit to time)
+
+
 async def owner(service: Shared, key: Annotated[str | None, Security(_KEY)]) -> str:
     """The digest of the caller's key, which is all that is stored of it."""
-    keys = [known.get_secret_value().encode() for known in service.settings.api_keys]
-    if not keys:
+    if not service.settings.api_keys:
         return NOBODY
-    given = (key or "").encode("latin-1")
-    if not any([hmac.compare_digest(given, known) for known in keys]):  # noqa: C419 (no early exit to time)
+    if not _is_among(key, (*service.settings.api_keys, *service.settings.admin_keys)):
         raise InputError(
             "key_needed",
             KEY_HEADER,
             f"Send a valid API key in the {KEY_HEADER} header.",
             f"请在 {KEY_HEADER} 请求头中提供有效的 API 密钥。",
         )
-    return hashlib.sha256(given).hexdigest()
+    return hashlib.sha256((key or "").encode("latin-1")).hexdigest()
+
+
+async def may_change(request: Request, service: Shared, key: Annotated[str | None, Security(_KEY)]) -> bool:
+    """Whether the caller may change the data. Being listed as a CORS origin is leave to ask, not to change."""
+    if service.settings.is_private:
+        return is_same_origin(request.headers)
+    return _is_among(key, service.settings.admin_keys)
+
+
+async def admin(allowed: Annotated[bool, Depends(may_change)]) -> None:
+    if not allowed:
+        raise InputError(
+            "forbidden",
+            KEY_HEADER,
+            "Only an admin key may change this server's data.",
+            "只有管理员密钥才能更改本服务的数据。",
+        )
 
 
 Owner = Annotated[str, Depends(owner)]
+MayChange = Annotated[bool, Depends(may_change)]

@@ -5,6 +5,7 @@ import logging
 import time
 from pathlib import Path
 
+from geodata.catalog import open_catalog
 from geodata.layers import Note
 from pipelines.models.request import AssessRequest
 from pipelines.online import fetch, lacking, site_needs
@@ -14,19 +15,19 @@ from service.logs import log
 PAUSE_AFTER_FAILURE_S = 60.0
 
 
-def _lacks(data: Path | None, site: AssessRequest) -> frozenset[str]:
-    wanted = lacking(data, site_needs([site]))
+def _lacks(data: Path, site: AssessRequest) -> frozenset[str]:
+    wanted = lacking(open_catalog(data), site_needs([site]))
     return frozenset(f"{dataset.name} {piece.key}" for dataset, pieces in wanted.items() for piece in pieces)
 
 
-def _fetch(data: Path | None, site: AssessRequest) -> list[Note]:
+def _fetch(data: Path, site: AssessRequest) -> list[Note]:
     return fetch(data, site_needs([site]))
 
 
 class Downloads:
     """One site at a time. Pieces that have just failed are not asked for again at every click."""
 
-    def __init__(self, data: Path | None, workers: Workers, own_worker: Workers) -> None:
+    def __init__(self, data: Path, workers: Workers, own_worker: Workers) -> None:
         self._data, self._workers, self.worker = data, workers, own_worker
         self._turn = asyncio.Lock()
         self._failed: frozenset[str] = frozenset()

@@ -12,10 +12,11 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from geodata.errors import InputError
 from service.api import problems
 from service.logs import log
+from service.map.outside import IMAGE_HOSTS
 from service.settings import Settings, is_loopback
 
 # These would drown out the rest of the log.
-ROUTINE_PATHS = ("/healthz", "/static/", "/map/tiles/")
+ROUTINE_PATHS = ("/healthz", "/static/", "/map/tiles/", "/map/towns", "/map/changes/state")
 
 
 def _host_name(host: str) -> str:
@@ -25,6 +26,13 @@ def _host_name(host: str) -> str:
         return ""
 
 
+def is_same_origin(headers: Headers) -> bool:
+    """Whether a request comes from the server's own page, or from no page at all."""
+    origin = headers.get("origin")
+    own = origin is None or origin.partition("://")[2] == headers.get("host")
+    return own or headers.get("sec-fetch-site") == "same-origin"
+
+
 class Guard:
     """ASGI middleware."""
 
@@ -32,7 +40,7 @@ class Guard:
         self._app, self._settings = app, settings
         outside = f" {urlsplit(settings.tile_url).scheme}:" if settings.tile_url else ""
         self._headers = {
-            "Content-Security-Policy": f"default-src 'self'; img-src 'self' blob: data:{outside}; "
+            "Content-Security-Policy": f"default-src 'self'; img-src 'self' blob: data: {IMAGE_HOSTS}{outside}; "
             "style-src 'self' 'unsafe-inline'; base-uri 'none'; frame-ancestors 'none'",
             "X-Content-Type-Options": "nosniff",
             "Referrer-Policy": "strict-origin",
@@ -50,8 +58,7 @@ class Guard:
                 "This server answers only at localhost. Behind a proxy, start it with keys or with --no-keys.",
                 "本服务只响应 localhost。置于代理之后时，请配置密钥或使用 --no-keys。",
             )
-        allowed = origin is None or origin.partition("://")[2] == host or {origin, "*"} & set(settings.cors_origins)
-        if method != "GET" and not allowed and headers.get("sec-fetch-site") != "same-origin":
+        if method != "GET" and not (is_same_origin(headers) or {origin, "*"} & set(settings.cors_origins)):
             return InputError(
                 "forbidden",
                 "Origin",

@@ -20,6 +20,8 @@ STATUS_BY_CODE = {
     "forbidden": 403,
     "no_such_job": 404,
     "no_such_row": 404,
+    "no_such_upload": 404,
+    "not_ready": 409,
     "job_not_done": 409,
     "too_large": 413,
     "too_many_jobs": 429,

@@ -36,7 +36,7 @@ def run(settings: Settings, listener: socket.socket, url: str) -> None:
     with listener:
         app = create_app(settings)
         start_logging(settings.log_level)
-        log("listening", url=url, host=settings.host, keys=len(settings.api_keys))
+        log("listening", url=url, host=settings.host, keys=len(settings.api_keys), data=settings.directory)
         if not (settings.api_keys or is_loopback(settings.host)):
             log("anyone who can reach this address can use the server and see its jobs", logging.WARNING)
         config = uvicorn.Config(

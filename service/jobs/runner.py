@@ -44,8 +44,8 @@ def _work(settings: Settings, job_id: str, submission: Submission) -> None:
     source = store.source(job_id, submission)
     try:
         store.report(job_id)
-        notes = fetch(settings.data, site_needs(site_requests(source))) if settings.online else []
-        task = make_task(settings.data, submission.directions, "tables", notes)
+        notes = fetch(settings.directory, site_needs(site_requests(source))) if settings.online else []
+        task = make_task(settings.directory, submission.directions, "tables", notes)
         with closing(Job(source.path.with_name(ROWS_FILE), fingerprint(source, task))) as job:
             store.report(job_id, job.progress()[0])
             load_sites(job, source)

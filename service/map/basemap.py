@@ -2,23 +2,27 @@
 
 import io
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import shapely
 from PIL import Image, ImageColor, ImageDraw
 
-from geodata import datums, grid
-from geodata.arrays import Array, Bounds, Floats, Geometries
+from geodata import grid
+from geodata.arrays import Array, Bounds, Floats, Geometries, Mask
 from geodata.buildings import buildings_in
-from geodata.builtin import land, urban
+from geodata.builtin import land, terrain, urban
+from geodata.builtin.cells import CELLS_PER_DEG
+from geodata.builtin.packs import DATA
 from geodata.catalog import Catalog
 from geodata.cover import Cover
 from geodata.grid import Window
 from geodata.layers import ELEVATION_BAND
 from geodata.surface import read_surface
 
-LAND, SEA = "#f2f0e6", "#b4d3e6"
+LAND, SEA, RIVER = "#f2f0e6", "#b4d3e6", "#8dbbdc"
 COVER_COLOURS = {
     Cover.UNKNOWN: LAND,
     Cover.OPEN: "#eceed9",
@@ -29,13 +33,16 @@ COVER_COLOURS = {
     Cover.WIDE_WATER: SEA,
     Cover.WIDE_BARE: "#efdfb4",
 }
-TOWN_COLOUR = "#dcd3cb"
+TOWN_COLOUR, VILLAGE_COLOUR = "#d9cdc4", "#e6dfd4"
 # The least height in metres of each shade.
 HEIGHT_COLOURS = {0: "#bdb6b0", 18: "#9a96a0", 50: "#6f6f88", 100: "#474a6b", 200: "#20223f"}
 UNKNOWN_HEIGHT_COLOUR = "#d3cac0"
 TILE_PIXELS = 512
 # The widest view, in degrees, in which each thing is drawn. Wider ones would read too many tiles.
-WIDEST_DEG = {"buildings": 0.075, "cover": 0.2, "relief": 1.5, "towns": 12.0}
+WIDEST_DEG = {"buildings": 0.075, "cover": 0.2, "relief": 1.5, "towns": 12.0, "villages": 0.8, "rivers": 25.0}
+# The rivers may be kilometres off, and the shaded relief has cells of 3.7 km.
+NARROWEST_DEG = {"rivers": 0.5, "picture": 0.04}
+FULL_PICTURE_DEG, PICTURE_STRENGTH = 3.0, 0.8
 RELIEF_STRENGTH = 0.55
 
 _PALETTE = np.array([ImageColor.getrgb(COVER_COLOURS[cover]) for cover in Cover], np.float32)
@@ -55,8 +62,12 @@ class View:
     widest_factor: float = 1.0
     """A single picture can take longer than a tile, and show more."""
 
+    @property
+    def width_deg(self) -> float:
+        return self.bounds[2] - self.bounds[0]
+
     def shows(self, what: str) -> bool:
-        return self.bounds[2] - self.bounds[0] <= self.widest_factor * WIDEST_DEG[what]
+        return NARROWEST_DEG.get(what, 0) <= self.width_deg <= self.widest_factor * WIDEST_DEG.get(what, 360)
 
     def pixels(self, lonlat: Floats) -> Floats:
         west, south, east, north = self.bounds
@@ -81,11 +92,16 @@ class View:
         """Bilinear values at the pixels. `cells` has a last axis of channels."""
         lons, lats = self.centres()
         scale = grid.cells_per_deg(window.level)
-        for axis, along in enumerate(((90 - lats) * scale - window.top, (lons + 180) * scale - window.left)):
-            before = np.floor(along - 0.5).astype(int)
-            share = (along - 0.5 - before).astype(np.float32).reshape((-1, 1, 1) if axis == 0 else (-1, 1))
-            cells = cells.take(before, axis) * (1 - share) + cells.take(before + 1, axis) * share
-        return cells
+        return _bilinear(cells, (90 - lats) * scale - window.top, (lons + 180) * scale - window.left)
+
+
+def _bilinear(cells: Array, rows: Floats, cols: Floats) -> Floats:
+    """Values on the grid of fractional rows and columns. Beyond the edges they stay as they are there."""
+    for axis, along in enumerate((rows, cols)):
+        before = np.floor(along - 0.5).astype(int)
+        share = (along - 0.5 - before).astype(np.float32).reshape((-1, 1, 1) if axis == 0 else (-1, 1))
+        cells = cells.take(before, axis, mode="clip") * (1 - share) + cells.take(before + 1, axis, mode="clip") * share
+    return cells
 
 
 def _fill(draw: ImageDraw.ImageDraw, view: View, shapes: Geometries, colour: str | int, holes: str | int) -> None:
@@ -93,6 +109,34 @@ def _fill(draw: ImageDraw.ImageDraw, view: View, shapes: Geometries, colour: str
     for part in parts[shapely.area(parts) > pixel_deg**2]:
         for index, ring in enumerate(shapely.get_rings(part)):
             draw.polygon(view.pixels(shapely.get_coordinates(ring)).ravel().tolist(), holes if index else colour)
+
+
+@cache
+def _picture() -> Array:
+    with Image.open(DATA / land.PICTURE_FILE) as image:
+        return np.array(image)
+
+
+def _shaded_land(view: View) -> Floats:
+    """The picture grows fainter as the view comes closer."""
+    plain = np.full((view.height, view.width, 3), ImageColor.getrgb(LAND), np.float32)
+    if not view.shows("picture"):
+        return plain
+    west, south, east, north = land.PICTURE_BOUNDS
+    (lons, lats), cells = view.centres(), _picture()
+    rows, cols = (north - lats) / (north - south) * cells.shape[0], (lons - west) / (east - west) * cells.shape[1]
+    colours = _bilinear(cells, rows, cols)
+    strength = PICTURE_STRENGTH * min(view.width_deg / FULL_PICTURE_DEG, 1) ** 0.3
+    return np.asarray(plain + (colours - plain) * strength)
+
+
+def _tint(colours: Floats, view: View, where: Callable[[Floats, Floats], Mask], colour: str) -> None:
+    """Paint cells of the built-in grid with rounded corners, in place."""
+    lons, lats = (along * CELLS_PER_DEG for along in view.centres())
+    cols, rows = np.arange(int(lons[0]) - 1, lons[-1] + 2), np.arange(int(lats[-1]) - 1, lats[0] + 2)
+    cells = where((cols + 0.5) / CELLS_PER_DEG, (rows + 0.5) / CELLS_PER_DEG).astype(np.float32)[..., None]
+    share = np.clip(3 * _bilinear(cells, lats - rows[0], lons - cols[0]) - 1, 0, 1)
+    colours += (np.array(ImageColor.getrgb(colour), np.float32) - colours) * share
 
 
 def _builtin(view: View) -> Floats:
@@ -106,10 +150,22 @@ def _builtin(view: View) -> Floats:
     _fill(draw, view, shapely.clip_by_rect(np.array([shapely.box(*land.COAST_BOUNDS)]), *bounds), 0, 0)
     _fill(draw, view, coast, 1, 0)
     _fill(draw, view, lakes, 0, 1)
-    kinds = np.array(mask)
+    rivers = Image.new("L", mask.size)
+    for river in land.rivers(bounds) if view.shows("rivers") else ():
+        ImageDraw.Draw(rivers).line(
+            view.pixels(shapely.get_coordinates(river)).ravel().tolist(), 1, 3 if view.shows("towns") else 1
+        )
+    colours = _shaded_land(view)
+    # The deserts end with the built-in data, which a wider view would show as a border.
+    if view.shows("cover"):
+        _tint(colours, view, lambda *at: terrain.dryness(*at) == terrain.DESERT, COVER_COLOURS[Cover.WIDE_BARE])
+    if view.shows("villages"):
+        _tint(colours, view, lambda *at: urban.classes(*at) >= urban.VILLAGE, VILLAGE_COLOUR)
     if view.shows("towns"):
-        kinds[(kinds == 1) & (urban.classes(*view.centres()) >= urban.URBAN_CENTRE)] = 2
-    return np.asarray(np.array([ImageColor.getrgb(colour) for colour in (SEA, LAND, TOWN_COLOUR)], np.float32)[kinds])
+        _tint(colours, view, lambda *at: urban.classes(*at) >= urban.URBAN_CENTRE, TOWN_COLOUR)
+    colours[np.array(rivers) == 1] = ImageColor.getrgb(RIVER)
+    colours[np.array(mask) == 0] = ImageColor.getrgb(SEA)
+    return colours
 
 
 def _with_cover(colours: Floats, view: View, catalog: Catalog) -> Floats:
@@ -161,11 +217,11 @@ def draw_ground(view: View, catalog: Catalog) -> Image.Image:
     return image
 
 
-def tile_jpeg(zoom: int, column: int, row: int, shifted: bool, catalog: Catalog) -> bytes:
-    """A Web Mercator tile. A `shifted` one lines up with the tiles of GCJ-02 maps."""
+def tile_jpeg(zoom: int, column: int, row: int, catalog: Catalog) -> bytes:
+    """A Web Mercator tile."""
     across, down = (np.array([[column, row + 1], [column + 1, row]]) / (1 << zoom) - 0.5).T
     corners = np.column_stack([across * 360, np.degrees(np.arctan(np.sinh(-down * 2 * np.pi)))])
-    west, south, east, north = (datums.gcj02_to_wgs84(corners) if shifted else corners).ravel().tolist()
+    west, south, east, north = corners.ravel().tolist()
     file = io.BytesIO()
     draw_ground(View((west, south, east, north), TILE_PIXELS, TILE_PIXELS), catalog).save(file, "JPEG", quality=88)
     return file.getvalue()

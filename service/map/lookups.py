@@ -1,11 +1,14 @@
 """What the page asks of a point or of typed text."""
 
 import re
+from itertools import islice
 from typing import Any
 
 import shapely
 
 from geodata import quantities
+from geodata.arrays import Bounds
+from geodata.builtin.places import Place, places
 from geodata.catalog import Catalog
 from geodata.errors import InputError
 from pipelines.evidence import outline_of
@@ -17,7 +20,8 @@ from pipelines.site import locate
 from service import geojson
 from windcodes.gb50009.pressure import stations
 
-LISTED_PLACES = 8
+LISTED_PLACES = 12
+LABELLED_PLACES = 300
 # Which outline each kind of layer adds to. Water alone is no reason to trust a result.
 OUTLINES = {"dem": "dem", "buildings": "buildings", "heights": "buildings", "landcover": "landcover"}
 CLOSED_GAP_DEG = 0.1
@@ -40,14 +44,26 @@ def search(text: str, _catalog: Catalog) -> dict[str, Any]:
     """A point as it was typed, or the places of that name."""
     if point := _coordinates(text):
         return {"point": point}
-    if places := find_places(text, LISTED_PLACES):
-        return {"places": [vars(place) | {"latin": latin_name(place.name)} for place in places]}
+    meant, found = find_places(text)
+    if found:
+        return {"places": [_shown(place) for place in found[:LISTED_PLACES]], "count": len(found), "clear": bool(meant)}
     raise InputError(
         "not_found",
         "search",
-        "This is no city or county, and no pair of coordinates such as 114.1602, 22.3034.",
-        "没有找到该市县，也不是形如 114.1602, 22.3034 的坐标。",
+        "This is no city, county or town, and no pair of coordinates such as 114.1602, 22.3034.",
+        "没有找到该市县或乡镇，也不是形如 114.1602, 22.3034 的坐标。",
     )
+
+
+def _shown(place: Place) -> dict[str, Any]:
+    return {name: getattr(place, name) for name in ("name", "latin", "full_name", "lon", "lat", "rank")}
+
+
+def town_labels(bounds: Bounds, _catalog: Catalog) -> list[dict[str, Any]]:
+    """The most important places in a box."""
+    west, south, east, north = bounds
+    inside = (place for place in places() if west <= place.lon <= east and south <= place.lat <= north)
+    return [_shown(place) for place in islice(inside, LABELLED_PLACES)]
 
 
 def building_at(lon: float, lat: float, catalog: Catalog) -> dict[str, Any] | None:

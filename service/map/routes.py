@@ -14,12 +14,14 @@ from pipelines.messages import GAP_CODES
 from pipelines.models.request import Number, RequestModel
 from pipelines.overview import OverviewRequest, overview
 from pipelines.pressure.contour_map import ISOLINES_FILE
-from service.api.context import Owner, Shared, owner
+from service.api.context import MayChange, Owner, Shared, owner
 from service.api.inputs import InLanguage, read_body, read_query
 from service.api.job_routes import finished_folder
+from service.changes import work
 from service.jobs.files import map_points, row_request
 from service.language import labels
-from service.map import basemap, lookups
+from service.map import basemap, change_routes, lookups
+from service.map.outside import base_maps
 
 PAGE = Path(__file__).parent / "page"
 ZOOMS = range(3, 20)
@@ -36,6 +38,13 @@ class _Search(RequestModel):
 class _Point(RequestModel):
     lon: Number
     lat: Number
+
+
+class _Box(RequestModel):
+    west: Number
+    south: Number
+    east: Number
+    north: Number
 
 
 class _Row(RequestModel):
@@ -72,18 +81,18 @@ async def _config(service: Shared) -> dict[str, Any]:
 
 
 @_keyed.get("/settings")
-async def _settings(service: Shared) -> dict[str, Any]:
-    # A tile URL often holds the provider's key.
-    shown = service.settings.model_dump(include={"tile_url", "tile_credit", "max_upload_bytes", "online"})
-    return shown | {"shifted": service.settings.shifted_tiles}
+async def _settings(service: Shared, allowed: MayChange) -> dict[str, Any]:
+    shown = service.settings.model_dump(include={"max_upload_bytes", "max_layer_bytes", "online"})
+    # A base map often holds its provider's key.
+    shown |= {"base_maps": base_maps(service.settings)}
+    return shown | {"may_change": allowed, "has_admin": bool(service.settings.admin_keys)}
 
 
 @_keyed.get("/tiles/{zoom:int}/{column:int}/{row:int}")
 async def _tile(zoom: int, column: int, row: int, service: Shared) -> Response:
     if zoom not in ZOOMS or max(column, row) >= 1 << zoom:
         raise HTTPException(404)
-    shifted = service.settings.shifted_tiles
-    response = await service.answer(basemap.tile_jpeg, zoom, column, row, shifted, media_type="image/jpeg")
+    response = await service.answer(basemap.tile_jpeg, zoom, column, row, media_type="image/jpeg")
     # The page puts the datasets' checksums in the query.
     response.headers["Cache-Control"] = "private, max-age=3600"
     return response
@@ -102,6 +111,18 @@ async def _coverage(service: Shared) -> Response:
 @_keyed.get("/stations")
 async def _stations(service: Shared) -> Response:
     return await service.answer(lookups.station_labels)
+
+
+@_keyed.get("/towns")
+async def _towns(request: Request, service: Shared) -> Response:
+    box = read_query(request, _Box)
+    return await service.answer(lookups.town_labels, (box.west, box.south, box.east, box.north))
+
+
+@_keyed.post("/offer")
+async def _offer(request: Request, service: Shared) -> Response:
+    wanted = await read_body(request, change_routes.Wanted)
+    return await service.answer(work.offer, wanted.site, wanted.dem)
 
 
 @_keyed.get("/search")
@@ -144,6 +165,7 @@ def install(app: FastAPI) -> None:
     """Add the page to an application. Its scripts come from installed packages, so it needs no internet."""
     app.include_router(_open)
     app.include_router(_keyed)
+    app.include_router(change_routes.router)
     app.mount("/static/leaflet", _Files(directory=_package_folder("xstatic.pkg.leaflet", "data")))
     app.mount("/static/swagger", _Files(directory=_package_folder("fastapi_offline", "static")))
     app.mount("/static", _Files(directory=PAGE))

@@ -6,11 +6,11 @@ import re
 from pathlib import Path
 
 import numpy as np
-import prcoords
 import pytest
 from PIL import Image, ImageColor
 
 import service
+from geodata.errors import InputError
 from service.language import labels
 from service.map import basemap
 from tests.made_up import at, block
@@ -29,27 +29,81 @@ def colour(text):
 
 @pytest.mark.parametrize(
     ("lon", "lat", "zoom", "expected"),
-    [(124, 30, 6, basemap.SEA), (120.2, 31.2, 9, basemap.SEA), (134, 40, 4, basemap.SEA), (85, 39, 4, basemap.LAND)],
+    [(124, 30, 6, basemap.SEA), (120.2, 31.2, 9, basemap.SEA), (134, 40, 4, basemap.SEA), (134, 38, 13, basemap.SEA)],
 )
 def test_the_coast(api, lon, lat, zoom, expected):
     assert pixel(api(), lon, lat, zoom) == colour(expected)
 
 
+def tile(client, address):
+    return np.array(Image.open(io.BytesIO(client.get(f"/map/tiles/{address}").content)).convert("L"), float)
+
+
 def test_no_border_shows(api):
-    # This tile lies across the border with Mongolia, in the Gobi.
-    image = Image.open(io.BytesIO(api().get("/map/tiles/7/101/47").content))
-    assert np.ptp(np.array(image).reshape(-1, 3), axis=0).max() <= 2
+    # This tile lies across the border with Mongolia, in the Gobi. A line or the end of a layer would be a sudden step.
+    assert np.abs(np.diff(tile(api(), "8/202/95"), axis=0)).max() < 8
 
 
-def test_buildings_are_drawn_in_place_also_over_shifted_tiles(api, region):
+def test_mountains_are_shaded_with_no_data_at_all(api):
+    himalaya, plain = tile(api(), "8/188/106"), tile(api(), "8/186/97")
+    assert himalaya.std() > 3 * plain.std()
+
+
+def test_the_largest_places_in_view_are_named_first(api):
+    names = [one["latin"] for one in api().get("/map/towns?west=120&south=30&east=122&north=32").json()]
+    assert (names[0], "Hangzhou" in names[:5], "Beijing" in names) == ("Shanghai", True, False)
+
+
+def test_buildings_are_drawn_in_place(api, region):
     region.buildings([(block(0, 0, 30), 250), (block(60, 0, 30), 20)])
-    tall, low, between = basemap.HEIGHT_COLOURS[200], basemap.HEIGHT_COLOURS[18], basemap.LAND
-    plain, shifted = api(data=region.data), api(data=region.data, tile_url="http://127.0.0.1/t", tile_crs="gcj02")
-    for east_m, expected in ((0, tall), (30, between), (60, low)):
-        point = at(east_m)
-        moved = prcoords.wgs_gcj((point["lat"], point["lon"]))
-        assert pixel(plain, *point.values(), 17) == colour(expected)
-        assert pixel(shifted, moved.lon, moved.lat, 17) == colour(expected)
+    for east_m, expected in ((0, basemap.HEIGHT_COLOURS[200]), (60, basemap.HEIGHT_COLOURS[18])):
+        assert pixel(api(data=region.data), *at(east_m).values(), 17) == colour(expected)
+    assert min(pixel(api(data=region.data), *at(30).values(), 17)) > 190
+
+
+TIANDITU = "https://t{}.tianditu.gov.cn/DataServer?T={}_w&X={{x}}&Y={{y}}&L={{z}}&tk={}"
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        (
+            {"tile_url": TIANDITU.format("{0-7}", "ter", "{tk}"), "tianditu_key": "k"},
+            {
+                "urls": [TIANDITU.format("{s}", name, "{key}") for name in ("ter", "cta")],
+                "largest_zoom": 14,
+                "key": "k",
+            },
+        ),
+        ({"tile_url": TIANDITU.format("{s}", "vec", "k")}, {"subdomains": list("01234567"), "shifted": False}),
+        ({"tile_url": "https://webrd0{s}.is.autonavi.com/t?x={x}"}, {"subdomains": list("1234"), "shifted": True}),
+        (
+            {"tile_url": "https://{switch:a1,b2}.example/{zoom}/{X}/{-y}"},
+            {"urls": ["https://{s}.example/{z}/{x}/{-y}"]},
+        ),
+        ({"tile_url": "https://{s}.example/{z}", "tile_subdomains": "mt0,mt1"}, {"subdomains": ["mt0", "mt1"]}),
+    ],
+)
+def test_tile_templates_are_taken_as_they_are_published(api, settings, expected):
+    assert expected.items() <= api(**settings).get("/map/settings").json()["base_maps"][0].items()
+
+
+@pytest.mark.parametrize(("blank", "says"), [("{L}", "{L} stands for"), ("{apikey}", "WINDSITE_TILE_KEY")])
+def test_a_template_that_would_leave_the_map_blank_is_refused(api, blank, says):
+    with pytest.raises(InputError, match=re.escape(says)):
+        api(tile_url=f"https://tiles.example/{blank}/{{z}}/{{x}}/{{y}}")
+
+
+def test_no_message_that_the_page_can_show_names_a_command_or_a_flag_without_a_field():
+    root = Path(service.__file__).parents[1]
+    warnings = (root / "pipelines/messages.toml").read_text(encoding="utf-8")
+    assert re.findall(r"`windsite |--\w+", warnings + str(labels("page"))) == []
+    sources = [*root.glob("geodata/ingest/*.py"), *root.glob("pipelines/p[or]*/*.py"), root / "geodata/vector_files.py"]
+    flags = {flag for path in sources for flag in re.findall(r"--([a-z][\w-]+)", path.read_text(encoding="utf-8"))}
+    assert (len(flags) > 8, {flag for flag in flags if f"option_{flag.replace('-', '_')}" not in labels("page")}) == (
+        True,
+        set(),
+    )
 
 
 @pytest.mark.parametrize(

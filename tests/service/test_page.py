@@ -15,7 +15,9 @@ import windsite
 from benchmarks.serving import serving
 from pipelines.demo import FRAME
 
-expect.set_options(timeout=60_000)
+# Only so that a fault ends a test. No machine should be this busy.
+PATIENCE_MS = 300_000
+expect.set_options(timeout=PATIENCE_MS)
 SITE = f"#lon={FRAME.lon}&lat={FRAME.lat}&height_m=90"
 MARKUP = "<img src=x onerror=alert(1)>"
 
@@ -27,14 +29,16 @@ def server(demo_data):
 
 
 @contextmanager
-def visit(browser, url, width=1360, refusals=0):
+def visit(browser, url, width=1360, refusals=0, locale="en-GB", prepare=id):
     """A page that must log no error, besides the refusals that the test provokes, and ask nothing of other hosts."""
-    with browser.new_context(viewport={"width": width, "height": 850}, locale="en-GB") as context:
+    with browser.new_context(viewport={"width": width, "height": 850}, locale=locale) as context:
+        context.set_default_timeout(PATIENCE_MS)
         page, errors, outside = context.new_page(), [], []
         page.on("console", lambda entry: entry.type == "error" and errors.append(entry.text))
         page.on("pageerror", lambda error: errors.append(error.stack))
         context.route(re.compile(r"^https?://(?!127\.0\.0\.1:)"), lambda route: (outside.append(route), route.abort()))
-        page.goto(url)
+        prepare(page)
+        page.goto(url, wait_until="commit")
         yield page
         refused = [text for text in errors if re.search("status of 4(22|01)", text)]
         assert (outside, [text for text in errors if text not in refused], len(refused)) == ([], [], refusals)
@@ -170,6 +174,82 @@ def test_the_api_docs_work_offline(browser, server):
         expect(page.locator(".opblock-summary-path", has_text="/v1/loads")).to_be_visible()
 
 
+def choose_base(page, name):
+    page.hover(".leaflet-control-layers")
+    page.get_by_label(name).click()
+
+
+@pytest.mark.parametrize("late", ["static/main.js", "map/config", "v1/datasets", "map/stations"])
+def test_nothing_typed_or_clicked_while_the_page_loads_is_lost(browser, server, late):
+    held = []
+    with visit(
+        browser, server.url, prepare=lambda page: page.route(f"**/{late}", lambda route: held.append(route))
+    ) as page:
+        page.select_option("#crs", "gcj02")
+        moved = prcoords.wgs_gcj((31.2355, 121.5013))
+        page.fill("#query", f"{moved.lon}, {moved.lat}")
+        page.press("#query", "Enter")
+        page.fill("#height", "85")
+        page.dispatch_event("#size", "click")
+        page.dispatch_event("#language", "click")
+        while not held:
+            page.evaluate("new Promise(requestAnimationFrame)")
+        held[0].continue_()
+        expect(page.locator("#summary")).to_contain_text("121.50130, 31.23550")
+        expect(page.locator("#rectangle")).to_contain_text("宽度")
+        # The height was still being typed.
+        expect(page.locator("#height")).to_have_value("85")
+        page.click("#rectangle input[name=width_m]")
+        assert state(page)["height_m"] == "85"
+
+
+def test_a_late_answer_undoes_nothing_that_was_done_meanwhile(browser, server):
+    held = []
+    with visit(
+        browser,
+        f"{server.url}{SITE}&crs=wgs84",
+        prepare=lambda page: page.route("**/overview", lambda route: held.append(route)),
+    ) as page:
+        page.fill("#query", "乌镇")
+        page.press("#query", "Enter")
+        expect(page.locator(".label.town", has_text="Wuzhen")).to_be_attached()
+        page.select_option("#crs", "bd09")
+        page.fill("#period_s", "2")
+        held[0].continue_()
+        expect(page.locator("#summary")).to_be_visible()
+        assert [page.input_value(f"#{name}") for name in ("crs", "period_s")] == ["bd09", "2"]
+        assert page.evaluate("import('./static/ground.js').then(({ map }) => map.getCenter().lat)") == pytest.approx(
+            30.75, abs=0.02
+        )
+
+
+def test_outside_maps_load_only_when_chosen_and_tianditu_asks_for_a_key(browser, server):
+    asked = []
+
+    def serve_tiles(page):
+        def fulfil(route):
+            asked.append(route.request.url)
+            route.fulfill(content_type="image/svg+xml", body='<svg xmlns="http://www.w3.org/2000/svg"/>')
+
+        page.route(re.compile("^https://"), fulfil)
+
+    with visit(browser, server.url, prepare=serve_tiles) as page:
+        expect(page.locator(".leaflet-tile-loaded").first).to_be_visible()
+        assert asked == []
+        choose_base(page, "OpenStreetMap")
+        expect(page.locator("img.leaflet-tile-loaded[src^='https://tile.openstreetmap.org/']").first).to_be_visible()
+        choose_base(page, "Tianditu imagery")
+        page.fill("#map-key", " abc123 ")
+        page.press("#map-key", "Enter")
+        for layer in ("img", "cia"):
+            expect(
+                page.locator(f"img.leaflet-tile-loaded[src*='LAYER={layer}&'][src$='tk=abc123']").first
+            ).to_be_visible()
+        expect(page.locator(".leaflet-control-attribution")).to_contain_text("天地图")
+        assert all(re.match(r"https://(t[0-7]\.tianditu\.gov\.cn|tile\.openstreetmap\.org)/", url) for url in asked)
+        assert "abc123" not in page.url
+
+
 class _Tiles(BaseHTTPRequestHandler):
     def log_message(self, *_):
         pass
@@ -202,4 +282,8 @@ def test_a_click_on_gcj02_tiles_is_converted_and_a_key_is_asked_for(browser):
                 [true.lon, true.lat], abs=3e-5
             )
             assert "k" * 20 not in page.url
+            # Our own map is not shifted, so the same place is then under other pixels.
+            choose_base(page, "windsite's layers")
+            pixel = "import('./static/ground.js').then(({ map }) => map.project([31.236289, 121.503296], 17))"
+            assert list(page.evaluate(pixel).values()) == pytest.approx([109774 * 256, 53554 * 256], abs=1)
         tiles.shutdown()

@@ -1,9 +1,11 @@
 // Talking to the server, with the API key if it needs one.
 
 import { byId } from "./dom.js";
-import { t, told } from "./words.js";
+import { told } from "./words.js";
 
 const KEY = "windsite-key";
+// The labels come from the server, so this one cannot.
+const NO_SERVER = ["The server does not answer.", "服务器没有响应。"];
 let asking = null;
 
 export class Problem extends Error {
@@ -32,18 +34,20 @@ export const hasKey = () => Boolean(sessionStorage.getItem(KEY));
 export async function call(path, options = {}) {
   const headers = hasKey() ? { "X-API-Key": sessionStorage.getItem(KEY) } : {};
   const response = await fetch(path, { ...options, headers }).catch((error) => {
-    throw error.name === "AbortError" ? error : new Problem(t("no_server"));
+    throw error.name === "AbortError" ? error : new Problem(...NO_SERVER);
   });
   if (response.status === 401) {
     await askForKey();
     return call(path, options);
   }
   if (response.ok) return response;
-  const problem = await response.json().catch(() => ({ detail: `${t("no_server")} (${response.status})` }));
+  const problem = await response.json().catch(() => ({ detail: `${NO_SERVER[0]} (${response.status})`, detail_zh: `${NO_SERVER[1]}（${response.status}）` }));
   throw new Problem(problem.detail, problem.detail_zh);
 }
 
 export const get = async (path, query) => (await call(query ? `${path}?${new URLSearchParams(query)}` : path)).json();
+
+export const post = async (path, body) => (await call(path, { method: "POST", body: JSON.stringify(body) })).json();
 
 export async function download(path, name, options) {
   const url = URL.createObjectURL(await (await call(path, options)).blob());

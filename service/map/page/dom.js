@@ -20,6 +20,21 @@ export const svg = (tag, attributes = {}, ...children) =>
 
 export const fill = (element, ...children) => element.replaceChildren(...present(children));
 
+/** Builds the contents only when `marks` have changed, so that buttons stay under the pointer. */
+export function fillIfNew(element, marks, contents) {
+  const text = JSON.stringify(marks);
+  if (element.marks !== text) fill(element, contents());
+  element.marks = text;
+}
+
+/** Puts a value of the state into a control when it changes, and so never over what is being typed there. */
+export function showValue(control, value) {
+  const text = String(value ?? "");
+  const typedWhileLoading = control.shown === undefined && control.dataset.edited;
+  if (control.shown !== text && !typedWhileLoading) control.value = text;
+  control.shown = text;
+}
+
 export function table(headers, rows) {
   const line = (tag, cells) => html("tr", {}, cells.map((cell) => html(tag, {}, cell)));
   return html("table", {}, html("thead", {}, line("th", headers)), html("tbody", {}, rows.map((row) => line("td", row))));

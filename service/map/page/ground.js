@@ -1,6 +1,7 @@
-// The map and what it shows before any site is chosen: tiles, isolines, stations and coverage.
+// The map and what it shows before any site is chosen: tiles, towns, isolines, stations and coverage.
 
-import { call, get } from "./api.js";
+import { call, get, handler } from "./api.js";
+import { outsideLayer } from "./bases.js";
 import { COVERAGE, graded } from "./colours.js";
 import { byId, fill, html, swatch } from "./dom.js";
 import { shiftedCrs } from "./shifted.js";
@@ -10,9 +11,14 @@ const CHINA = [[18, 76], [50, 134]];
 const W0_LIMITS = [0.35, 0.45, 0.6, 0.8];
 const LABEL_ROOM = [96, 30];
 const BUILDING_ZOOM = 13;
+const STATION_ZOOM = 6;
+const SHIFTED_CRS = shiftedCrs();
 
 export let map;
-let layerControl, layers, legend, stations, isolines, labels, config;
+/** The server's datasets, and whether a search has moved the map since a site was last asked for. */
+export const held = { datasets: [], steered: false };
+let layerControl, layers, bases, legend, labels, config;
+let [stations, isolines, towns, townsTurn] = [[], [], [], 0];
 const legendParts = {};
 
 // Tiles are fetched, because an image element cannot send the key.
@@ -41,7 +47,7 @@ export const label = (place, words, className, options = {}) =>
     ...options,
   });
 
-/** Name as many stations and lines as fit, cities first. */
+/** Name as many stations, towns and lines as fit. */
 function placeLabels() {
   labels.clearLayers();
   const [view, taken] = [map.getBounds(), []];
@@ -52,15 +58,25 @@ function placeLabels() {
     taken.push({ x, y });
     return labels.addLayer(label(place, words, className));
   };
-  for (const one of map.hasLayer(layers.stations) ? stations : []) {
-    const name = isChinese() ? one.name : one.latin;
-    if (map.getZoom() >= 6) tryLabel([one.lat, one.lon], `${name} ${number(one.w0)}`, "station");
-    else if (one.name.endsWith("市")) tryLabel([one.lat, one.lon], name, "station");
+  const nameOf = (one) => (isChinese() ? one.name : one.latin);
+  for (const one of map.hasLayer(layers.stations) && map.getZoom() >= STATION_ZOOM ? stations : []) {
+    tryLabel([one.lat, one.lon], `${nameOf(one)} ${number(one.w0)}`, "station");
   }
-  for (const line of map.hasLayer(layers.isolines) && map.getZoom() >= 6 ? isolines.features : []) {
+  // Other maps have names of their own.
+  for (const one of map.hasLayer(bases.own) ? towns : []) tryLabel([one.lat, one.lon], nameOf(one), `town rank-${one.rank}`);
+  for (const line of map.hasLayer(layers.isolines) && map.getZoom() >= STATION_ZOOM ? isolines : []) {
     const inView = line.geometry.coordinates.map(([lon, lat]) => [lat, lon]).filter((place) => view.contains(place));
     inView.slice(inView.length >> 1).some((place) => tryLabel(place, number(line.properties.w0), "isoline"));
   }
+}
+
+async function nameTowns() {
+  const [own, view] = [++townsTurn, map.getBounds()];
+  placeLabels();
+  const found = await get("map/towns", { west: view.getWest(), south: view.getSouth(), east: view.getEast(), north: view.getNorth() });
+  if (own !== townsTurn) return;
+  towns = found;
+  placeLabels();
 }
 
 export function setLegend(name, ...parts) {
@@ -76,90 +92,107 @@ export const rampLegend = (title, limits) => [
 
 function groundLegend() {
   const heights = Object.entries(config.height_colours).map(([least, colour]) => swatch(colour, `≥${least}`));
-  const near = config.hasBuildings && map.getZoom() >= BUILDING_ZOOM ? [html("b", {}, t("building_heights")), heights] : [];
+  const near = held.datasets.some((one) => one.kind === "buildings") && map.getZoom() >= BUILDING_ZOOM ? [html("b", {}, t("building_heights")), heights] : [];
   setLegend("ground", ...(map.getZoom() <= 9 ? rampLegend("w₀ kPa", W0_LIMITS) : near));
 }
 
 export function translateMap() {
   layerControl?.remove();
-  const named = (...keys) => Object.fromEntries(keys.map((key) => [t(`layer_${key}`), layers[key]]));
-  const bases = layers.outside ? named("own", "outside") : {};
-  layerControl = L.control.layers(bases, named("coverage", "isolines", "stations")).addTo(map);
+  const named = (group) => Object.fromEntries(Object.entries(group).map(([key, layer]) => [t(`layer_${key}`), layer]));
+  layerControl = L.control.layers(named(bases), named(layers)).addTo(map);
   placeLabels();
   groundLegend();
 }
 
 function tileOptions(datasets) {
   const credits = new Set(datasets.filter((one) => one.bounds && one.licence !== "not stated").map((one) => one.licence));
-  const credit = ["© OpenStreetMap contributors", "GSHHG", "JRC", ...credits].join(", ");
+  const credit = ["© OpenStreetMap contributors", "GeoNames", "Natural Earth", "GSHHG", "JRC", ...credits].join(", ");
   return {
-    version: datasets.map((one) => one.checksum.slice(7, 11)).join("") + (config.shifted ? "s" : ""),
+    version: datasets.map((one) => one.checksum.slice(7, 11)).join(""),
     attribution: html("span", { class: "credit", title: credit }, credit).outerHTML,
   };
 }
 
-/** Draw the ground again if the server has fetched more of it. */
+const showCoverage = async () => {
+  const found = await get("map/coverage");
+  layers.coverage.clearLayers().addData(found);
+};
+
+/** Draw the ground again if the server's data has changed. */
 export async function followData() {
-  const { datasets } = await get("v1/datasets");
-  const options = tileOptions(datasets);
-  if (options.version === layers.own.options.version) return;
-  const shown = map.hasLayer(layers.own);
-  config.hasBuildings = datasets.some((one) => one.kind === "buildings");
-  Object.assign(layers.own.remove().options, options);
-  if (shown) layers.own.addTo(map);
-  layers.coverage.clearLayers().addData(await get("map/coverage"));
+  held.datasets = (await get("v1/datasets")).datasets;
+  const options = tileOptions(held.datasets);
+  if (options.version === bases.own.options.version) return;
+  const shown = map.hasLayer(bases.own);
+  Object.assign(bases.own.remove().options, options);
+  if (shown) bases.own.addTo(map);
+  groundLegend();
+  await showCoverage();
 }
 
-function tileLayers(settings, datasets) {
-  const own = new OwnTiles({
-    ...tileOptions(datasets),
-    maxZoom: 19,
-    noWrap: true,
-    updateWhenZooming: false,
-  }).on("tileunload", ({ tile }) => tile.stopper.abort());
-  const attribution = text(settings.tile_credit).innerHTML;
-  return { own, outside: settings.tile_url && L.tileLayer(settings.tile_url, { attribution, maxZoom: 19, maxNativeZoom: 18 }) };
+export const corners = ([west, south, east, north]) => [[south, west], [north, east]];
+
+export const showBounds = (bounds) => map.invalidateSize().fitBounds(corners(bounds), { padding: [20, 20], maxZoom: 17, animate: false });
+
+/** Everything that we draw stays in WGS 84. The projection follows the base map, which may be in GCJ-02. */
+function project({ layer }) {
+  const [centre, crs] = [map.getCenter(), layer.shifted ? SHIFTED_CRS : L.CRS.EPSG3857];
+  if (map.options.crs !== crs) {
+    map.options.crs = crs;
+    map.setView(centre, map.getZoom(), { reset: true });
+  }
+  placeLabels();
 }
 
-export async function startMap(pageConfig, settings) {
-  let coverage, datasets;
-  [coverage, { datasets }, stations, isolines] = await Promise.all(
-    ["map/coverage", "v1/datasets", "map/stations", "map/isolines"].map((path) => get(path)),
-  );
-  config = { ...pageConfig, ...settings, hasBuildings: datasets.some((one) => one.kind === "buildings") };
-  stations.sort((one, other) => other.name.endsWith("市") - one.name.endsWith("市"));
+function useOwnBase() {
+  for (const layer of Object.values(bases)) layer.remove();
+  project({ layer: bases.own.addTo(map) });
+}
+
+async function loadOverlays() {
+  const [found, lines] = await Promise.all([get("map/stations"), get("map/isolines"), showCoverage()]);
+  [stations, isolines] = [found.sort((one, other) => other.name.endsWith("市") - one.name.endsWith("市")), lines.features];
+  const dot = { radius: 3.5, weight: 1, color: "#fff", fillOpacity: 1, interactive: false, pane: "ground" };
+  layers.isolines.addData(lines);
+  for (const one of stations) L.circleMarker([one.lat, one.lon], { ...dot, fillColor: graded(one.w0, W0_LIMITS) }).addTo(layers.stations);
+  placeLabels();
+}
+
+/** The map can be used at once. What is drawn on it follows. */
+export function startMap(pageConfig, settings, datasets) {
+  [config, held.datasets] = [pageConfig, datasets];
+  const own = new OwnTiles({ ...tileOptions(datasets), maxZoom: 19, noWrap: true, updateWhenZooming: false });
+  bases = { own: own.on("tileunload", ({ tile }) => tile.stopper.abort()) };
+  for (const base of settings.base_maps) bases[base.name] = outsideLayer(base, useOwnBase);
+  const first = bases.outside ?? bases.own;
   map = L.map(byId("map"), {
-    crs: settings.shifted ? shiftedCrs() : L.CRS.EPSG3857,
+    crs: first.shifted ? SHIFTED_CRS : L.CRS.EPSG3857,
     minZoom: 3,
+    maxZoom: 19,
     zoomSnap: 0.25,
     maxBounds: [[-15, 35], [68, 175]],
     doubleClickZoom: false,
   });
   map.attributionControl.setPrefix("Leaflet");
-  const dot = { radius: 3.5, weight: 1, color: "#fff", fillOpacity: 1, interactive: false };
+  // Under the site and the portfolio, whichever arrives first.
+  map.createPane("ground").style.zIndex = 380;
+  const lines = (style) => L.geoJSON(null, { interactive: false, pane: "ground", style: ({ properties }) => ({ weight: 1.5, ...style(properties) }) });
   layers = {
-    ...tileLayers(settings, datasets),
-    coverage: L.geoJSON(coverage, {
-      interactive: false,
-      style: ({ properties }) => ({ color: COVERAGE[properties.kind], weight: 1.5, dashArray: "6 4", fill: false }),
-    }),
-    isolines: L.geoJSON(isolines, {
-      interactive: false,
-      style: ({ properties }) => ({ color: graded(properties.w0, W0_LIMITS), weight: 1.5, opacity: 0.8 }),
-    }),
-    stations: L.layerGroup(stations.map((one) => L.circleMarker([one.lat, one.lon], { ...dot, fillColor: graded(one.w0, W0_LIMITS) }))),
+    coverage: lines(({ kind }) => ({ color: COVERAGE[kind], dashArray: "6 4", fill: false })),
+    isolines: lines(({ w0 }) => ({ color: graded(w0, W0_LIMITS), opacity: 0.8 })),
+    stations: L.layerGroup(),
   };
   // The smallest layer is where the data is best.
-  const boxes = datasets.filter((one) => one.bounds).map(({ bounds: [west, south, east, north] }) => [[south, west], [north, east]]);
-  const area = ([[south, west], [north, east]]) => (north - south) * (east - west);
-  map.fitBounds(boxes.sort((one, other) => area(one) - area(other))[0] ?? CHINA, { animate: false });
-  for (const layer of [layers.outside || layers.own, layers.coverage, layers.isolines, layers.stations]) layer.addTo(map);
+  const area = ([west, south, east, north]) => (north - south) * (east - west);
+  const [smallest] = datasets.map((one) => one.bounds).filter(Boolean).sort((one, other) => area(one) - area(other));
+  map.fitBounds(smallest ? corners(smallest) : CHINA, { animate: false });
+  labels = L.layerGroup();
+  for (const layer of [first, ...Object.values(layers), labels]) layer.addTo(map);
 
-  labels = L.layerGroup().addTo(map);
   legend = html("div", { class: "legend" });
   L.control.scale({ imperial: false }).addTo(map);
   Object.assign(L.control({ position: "bottomleft" }), { onAdd: () => legend }).addTo(map);
-  map.on("moveend overlayadd overlayremove", placeLabels).on("zoomend", groundLegend);
+  map.on("moveend", handler(nameTowns)).on("overlayadd overlayremove", placeLabels).on("zoomend", groundLegend).on("baselayerchange", project);
   new ResizeObserver(() => map.invalidateSize()).observe(byId("map"));
-  return coverage.features.map((one) => one.properties.kind);
+  handler(() => Promise.all([loadOverlays(), nameTowns()]))();
 }

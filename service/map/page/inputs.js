@@ -2,12 +2,12 @@
 
 import { get, handler, Problem, showProblem } from "./api.js";
 import { SITE } from "./colours.js";
-import { byId, fill, html, setOptions } from "./dom.js";
-import { map } from "./ground.js";
+import { byId, fill, html, showValue } from "./dom.js";
+import { held, map } from "./ground.js";
 import { moveSite, state, update } from "./state.js";
 import { isChinese, t } from "./words.js";
 
-const SYSTEMS = ["wgs84", "cgcs2000", "gcj02", "bd09", "epsg"];
+const SYSTEMS = ["wgs84", "cgcs2000", "gcj02", "bd09"];
 const NUMBER_INPUTS = { height: "height_m", period_s: "period_s", damping: "damping", return_period_years: "return_period_years" };
 const PLACE_ZOOM = 12;
 const TOOL_ZOOM = 17;
@@ -17,6 +17,7 @@ let tool = null;
 let corners = [];
 let sketch;
 let assessed;
+let turn = 0;
 
 const rounded = (degrees) => Number(degrees.toFixed(6));
 
@@ -55,28 +56,34 @@ async function click({ latlng }) {
     if (!found) throw new Problem(t("no_building"));
     setFootprint(found.footprint, { height_m: found.height_m ?? state.height_m });
   } else if (state.tab !== "portfolio") {
+    turn++;
     byId("query").value = "";
+    fill(byId("places"));
     moveSite({ lon, lat });
   }
 }
 
 function goTo(place) {
-  fill(byId("places"));
+  held.steered = true;
   map.setView([place.lat, place.lon], PLACE_ZOOM, { animate: false });
 }
 
 async function search() {
+  const [own, system, epsg] = [++turn, byId("crs").value, byId("epsg").value];
   fill(byId("places"));
-  const { point, places } = await get("map/search", { q: byId("query").value });
+  const { point, places, count, clear } = await get("map/search", { q: byId("query").value });
+  if (own !== turn) return;
   showProblem(null);
-  if (point) {
-    const system = byId("crs").value;
-    return moveSite({ lon: point[0], lat: point[1], crs: system === "epsg" ? byId("epsg").value : system });
-  }
-  // A county's middle is no building site, so a name only moves the map.
-  if (places.length === 1) return goTo(places[0]);
+  if (point) return moveSite({ lon: point[0], lat: point[1], crs: system === "epsg" ? epsg : system });
+  // The middle of a town is no building site, so a name only moves the map.
+  if (clear) goTo(places[0]);
+  const choose = (place) => () => {
+    fill(byId("places"));
+    goTo(place);
+  };
   const name = (place) => (isChinese() ? place.full_name : `${place.latin} · ${place.full_name}`);
-  return fill(byId("places"), places.map((place) => html("li", {}, html("button", { onclick: () => goTo(place) }, name(place)))));
+  const listed = clear && count === 1 ? [] : places.map((place) => html("li", {}, html("button", { onclick: choose(place) }, name(place))));
+  return fill(byId("places"), listed, count > places.length && html("li", { class: "note" }, t("more_places", { count: count - places.length })));
 }
 
 function showSystem() {
@@ -85,17 +92,14 @@ function showSystem() {
 
 export function showInputs(answer) {
   assessed = answer && L.latLng(answer.assessment.site.lat, answer.assessment.site.lon);
-  setOptions(byId("crs"), SYSTEMS.map((name) => [name, t(`crs_${name}`)]));
-  if (state.crs) byId("crs").value = SYSTEMS.includes(state.crs) ? state.crs : "epsg";
-  if (state.crs && !SYSTEMS.includes(state.crs)) byId("epsg").value = state.crs;
+  if (state.crs) showValue(byId("crs"), SYSTEMS.includes(state.crs) ? state.crs : "epsg");
+  if (state.crs && !SYSTEMS.includes(state.crs)) showValue(byId("epsg"), state.crs);
   showSystem();
-  for (const [id, name] of Object.entries(NUMBER_INPUTS)) {
-    if (document.activeElement !== byId(id) || byId(id).value === "") byId(id).value = state[name] ?? "";
-  }
+  for (const [id, name] of Object.entries(NUMBER_INPUTS)) showValue(byId(id), state[name]);
   byId("clear-plan").hidden = !state.building;
   if (state.building?.width_m) {
     byId("rectangle").hidden = false;
-    for (const input of byId("rectangle").querySelectorAll("input")) input.value = state.building[input.name] ?? 0;
+    for (const input of byId("rectangle").querySelectorAll("input")) showValue(input, state.building[input.name] ?? 0);
   }
 }
 
@@ -105,7 +109,11 @@ export function startInputs() {
   byId("search").onsubmit = handler(search);
   byId("crs").onchange = showSystem;
   for (const [id, name] of Object.entries(NUMBER_INPUTS)) {
-    byId(id).onchange = ({ target }) => update({ [name]: target.value === "" ? undefined : target.valueAsNumber });
+    byId(id).onchange = ({ target }) => {
+      // An emptied field shows its default again.
+      target.shown = null;
+      update({ [name]: target.value === "" ? undefined : target.valueAsNumber });
+    };
   }
   for (const name of ["pick", "draw"]) byId(name).onclick = () => setTool(tool === name ? null : name);
   byId("size").onclick = () => (byId("rectangle").hidden = !byId("rectangle").hidden);

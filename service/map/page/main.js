@@ -1,26 +1,32 @@
 // The page: whenever the state changes, ask the server and draw everything again.
 
-import { askForKey, call, get, hasKey, Problem, showProblem } from "./api.js";
+import { askForKey, get, hasKey, post, Problem, showProblem } from "./api.js";
+import { startChanges } from "./changes.js";
 import { COVERAGE } from "./colours.js";
+import { showData, startData } from "./data.js";
 import { byId, fill, html, swatch } from "./dom.js";
-import { followData, map, startMap, translateMap } from "./ground.js";
+import { offerFor, showOffer, startOffer } from "./getting.js";
+import { followData, held, map, startMap, translateMap } from "./ground.js";
 import { showInputs, startInputs } from "./inputs.js";
 import { overridesRequest, showOverrides, startOverrides } from "./overrides.js";
 import { showPanel } from "./panel.js";
 import { showPictures } from "./pictures.js";
 import { showPortfolio, startPortfolio } from "./portfolio.js";
-import { showReport } from "./report.js";
+import { showReport, startReport } from "./report.js";
 import { drawSite, VIEWS, zoomTo } from "./rose.js";
 import { onChange, state, update } from "./state.js";
 import { isChinese, language, setLabels, t, translatePage } from "./words.js";
 
-let answer, problem, asked, shownLanguage, kinds, framed, online;
+const TABS = ["site", "portfolio", "data"];
 
-function requestText() {
+let config, settings, answer, problem, asked, asking, shownLanguage, framed;
+let turn = 0;
+
+function request() {
   if (state.lon === undefined && state.lat === undefined) return null;
   const { lon, lat, height_m, crs, directions, building, return_period_years, period_s, damping } = state;
   const site = { lon, lat, height_m, crs, directions, building, return_period_years, overrides: overridesRequest() };
-  return JSON.stringify({ site, structure: { period_s, damping } });
+  return { site, structure: { period_s, damping } };
 }
 
 function chosenIndex() {
@@ -30,11 +36,13 @@ function chosenIndex() {
 }
 
 function welcome() {
-  const layers = kinds.map((kind) => swatch(COVERAGE[kind], t(`kind_${kind}`)));
-  return [html("h2", {}, t("welcome")), html("p", {}, t("welcome_more")), html("p", { class: "note" }, t(online ? "is_online" : kinds.length ? "has_data" : "no_data")), layers];
+  const kinds = Object.keys(COVERAGE).filter((kind) => held.datasets.some((one) => one.kind === kind));
+  const note = settings.online ? "is_online" : kinds.length ? "has_data" : settings.may_change ? "can_get_data" : "no_data";
+  const keys = kinds.map((kind) => swatch(COVERAGE[kind], t(`kind_${kind}`)));
+  return [html("h2", {}, t("welcome")), html("p", {}, t("welcome_more")), html("p", { class: "note" }, t(note)), keys];
 }
 
-/** Move the map only if the user would otherwise miss the answer. */
+/** Move the map only if the user would otherwise miss the answer, and has not searched for another place meanwhile. */
 function frame() {
   const { site } = answer.assessment;
   const key = [site.lon, site.lat, site.fetch_m].join();
@@ -42,16 +50,17 @@ function frame() {
   const rose = VIEWS.rose(answer.assessment);
   const visible = map.invalidateSize().getBounds();
   const lookingClosely = map.getZoom() >= 16 && visible.contains(rose.getCenter()) && framed;
-  if (!lookingClosely) zoomTo("rose", answer.assessment);
+  if (!lookingClosely && !held.steered) zoomTo("rose", answer.assessment);
   framed = key;
 }
 
 function draw() {
-  const onSite = state.tab !== "portfolio";
-  document.body.dataset.showing = onSite ? "site" : "portfolio";
+  const tab = TABS.includes(state.tab) ? state.tab : "site";
+  const onSite = tab === "site";
+  document.body.dataset.showing = tab;
   document.body.classList.toggle("has-site", Boolean(asked));
-  byId("tab-site").ariaPressed = String(onSite);
-  byId("tab-portfolio").ariaPressed = String(!onSite);
+  document.body.classList.toggle("waiting", Boolean(asking));
+  for (const name of TABS) byId(`tab-${name}`).ariaPressed = String(name === tab);
   if (language() !== shownLanguage) {
     shownLanguage = language();
     translatePage();
@@ -62,55 +71,87 @@ function draw() {
   showProblem(onSite ? problem : null);
   showInputs(answer);
   showPanel(answer, config);
+  showOffer(answer);
   showReport(answer);
   showOverrides(answer, index);
   showPictures(answer, index);
   drawSite(onSite ? answer : null, index);
-  if (answer && onSite) frame();
-  else framed = onSite ? framed : null;
+  if (!onSite) [framed, held.steered] = [null, false];
+  else if (answer && !asking) frame();
   showPortfolio();
+  showData();
 }
 
-async function refresh() {
-  let body;
+async function ask(body) {
+  const own = ++turn;
+  let outcome;
   try {
-    body = requestText();
-    if (body !== asked || problem) {
-      asked = body;
-      document.body.classList.add("waiting");
-      const found = body && (await (await call("map/overview", { method: "POST", body })).json());
-      if (found && online) await followData();
-      if (body !== asked) return;
-      [answer, problem] = [found, null];
-    } else if (document.body.classList.contains("waiting")) return;
+    const found = await post("map/overview", body);
+    if (settings.online) await followData();
+    outcome = [{ ...found, offer: await offerFor(body.site) }, null];
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
-    if (body !== undefined && body !== asked) return;
     // An old answer must never stand beside new input.
-    [answer, problem] = [null, error];
+    outcome = [null, error];
   }
-  document.body.classList.remove("waiting");
+  if (own !== turn) return;
+  [answer, problem, asking] = [...outcome, null];
   draw();
 }
 
-const config = await get("map/config");
-setLabels(config.labels);
-translatePage();
-if (config.needs_key && !hasKey()) await askForKey();
+function refresh({ again = false } = {}) {
+  let body = null;
+  let refusal = null;
+  try {
+    body = request();
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    refusal = error;
+  }
+  const text = body && JSON.stringify(body);
+  if (again || problem || refusal || text !== asked) {
+    if (text !== asked) held.steered = false;
+    [asked, problem] = [text, refusal];
+    if (body) asking = ask(body);
+    else [answer, asking, turn] = [null, null, turn + 1];
+  }
+  draw();
+}
+
+/** The answer to what the inputs say now, or null if that is refused. */
+async function currentAnswer() {
+  while (asking) await asking;
+  return answer;
+}
+
+async function dataChanged() {
+  await followData();
+  refresh({ again: true });
+}
+
 try {
-  const settings = await get("map/settings");
-  online = settings.online;
-  document.body.classList.toggle("online", online);
-  kinds = await startMap(config, settings);
+  config = await get("map/config");
+  setLabels(config.labels);
+  translatePage();
+  if (config.needs_key && !hasKey()) await askForKey();
+  settings = await get("map/settings");
+  const { datasets } = await get("v1/datasets");
+  // Nothing is awaited from here to "ready", so no control is ever without a listener.
+  document.body.classList.toggle("online", settings.online);
+  startMap(config, settings, datasets);
   startInputs();
   startOverrides();
   startPortfolio(settings);
-  byId("tab-site").onclick = () => update({ tab: undefined });
-  byId("tab-portfolio").onclick = () => update({ tab: "portfolio" });
+  startReport(currentAnswer);
+  startOffer(settings, currentAnswer);
+  startData(settings, dataChanged);
+  startChanges(settings, dataChanged);
+  for (const name of TABS) byId(`tab-${name}`).onclick = () => update({ tab: name === "site" ? undefined : name });
   byId("language").onclick = () => update({ lang: isChinese() ? "en" : "zh" }, { step: false });
   addEventListener("resize", () => showPictures(answer, answer && chosenIndex()));
   onChange(refresh);
-  await refresh();
+  refresh();
+  dispatchEvent(new Event("ready"));
 } catch (error) {
   if (!(error instanceof Problem)) throw error;
   showProblem(error);

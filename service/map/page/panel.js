@@ -27,6 +27,7 @@ const pressureSource = ({ method, station }) => t(`method_${method}`, { station 
 function summary(answer) {
   const { site, basic_pressure: pressure, design, interference, warnings } = answer.assessment;
   const ground = site.ground_elevation_m != null && t("ground", { elevation: number(site.ground_elevation_m, 0) });
+  const screening = warnings.some((one) => one.code === "screening");
   const count = otherWarnings(answer).length;
   const neighbours = interference.status === "assessed" ? number(interference.along_wind) : null;
   return [
@@ -38,7 +39,7 @@ function summary(answer) {
       tile("topography", design.eta_10m && number(design.eta_10m), t("eta_about", { top: number(design.eta_top) })),
       tile("interference", neighbours, t("across_about", { across: number(interference.across_wind) })),
     ),
-    warnings.filter(isAlert).map((one) => html("p", { class: "alert", role: "alert" }, told(one))),
+    warnings.filter((one) => isAlert(one) && !(screening && one.code === "interference_not_assessed")).map((one) => html("p", { class: "alert", role: "alert" }, told(one))),
     count > 0 && html("button", { id: "to-warnings", onclick: () => byId("warnings").scrollIntoView() }, t("warning_count", { count })),
   ];
 }

@@ -72,7 +72,7 @@ function results(job, { sites, errors }) {
   return [
     sites.length < job.total - job.summary.errors && html("p", { class: "note" }, t("drawn_only", { count: number(sites.length, 0) })),
     sites.length > 0 && table([t("most_exposed"), "kPa", "w₀", "", "η"], sites.slice(0, LISTED).map(row)),
-    errors.length > 0 && html("ul", { class: "warnings" }, errors.map((one) => html("li", {}, `${t("row", one)} ${one.error}`))),
+    errors.length > 0 && html("ul", { class: "warnings" }, errors.map((one) => html("li", {}, `${t("row", one)} ${told({ message: one.error, message_zh: one.error })}`))),
   ];
 }
 

@@ -14,8 +14,12 @@ export function setLabels(all) {
 
 export const t = (key, values = {}) => labels[key][Number(isChinese())].replace(/\{(\w+)\}/g, (_, name) => values[name]);
 
-/** The text of a warning or an error. */
-export const told = (item) => (isChinese() ? item.message_zh : item.message);
+/** The text of a warning or an error. Where it names a flag of the command line, the page's own field is named. */
+export const told = (item) =>
+  (isChinese() ? item.message_zh : item.message).replace(/(?<![\w-])--([a-z][a-z0-9-]*)/g, (flag, name) => {
+    const key = `option_${name.replace("-", "_")}`;
+    return key in labels ? `“${t(key)}”` : flag;
+  });
 
 export const number = (value, digits = 2) =>
   value == null ? "–" : value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
@@ -24,10 +28,14 @@ export const percent = (share) => `${Math.round(100 * share)}%`;
 
 export const bearing = (degrees) => `${degrees}°${degrees % 45 ? "" : ` ${t(`compass_${COMPASS[degrees / 45]}`)}`}`;
 
+export function translate(root) {
+  for (const element of root.querySelectorAll("[data-text]")) {
+    if (element.textContent !== t(element.dataset.text)) element.textContent = t(element.dataset.text);
+  }
+  for (const element of root.querySelectorAll("[data-hint]")) element.placeholder = element.ariaLabel = t(element.dataset.hint);
+}
+
 export function translatePage() {
   document.documentElement.lang = isChinese() ? "zh-CN" : "en";
-  for (const element of document.querySelectorAll("[data-text]")) element.textContent = t(element.dataset.text);
-  for (const element of document.querySelectorAll("[data-hint]")) {
-    element.placeholder = element.ariaLabel = t(element.dataset.hint);
-  }
+  translate(document);
 }

@@ -1,0 +1,205 @@
+"""The download that is running, and the uploads that wait to be kept. None of it outlasts the server."""
+
+import secrets
+import shutil
+import tempfile
+import threading
+import time
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from geodata.errors import InputError
+from geodata.ingest.entries import adopt_layer
+from geodata.ingest.options import Options
+from pipelines.models.request import AssessRequest
+from service.changes import work
+from service.changes.tasks import Task
+from service.language import Words
+from service.settings import Settings
+
+LARGEST_UPLOAD_COUNT = 10
+ABANDONED_S = 24 * 3600.0
+
+
+@dataclass
+class Draft:
+    """A layer that is not in the catalog yet. `task` imports it into a data directory of its own."""
+
+    id: str
+    paths: tuple[Path, ...]
+    options: Options
+    about: dict[str, Any]
+    directory: Path
+    task: Task | None = None
+
+
+@dataclass
+class Upload:
+    """Files that were dropped together."""
+
+    id: str
+    folder: Path
+    started: float = field(default_factory=time.monotonic)
+    paths: list[Path] = field(default_factory=list)
+    received_bytes: int = 0
+    task: Task | None = None
+    legends: dict[str, str] = field(default_factory=dict)
+    drafts: dict[str, Draft] = field(default_factory=dict)
+
+
+def _shown(task: Task | None) -> dict[str, Any]:
+    return {"status": task.status, "error": task.error, "progress": task.progress} if task else {"status": "new"}
+
+
+def _no_such_upload() -> InputError:
+    return InputError(
+        "no_such_upload", "upload", "It is no longer there. Drop the files again.", "该上传已不存在，请重新拖入文件。"
+    )
+
+
+def not_ready() -> InputError:
+    return InputError("not_ready", "upload", "That cannot be done at this step.", "当前步骤不能执行此操作。")
+
+
+class Changes:
+    """Its methods may wait for a process to end, so they are not for the event loop."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings, self._lock = settings, threading.RLock()
+        self._fetch_turn, self._import_turn = threading.Lock(), threading.Lock()
+        self._fetch: Task | None = None
+        self._fetch_id = ""
+        self._uploads: dict[str, Upload] = {}
+
+    def state(self) -> dict[str, Any]:
+        """For the page."""
+
+        def draft_state(draft: Draft) -> dict[str, Any]:
+            # JSON has no NaN.
+            options = asdict(draft.options) | {
+                "nodata": None if draft.options.nodata is None else str(draft.options.nodata)
+            }
+            shown = {"id": draft.id, "files": [path.name for path in draft.paths], "options": options}
+            return shown | draft.about | _shown(draft.task) | {"layer": draft.task and draft.task.result}
+
+        def upload_state(upload: Upload) -> dict[str, Any]:
+            shown = _shown(upload.task) | {"id": upload.id, "files": [path.name for path in upload.paths]}
+            notes = upload.task.result["notes"] if upload.task and upload.task.result else []
+            return shown | {
+                "notes": notes,
+                "legends": [*upload.legends],
+                "drafts": [*map(draft_state, [*upload.drafts.values()])],
+            }
+
+        fetch = self._fetch and _shown(self._fetch) | {"id": self._fetch_id, "notes": self._fetch.result or []}
+        return {"fetch": fetch, "uploads": [*map(upload_state, [*self._uploads.values()])]}
+
+    def start_fetch(self, site: AssessRequest, dem: str | None) -> None:
+        with self._lock:
+            if self._fetch and self._fetch.is_unfinished:
+                raise InputError(
+                    "not_ready",
+                    "fetch",
+                    "Another download is running. Wait for it, or cancel it.",
+                    "已有下载正在进行，请等待或将其取消。",
+                )
+            action = partial(work.fetch, self._settings.directory, site, dem)
+            self._fetch, self._fetch_id = Task(action, self._fetch_turn, self._settings.log_level), secrets.token_hex(8)
+
+    def cancel_fetch(self) -> None:
+        """Pieces that have come stay."""
+        if self._fetch:
+            self._fetch.cancel()
+
+    def new_upload(self) -> Upload:
+        with self._lock:
+            for old in [one for one in self._uploads.values() if time.monotonic() - one.started > ABANDONED_S]:
+                self.discard(old.id)
+            if len(self._uploads) >= LARGEST_UPLOAD_COUNT:
+                raise InputError(
+                    "too_many_jobs", "files", "Keep or discard the earlier uploads first.", "请先保留或放弃之前的上传。"
+                )
+            upload = Upload(secrets.token_hex(8), Path(tempfile.mkdtemp(prefix="windsite-")))
+            self._uploads[upload.id] = upload
+            return upload
+
+    def upload(self, upload_id: str) -> Upload:
+        if found := self._uploads.get(upload_id):
+            return found
+        raise _no_such_upload()
+
+    def draft(self, upload_id: str, draft_id: str) -> Draft:
+        if found := self.upload(upload_id).drafts.get(draft_id):
+            return found
+        raise _no_such_upload()
+
+    def inspect(self, upload_id: str, words: Words) -> None:
+        """Find the layers in an upload, and preview each of which enough is known."""
+
+        def finish(found: dict[str, Any]) -> None:
+            upload.legends = found["legends"]
+            for number, about in enumerate(found["candidates"]):
+                paths, options = about.pop("paths"), about.pop("options")
+                draft = Draft(str(number), paths, options, about, upload.folder / f"draft-{number}")
+                if (options.legend or options.kind != "landcover") and (options.crs or about["own_system"]):
+                    self._start_preview(upload, draft, words)
+                upload.drafts[draft.id] = draft
+
+        with self._lock:
+            if (upload := self.upload(upload_id)).task or not upload.paths:
+                raise not_ready()
+            action = partial(work.inspect, upload.folder, upload.paths, self._settings.max_layer_bytes)
+            upload.task = Task(action, self._import_turn, self._settings.log_level, finish)
+
+    def _start_preview(self, upload: Upload, draft: Draft, words: Words) -> None:
+        options = replace(draft.options, legend=draft.options.legend and upload.legends[draft.options.legend])
+        action = partial(work.preview, upload.folder, draft.directory, list(draft.paths), options, words)
+        draft.task = Task(action, self._import_turn, self._settings.log_level)
+
+    def preview(self, upload_id: str, draft_id: str, chosen: dict[str, Any], words: Words) -> None:
+        """Import a draft again, with other options."""
+        with self._lock:
+            upload, draft = self.upload(upload_id), self.draft(upload_id, draft_id)
+            if chosen["legend"] and chosen["legend"] not in upload.legends:
+                raise InputError("no_legend", "legend", "Choose one of the legends offered.", "请从列出的图例中选择。")
+            self._clear(draft)
+            draft.options = Options(**chosen, layer=draft.options.layer)
+            self._start_preview(upload, draft, words)
+
+    def previewed(self, upload_id: str, draft_id: str) -> Path:
+        """The data directory of a draft that has been imported."""
+        draft = self.draft(upload_id, draft_id)
+        if not (draft.task and draft.task.status == "done"):
+            raise not_ready()
+        return draft.directory
+
+    def keep(self, upload_id: str, draft_id: str, name: str | None, licence: str | None) -> None:
+        """Put a draft into the catalog, exactly as it was previewed."""
+        with self._lock:
+            adopt_layer(self._settings.directory, self.previewed(upload_id, draft_id), name, licence)
+            self.discard(upload_id, draft_id)
+
+    @staticmethod
+    def _clear(draft: Draft) -> None:
+        if draft.task:
+            draft.task.cancel()
+        shutil.rmtree(draft.directory, ignore_errors=True)
+
+    def discard(self, upload_id: str, draft_id: str | None = None) -> None:
+        """One draft, or all. The files go with the last."""
+        with self._lock:
+            upload = self.upload(upload_id)
+            if draft_id is None and upload.task:
+                upload.task.cancel()
+            # The last first, so that none starts while those before it are being stopped.
+            for draft in [self.draft(upload_id, draft_id)] if draft_id else reversed([*upload.drafts.values()]):
+                self._clear(upload.drafts.pop(draft.id))
+            if not upload.drafts:
+                shutil.rmtree(self._uploads.pop(upload_id).folder, ignore_errors=True)
+
+    def close(self) -> None:
+        self.cancel_fetch()
+        for upload_id in reversed([*self._uploads]):
+            self.discard(upload_id)

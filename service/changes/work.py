@@ -1,0 +1,93 @@
+"""What the tasks do, each in its own process. Heavy libraries are imported there, not in the server."""
+
+import os
+import re
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from geodata.catalog import Catalog, open_catalog
+from geodata.errors import InputError
+from geodata.fetch.datasets import Dataset, chosen_dem, host_name, sources_for
+from geodata.ingest.options import Options
+from pipelines import online
+from pipelines.models.request import AssessRequest
+from service.language import Words
+
+Report: TypeAlias = Callable[[dict[str, Any]], None]
+LARGEST_EXPANSION = 10
+"""Zips may unpack to this many times the limit on uploads."""
+LARGEST_LAYER_COUNT = 20
+PICTURE_FILE = "preview.png"
+
+
+def _offered(dataset: Dataset, count: int, dem: Dataset | None) -> dict[str, Any]:
+    first, *others = sources_for(dataset, dem)
+    hosts = [host_name(host.url) for source in (first, *others) for host in source.hosts]
+    about = {"name": first.name, "kind": first.kind, "publisher": first.publisher, "credit": first.credit}
+    return about | {"pieces": count, "hosts": list(dict.fromkeys(hosts)), "fallbacks": [one.name for one in others]}
+
+
+def offer(site: AssessRequest, dem: str | None, catalog: Catalog) -> list[dict[str, Any]]:
+    """What would be fetched for a site, and from whom. It touches no network."""
+    wanted = online.lacking(catalog, online.site_needs([site]), dem=dem)
+    return [_offered(dataset, len(pieces), chosen_dem(dem)) for dataset, pieces in wanted.items()]
+
+
+def fetch(directory: Path, site: AssessRequest, dem: str | None, report: Report) -> list[dict[str, str]]:
+    """Gives what could not be fetched."""
+    notes = online.fetch(directory, online.site_needs([site]), (), lambda progress: report(asdict(progress)), dem)
+    return [note.model_dump() for note in notes]
+
+
+def _without_folders(text: str, folder: Path) -> str:
+    return re.sub(re.escape(str(folder)) + r"([\\/][\w-]+(?=[\\/]))*[\\/]?", "", text)
+
+
+def _hiding(folder: Path, message: str, message_zh: str) -> dict[str, str]:
+    return {"message": _without_folders(message, folder), "message_zh": _without_folders(message_zh, folder)}
+
+
+def inspect(folder: Path, paths: list[Path], largest_bytes: int, _report: Report) -> dict[str, Any]:
+    """The layers that uploaded files would make, the legends among them, and notes on the rest."""
+    from geodata.ingest.add import kinds_of
+    from geodata.ingest.files import is_vector
+    from geodata.ingest.legends import LEGENDS
+    from geodata.ingest.suggest import suggest
+    from geodata.ingest.vetting import vet
+
+    vetted = vet(paths, folder, LARGEST_EXPANSION * largest_bytes)
+    candidates, notes = suggest(vetted)
+    for path in paths:
+        path.unlink()
+    if len(candidates) > LARGEST_LAYER_COUNT:
+        raise InputError(
+            "too_large",
+            "files",
+            f"These files would make {len(candidates)} layers. Send at most {LARGEST_LAYER_COUNT} at a time.",
+            f"这些文件将生成 {len(candidates)} 个图层。每次最多 {LARGEST_LAYER_COUNT} 个。",
+        )
+    return {
+        "candidates": [
+            vars(one) | {"kinds": kinds_of("vector" if is_vector(one.paths[0]) else "raster")} for one in candidates
+        ],
+        "legends": {name: name for name in LEGENDS} | {path.name: os.fspath(path) for path in vetted.legends},
+        "notes": [_hiding(folder, note.message, note.message_zh) for note in (*vetted.notes, *notes)],
+    }
+
+
+def preview(
+    folder: Path, draft: Path, paths: list[Path], options: Options, words: Words, _report: Report
+) -> dict[str, Any]:
+    """Import files into a data directory of their own, and draw the layer."""
+    from geodata.ingest.add import add_layer
+    from service.figures.preview import preview_png
+
+    try:
+        info = add_layer(draft, paths, options)
+    except InputError as error:
+        raise type(error)(error.code, error.field, **_hiding(folder, error.message, error.message_zh)) from None
+    (layer,) = open_catalog(draft)
+    (draft / PICTURE_FILE).write_bytes(preview_png(layer, words))
+    return info.model_dump(include={"id", "name", "bounds", "reading", "notes"})
