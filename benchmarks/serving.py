@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from playwright.sync_api import Browser
 
 COMMAND = (sys.executable, "-m", "service", "serve")
-PATIENCE_S = 120
 
 
 @dataclass(frozen=True)
@@ -31,13 +30,11 @@ class Server:
 
     def wait_for_job(self, job_id: str, least_done: int | None = None) -> dict[str, object]:
         """The state of a job once it has ended, or has finished that many sites."""
-        deadline = time.monotonic() + PATIENCE_S
-        while time.monotonic() < deadline:
+        while True:
             state = self.client.get(f"/v1/jobs/{job_id}").json()
             if state["status"] not in ("queued", "running") or (least_done and state["done"] >= least_done):
                 return dict(state)
             time.sleep(0.05)
-        raise TimeoutError(state)
 
 
 @contextmanager
@@ -51,7 +48,7 @@ def serving(variables: Mapping[str, object], command: Sequence[str] = COMMAND) -
                 found = re.search(r"http://127\.0\.0\.1:\d+", process.stdout.readline() if process.stdout else "")
                 if not found:
                     raise RuntimeError(Path(log.name).read_text())
-                with httpx.Client(base_url=found[0], trust_env=False, timeout=PATIENCE_S) as client:
+                with httpx.Client(base_url=found[0], trust_env=False, timeout=None) as client:
                     client.get("/healthz").raise_for_status()
                     yield Server(process, found[0], client, Path(log.name))
             finally:

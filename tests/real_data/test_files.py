@@ -31,6 +31,8 @@ FILES = [
     ("shanghai/land_osm.gpkg", Options("landcover", legend="osm", layer="landcover"), (121.49, 31.23)),
     ("shanghai/water_huangpu_district.geojson", Options("water"), (121.49, 31.23)),
     ("suzhou/buildings_suzhou.geojson", Options("buildings"), (120.607, 31.30)),
+    ("wuhan/dem_1s.tif", Options("dem", surface=True), (114.3639, 30.5367)),
+    ("chongqing/buildings_bd09.parquet", Options("buildings", crs="bd09"), (106.573, 29.56)),
     ("queensland/test_raster_clip_dem.img", Options("dem"), (143.3, -23.3)),
     ("queensland/test_raster_lc.img", Options("landcover", legend="own.csv"), (143.3, -23.3)),
 ]
@@ -54,7 +56,8 @@ def test_no_real_file_is_left_untried(real):
         path for path in GEODATA.glob("*/**/*") if path.suffix in (".tif", ".img", ".gpkg", ".parquet", ".geojson")
     )
     names = {path.relative_to(GEODATA).as_posix() for path in layers if path.parent.name != "buildings_city_sheets"}
-    assert names - tried == {"hong_kong/peaks_osm.geojson"}
+    # Points, and a grid in local metres.
+    assert names - tried == {"hong_kong/peaks_osm.geojson", "bolund/dem_025m_local.tif"}
 
 
 def test_the_gcj02_file_of_nanshan_lands_on_the_osm_footprints(real):

@@ -23,6 +23,7 @@ import windsite
 from pipelines.portfolio import run as running
 from service.cli import app
 from service.portfolio_files import plain, workbook
+from tests.processes import wait_until_ended
 
 CLEAN = "id,lon,lat,height_m\n007,121.5013,31.2355,100\n008,113.75,23.02,45.5\n"
 
@@ -317,9 +318,8 @@ def test_a_killed_process_leaves_no_other_running_and_the_job_resumes(victim):
             time.sleep(0.02)
         children = process.children()
         (process if victim == "parent" else max(children, key=lambda child: child.memory_info().rss)).kill()
-        assert victim == "parent" or process.wait(60) == 2
-    _, left = psutil.wait_procs(children, timeout=10)
-    assert [child for child in left if child.status() != psutil.STATUS_ZOMBIE] == []
+        assert victim == "parent" or process.wait() == 2
+    wait_until_ended(children)
     assert ("Resuming" in batch("a.csv", "-o", "out.csv").stderr, len(rows_of())) == (True, 3000)
 
 

@@ -15,6 +15,7 @@ import pytest
 import windsite
 from benchmarks.serving import COMMAND, serving
 from pipelines.demo import FRAME
+from tests.processes import wait_until_ended
 
 
 def sites(count):
@@ -91,8 +92,7 @@ def test_a_server_killed_mid_job_finishes_it_after_a_restart(demo_data, tmp_path
         children = psutil.Process(server.process.pid).children(recursive=True)
         server.process.kill()
     assert before["status"] == "running"
-    _, alive = psutil.wait_procs(children, timeout=4)
-    assert [one for one in alive if one.status() != psutil.STATUS_ZOMBIE] == []
+    wait_until_ended(children)
 
     with serving(variables | {"WINDSITE_JOB_WORKERS": 2}) as server:
         assert before["done"] <= server.wait_for_job(job, least_done=1)["done"] < count
