@@ -9,8 +9,9 @@ run: $(VENV)/installed
 	$(BIN)/windsite assess --lon 121.5013 --lat 31.2355 --height 100
 	$(BIN)/windsite demo </dev/null
 
+# The tests start many processes, which would each compile the source again.
 test: $(VENV)/installed-test
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .

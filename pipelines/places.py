@@ -126,13 +126,9 @@ def place_named(query: str) -> tuple[Place, Message]:
     )
 
 
-def _closeness(query: str, station: Station) -> int | None:
+def _closeness(wanted: str, station: Station) -> int | None:
     """0 for the name itself, 1 for its start, 2 for a part of the full name, and None for no match."""
-    spelt = {plain(latin): name for name, latin in SPELLINGS.items()} | {"macau": "澳门"}
-    wanted, forms = (
-        spelt.get(plain(query), plain(query)),
-        [station.name, stem(station.name), station.province + station.name],
-    )
+    forms = [station.name, stem(station.name), station.province + station.name]
     own, short, full = map(pinyin, forms) if wanted.isascii() else forms
     tests = wanted in (own, short), own.startswith(wanted), wanted in full or wanted in re.sub("[省市]", "", full)
     return tests.index(True) if wanted and any(tests) else None
@@ -145,6 +141,8 @@ def find_stations(query: str | None, near: tuple[float, float] | None) -> list[t
         found = list(table.by_distance(*near, len(found)))
     if not query:
         return found
-    ranks = {one: _closeness(query, one) for one, _ in found}
+    spelt = {plain(latin): name for name, latin in SPELLINGS.items()} | {"macau": "澳门"}
+    wanted = spelt.get(plain(query), plain(query))
+    ranks = {one: _closeness(wanted, one) for one, _ in found}
     matching = [pair for pair in found if ranks[pair[0]] is not None]
     return matching if near else sorted(matching, key=lambda pair: ranks[pair[0]] or 0)

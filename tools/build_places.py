@@ -64,7 +64,13 @@ def _unit(name: str, within: tuple[str, ...], rank: Rank, point: tuple[float, fl
 
 def _at_seat(unit: Place, near: list[Place], seats: set[Place], merged: set[Place]) -> Place:
     """A unit becomes one with the town of its name. Failing that, it stands at a seat or at its largest town."""
-    if seat := next((town for town in near if town.name in unit.keys or stem(town.name) in unit.keys), None):
+    # The same sounds catch a name in traditional characters.
+    same = (
+        one
+        for one in near
+        if {one.name, stem(one.name)} & {*unit.keys} or (unit.name in one.keys and pinyin(one.name) in unit.keys)
+    )
+    if seat := next(same, None):
         merged.add(seat)
         # Its other Chinese names may be those of a town or a district inside it.
         keys = {*unit.keys, plain(seat.latin), *(key for key in seat.keys if pinyin(key) in unit.keys)}

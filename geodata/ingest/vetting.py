@@ -179,7 +179,7 @@ def _true_suffix(path: Path) -> str | None:
         return ".geojson"
     if text.startswith(b"<") and b"<kml" in text:
         return ".kml"
-    return ".csv" if path.suffix.lower() in (".csv", ".txt") and not text.startswith(b"<") else None
+    return ".csv" if text and path.suffix.lower() in (".csv", ".txt") and not text.startswith(b"<") else None
 
 
 def _copy(path: Path, suffix: str, folder: Path) -> tuple[Path, list[Path]]:
@@ -219,7 +219,8 @@ def vet(paths: list[Path], scratch: Path, largest_unpacked_bytes: int) -> Vetted
     """Unpack zips, and copy what is safe to open into `scratch`."""
     unpacker, vetted = _Unpacker(scratch / "unpacked", largest_unpacked_bytes), Vetted()
     found = {one: _true_suffix(one) for path in paths for one in unpacker.contents(path)}
-    unused = {path for path, suffix in found.items() if suffix is None}
+    unused = {path for path, suffix in found.items() if suffix is None and path.stat().st_size}
+    vetted.notes += [left_out(path.name, "it is empty", "文件为空") for path in found if not path.stat().st_size]
     for number, (path, suffix) in enumerate(found.items()):
         try:
             if suffix:
