@@ -87,7 +87,12 @@ def faults(result: Assessment) -> Iterator[str]:
 def _source(result: Assessment) -> tuple[object, ...]:
     """What a result says about where its w0 comes from."""
     codes = {one.code for one in result.warnings} & {"w0_island", "w0_no_map"}
-    return result.basic_pressure.method, result.basic_pressure.station, codes
+    return (
+        result.basic_pressure.method,
+        result.basic_pressure.station,
+        codes,
+        result.site.offshore_km > THRESHOLDS.inshore_km,
+    )
 
 
 def _jumps(first: Assessment, second: Assessment) -> bool:

@@ -24,7 +24,7 @@ def _no_data_of_the_user():
     with pytest.MonkeyPatch.context() as patch, tempfile.TemporaryDirectory() as home:
         for name in HOME_VARIABLES:
             patch.setenv(name, home)
-        for name in [name for name in os.environ if name.startswith("WINDSITE_") or name.lower().endswith("_proxy")]:
+        for name in [name for name in os.environ if name.startswith("WINDSITE_")]:
             patch.delenv(name)
         yield
 
@@ -48,6 +48,8 @@ def published(tmp_path_factory):
 @pytest.fixture
 def mirror(published, monkeypatch):
     monkeypatch.setattr(remote, "RETRY_WAITS_S", (0, 0, 0))
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
     with mirroring(published) as server:
         for name, value in server.variables.items():
             monkeypatch.setenv(name, value)

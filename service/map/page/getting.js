@@ -70,7 +70,9 @@ function draw() {
   byId("progress-text").textContent = dataset ? t("fetch_progress", { dataset, done, total, megabytes: number(bytes / 1e6, 1) }) : t("fetch_starting");
   if (total) Object.assign(byId("progress-bar"), { max: total, value: done });
   else byId("progress-bar").removeAttribute("value");
-  if (running || !answer) return fillIfNew(byId("offer"), null, () => []);
+  // Real data has no place in the made-up region.
+  const madeUp = answer?.assessment.warnings.some((one) => one.code === "made_up_data");
+  if (running || !answer || madeUp) return fillIfNew(byId("offer"), null, () => []);
   const { design, interference } = answer.assessment;
   const marks = [answer.offer, startedAt === placeOf(answer) && changes.fetch, design.eta_10m == null, interference.status, language()];
   return fillIfNew(byId("offer"), marks, offer);
