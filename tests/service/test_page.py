@@ -203,6 +203,20 @@ def test_nothing_typed_or_clicked_while_the_page_loads_is_lost(browser, server, 
         assert state(page)["height_m"] == "85"
 
 
+def test_a_default_that_arrives_under_the_cursor_is_replaced_by_what_is_typed(browser, server):
+    held = []
+    with visit(
+        browser, server.url, prepare=lambda page: page.route("**/map/config", lambda route: held.append(route))
+    ) as page:
+        page.focus("#height")
+        while not held:
+            page.evaluate("new Promise(requestAnimationFrame)")
+        held[0].continue_()
+        expect(page.locator("#height")).to_have_value("60")
+        page.keyboard.type("85\t")
+        assert page.input_value("#height") == "85"
+
+
 def test_a_late_answer_undoes_nothing_that_was_done_meanwhile(browser, server):
     held = []
     with visit(

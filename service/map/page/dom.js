@@ -31,7 +31,11 @@ export function fillIfNew(element, marks, contents) {
 export function showValue(control, value) {
   const text = String(value ?? "");
   const typedWhileLoading = control.shown === undefined && control.dataset.edited;
-  if (control.shown !== text && !typedWhileLoading) control.value = text;
+  if (control.shown !== text && control.value !== text && !typedWhileLoading) {
+    control.value = text;
+    // Someone who is about to type there means to replace it, not to add to it.
+    if (control === document.activeElement) control.select?.();
+  }
   control.shown = text;
 }
 
