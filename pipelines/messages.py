@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 
 from geodata.errors import InputError
-from pipelines.models.result import Message
+from pipelines.models.result import Message, Severity
 
 GAP_CODES = (
     *(
@@ -41,7 +41,7 @@ def gaps(warnings: Iterable[Message]) -> list[Message]:
 
 @cache
 def texts() -> dict[str, dict[str, str]]:
-    """For each code, its templates by language."""
+    """For each code, its templates by language, and its usual severity if that is not medium."""
     return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 
 
@@ -51,7 +51,16 @@ def message(code: str, **values: Hashable) -> Message:
     english = {name: value.message if isinstance(value, Message) else value for name, value in values.items()}
     chinese = {name: value.message_zh if isinstance(value, Message) else value for name, value in values.items()}
     text = texts()[code]
-    return Message(code=code, message=text["en"].format(**english), message_zh=text["zh"].format(**chinese))
+    filled = {"message": text["en"].format(**english), "message_zh": text["zh"].format(**chinese)}
+    return Message.model_validate({"code": code, "severity": text.get("severity", "medium"), **filled})
+
+
+def judged(warning: Message, severity: Severity, stake: Message | None = None) -> Message:
+    """A warning with the severity that it has at this site, followed by what is at stake there."""
+    if stake is None:
+        return warning.model_copy(update={"severity": severity})
+    english, chinese = f"{warning.message.rstrip()} {stake.message}", warning.message_zh + stake.message_zh
+    return Message(code=warning.code, message=english, message_zh=chinese, severity=severity)
 
 
 def as_message(error: InputError) -> Message:

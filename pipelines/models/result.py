@@ -11,6 +11,7 @@ from windcodes.gb50009.topography import Slope
 
 SCHEMA_VERSION = 1
 
+Severity: TypeAlias = Literal["high", "medium", "info"]
 Status: TypeAlias = Literal["assessed", "not_assessed"]
 Basis: TypeAlias = Literal["buildings", "landcover", "builtin", "user", "none"]
 Feature: TypeAlias = Literal["none", "hill", "escarpment", "valley", "gap", "offshore"]
@@ -27,6 +28,7 @@ class Message(ResultModel):
     code: str
     message: str
     message_zh: str
+    severity: Severity = Field("medium", description="high: a design value may be too low. medium: worth a check")
 
 
 class Site(ResultModel):
