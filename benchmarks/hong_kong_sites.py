@@ -34,10 +34,10 @@ def land_sites(count: int, *, radius_m: float = 0, relief_m: float = 0, seed: in
         return np.column_stack(to_wgs84.transform(*dem.xy(rows[picked], cols[picked])))
 
 
-def urban_sites(count: int) -> pd.DataFrame:
-    """A portfolio of mapped buildings of 15 to 100 m, at their own heights. Past their number, they repeat."""
+def urban_sites(count: int, heights_m: tuple[float, float] = (15, 100)) -> pd.DataFrame:
+    """A portfolio of mapped buildings within a range, at their own heights. Past their number, they repeat."""
     footprints = geopandas.read_file(GEODATA / "hong_kong" / "buildings_osm.gpkg")
-    footprints = footprints[footprints["render_height"].between(15, 100)]
+    footprints = footprints[footprints["render_height"].between(*heights_m)]
     picked = footprints.sample(count, replace=count > len(footprints), random_state=0)
     points = picked.representative_point()
     columns = {"lon": points.x.round(6), "lat": points.y.round(6), "height_m": picked["render_height"]}

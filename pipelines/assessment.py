@@ -30,6 +30,7 @@ from pipelines.models.result import (
 )
 from pipelines.pressure.assess import assess_pressure
 from pipelines.roughness.assess import assess_roughness
+from pipelines.severity import Findings, judged_at
 from pipelines.site import Context, locate
 from pipelines.thresholds import THRESHOLDS
 from pipelines.topography.assess import assess_topography
@@ -186,29 +187,26 @@ def _assemble(
     provenance = _provenance(tuple(dict.fromkeys(context.layers_used)))
     downloads = download_warnings(context.catalog, context.frame, request.height_m)
     seams = seam_warnings(context.catalog, context.layers_used)
+    site = Site(
+        lon=round(context.frame.lon, 7),
+        lat=round(context.frame.lat, 7),
+        height_m=request.height_m,
+        fetch_m=fetch_m(request.height_m),
+        ground_elevation_m=elevation_m,
+        place=context.county.full_name if context.county else None,
+        offshore_km=round(context.offshore_km, 1),
+        relief=context.relief,
+    )
+    design = _design(directions)
+    warnings = (*_headline_warnings(context, directions), *downloads, *context.warnings, *provenance.warnings, *seams)
     return Assessment(
-        site=Site(
-            lon=round(context.frame.lon, 7),
-            lat=round(context.frame.lat, 7),
-            height_m=request.height_m,
-            fetch_m=fetch_m(request.height_m),
-            ground_elevation_m=elevation_m,
-            place=context.county.full_name if context.county else None,
-            offshore_km=round(context.offshore_km, 1),
-            relief=context.relief,
-        ),
+        site=site,
         basic_pressure=pressure,
         directions=tuple(directions),
         interference=interference,
-        design=_design(directions),
+        design=design,
         overrides=tuple(context.applied),
-        warnings=(
-            *_headline_warnings(context, directions),
-            *downloads,
-            *context.warnings,
-            *provenance.warnings,
-            *seams,
-        ),
+        warnings=judged_at(Findings(site, design, directions, interference), warnings),
         sources=provenance.sources,
         thresholds=_THRESHOLD_VALUES,
         request=request,

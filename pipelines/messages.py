@@ -4,6 +4,7 @@ import tomllib
 from collections.abc import Hashable, Iterable
 from functools import cache, lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from geodata.errors import InputError
 from pipelines.models.result import Message, Severity
@@ -25,18 +26,28 @@ GAP_CODES = (
     *("along_acceleration_not_assessed", "across_acceleration_not_assessed"),
     *("structure_not_compared", "cladding_not_compared"),
 )
-"""The warnings that say what is missing from a result. Pages and documents put them first."""
-_SAID_BY = {
-    "eta_not_assessed": {"screening", "eta_taken_as_one"},
-    "interference_not_assessed": {"screening", "interference_taken_as_one"},
-}
+"""The warnings that say what is missing from a result. Pages and documents put them next after the high ones."""
+_SAID_BY = {"eta_not_assessed": "eta_taken_as_one", "interference_not_assessed": "interference_taken_as_one"}
 
 
-def gaps(warnings: Iterable[Message]) -> list[Message]:
-    """Those of `GAP_CODES`, less any that another of them says already."""
-    found = list(dict.fromkeys(one for one in warnings if one.code in GAP_CODES))
-    codes = {one.code for one in found}
-    return [one for one in found if not codes & _SAID_BY.get(one.code, set())]
+class Ranked(NamedTuple):
+    """Warnings in the order in which they are shown."""
+
+    high: list[Message]
+    gaps: list[Message]
+    medium: list[Message]
+    info: list[Message]
+
+
+def ranked(warnings: Iterable[Message]) -> Ranked:
+    """By severity, less any that another says already. Wind tunnel advice is shown by itself."""
+    found, distinct = Ranked([], [], [], []), dict.fromkeys(warnings)
+    codes = {one.code for one in distinct}
+    for one in distinct:
+        if one.code != "wind_tunnel_advised" and _SAID_BY.get(one.code) not in codes:
+            is_gap = one.severity == "medium" and one.code in GAP_CODES
+            getattr(found, "gaps" if is_gap else one.severity).append(one)
+    return found
 
 
 @cache
@@ -68,10 +79,8 @@ def as_message(error: InputError) -> Message:
     return Message(code=error.code, message=str(error), message_zh=f"{error.field}：{error.message_zh}")
 
 
-def for_directions(
-    code: str, bearings_deg: Iterable[float], flags: Iterable[object], **values: Hashable
-) -> list[Message]:
-    """One message that names the flagged directions, joining neighbours into ranges. Empty if none is flagged."""
+def in_ranges(bearings_deg: Iterable[float], flags: Iterable[object]) -> str:
+    """The flagged directions, with neighbours joined into ranges."""
     runs: list[list[float]] = []
     previous = False
     for bearing_deg, flag in zip(bearings_deg, flags, strict=True):
@@ -80,5 +89,12 @@ def for_directions(
         elif flag:
             runs.append([bearing_deg])
         previous = bool(flag)
-    directions = ", ".join("-".join(f"{end:g}" for end in run) + "°" for run in runs)
-    return [message(code, directions=directions, **values)] if runs else []
+    return ", ".join("-".join(f"{end:g}" for end in run) + "°" for run in runs)
+
+
+def for_directions(
+    code: str, bearings_deg: Iterable[float], flags: Iterable[object], **values: Hashable
+) -> list[Message]:
+    """One message that names the flagged directions. Empty if none is flagged."""
+    directions = in_ranges(bearings_deg, flags)
+    return [message(code, directions=directions, **values)] if directions else []

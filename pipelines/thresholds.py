@@ -72,6 +72,8 @@ class Thresholds(BaseModel):
     steep_wall_slope: float = Field(0.5, description="With walls this steep a gap has eta 1.50")
     open_slope: float = Field(0.1, description="A gap is open along the wind if nothing rises more steeply")
 
+    tall_building_m: float = Field(24.0, description="Under this height the interference factors are 1.0")
+    surface_level_error_m: float = Field(10.0, description="A surface model's differences of level are cut by this")
     similar_height_ratio: float = Field(0.8, description="A neighbour this tall, relative to H, is similar")
     facade_height_ratio: float = Field(0.5, description="A neighbour this tall, relative to H, is always listed")
     affecting_wall_factor: float = Field(1.2, description="A facing-wall factor this high affects the neighbour")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from pipelines.interference.advice import named
 from pipelines.models.request import GivenSlope
 from pipelines.models.result import AppliedOverride, Assessment
 from service.language import Words
@@ -23,6 +24,24 @@ def compass_point(degrees: float) -> str | None:
     """None between the eight points."""
     point, between = divmod(degrees, 45)
     return None if between else COMPASS[int(point)]
+
+
+def governing_neighbours(result: Assessment, words: Words) -> dict[str, str]:
+    """For along_wind and across_wind: the nearest neighbour that gives the design factor, if one does."""
+    found = {}
+    overridden = {(one.field, one.wind_from_deg) for one in result.overrides}
+    for name, fields in (("along_wind", ("along_wind", "two_neighbours")), ("across_wind", ("across_wind",))):
+        governing = [
+            (neighbour, one.wind_from_deg)
+            for one in result.directions
+            if (neighbour := getattr(one.interference, f"{name}_neighbour"))
+            and getattr(one.interference, name) == getattr(result.interference, name)
+            and not any((field, one.wind_from_deg) in overridden for field in fields)
+        ]
+        if governing:
+            neighbour, bearing_deg = min(governing, key=lambda pair: pair[0].distance_m)
+            found[name] = words("governed_by", building=words.of(named(neighbour)), bearing=bearing_deg)
+    return found
 
 
 def _shown(value: float | str | GivenSlope | None, words: Words) -> str:

@@ -112,3 +112,12 @@ def codes(result):
 
 def categories(result):
     return "".join(one.roughness.category for one in result.directions)
+
+
+def severities(result):
+    return {warning.code: warning.severity for warning in result.warnings}
+
+
+def said(result, code):
+    """The English text of one warning."""
+    return next(warning.message for warning in result.warnings if warning.code == code)

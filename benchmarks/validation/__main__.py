@@ -3,9 +3,9 @@
 import sys
 from pathlib import Path
 
-from benchmarks.validation import askervein, classes, contours, pressure, terrain
+from benchmarks.validation import askervein, classes, contours, pressure, terrain, warnings
 
-PARTS = {"askervein": askervein, "terrain": terrain, "contours": contours, "classes": classes, "pressure": pressure}
+PARTS = {part.__name__.rpartition(".")[2]: part for part in (askervein, terrain, contours, classes, pressure, warnings)}
 
 if __name__ == "__main__":
     for name in sys.argv[2:] or PARTS:

@@ -14,7 +14,7 @@ from pipelines.loads.climate import from_assessment
 from pipelines.loads.coverage import as_error
 from pipelines.loads.envelope.gusts import gusts
 from pipelines.loads.sizes import equal_levels_m
-from pipelines.messages import as_message
+from pipelines.messages import Ranked, as_message, ranked
 from pipelines.models.evidence import Evidence
 from pipelines.models.load_parts import Rounded
 from pipelines.models.loads_request import Cladding, LoadsRequest, Structure
@@ -23,6 +23,8 @@ from pipelines.models.request import NO_OVERRIDES, AssessRequest, RequestModel
 from pipelines.models.result import Assessment, Message, ResultModel
 
 CURVE_STEPS = 24
+# The page says beside each value that it is taken as 1. The defaults are those of zones that only the book has.
+_SAID_ELSEWHERE = ("eta_taken_as_one", "interference_taken_as_one", "defaults_taken")
 
 
 class OverviewRequest(RequestModel):
@@ -46,7 +48,7 @@ class Overview(ResultModel):
     figures: Figures
     without_overrides: Figures | None
     loads_request: LoadsRequest = Field(description="Gives these loads in full")
-    loads_warnings: tuple[Message, ...] = Field(description="Besides those of the assessment")
+    warnings: Ranked = Field(description="Of the site and its loads: high, what is missing, medium and info")
     structure_refusal: Message | None
 
 
@@ -106,6 +108,6 @@ def overview(request: OverviewRequest, catalog: Catalog) -> Overview:
         figures=_figures(loads, site, z_m),
         without_overrides=_without_overrides(request, catalog, z_m) if site.overrides else None,
         loads_request=loads.request,
-        loads_warnings=tuple(one for one in (*loads.warnings, *loads.floors) if one not in site.warnings),
+        warnings=ranked(one for one in (*loads.warnings, *loads.floors) if one.code not in _SAID_ELSEWHERE),
         structure_refusal=refusal,
     )

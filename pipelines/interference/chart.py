@@ -1,4 +1,4 @@
-"""The step "Chart" of docs/interference.md: reading the one-neighbour chart for every wind."""
+"""The step "Chart" of docs/interference.md: reading the charts of one neighbour and of two, for every wind."""
 
 import math
 from functools import cache
@@ -10,9 +10,18 @@ from geodata.arrays import Array, Floats, Ints, Mask
 from geodata.coordinates.frame import unit_vectors
 from geodata.kernels import kernel
 from pipelines.thresholds import OURS
-from windcodes.gb50009.interference import CHART_X, CHART_Y, chart_percents, charts
+from windcodes.gb50009.interference import (
+    CHART_X,
+    CHART_Y,
+    chart_percents,
+    charts,
+    crosses_a_limit,
+    pair_chart,
+    zone_percents,
+)
 
 CHART_REACH_B = math.hypot(CHART_X[1], CHART_Y)
+NOBODY = -1
 
 
 class Readings(NamedTuple):
@@ -22,6 +31,29 @@ class Readings(NamedTuple):
     by_neighbour: Ints
     most_at_once: Ints
     """For each direction: the most neighbours that any one wind has on the chart."""
+    governing: Ints
+    """The neighbour that gives each of `by_direction`, the nearest of equals, or `NOBODY`."""
+    nearest_at_once: Ints
+    """The nearest of `most_at_once`."""
+
+
+class Pair(NamedTuple):
+    """The two-neighbour chart for one wind."""
+
+    percent: int
+    first: int
+    second: int
+    in_zones: int
+
+
+class Pairs(NamedTuple):
+    """The two-neighbour chart for each direction."""
+
+    percents: Ints
+    members: Ints
+    """A and B, or `NOBODY`."""
+    in_zones: Ints
+    """How many neighbours that wind has in the chart's zones."""
 
 
 def as_factors(percents: Ints) -> Floats:
@@ -46,26 +78,80 @@ def _winds(directions: int) -> Floats:
     return unit_vectors((np.arange(directions * steps) - steps // 2) / steps * sector_deg).reshape(directions, steps, 2)
 
 
-@kernel("uint8[:, :, ::1], float64[:, :, ::1], float64[:, ::1], float64[:, ::1], boolean[::1]")
-def _read(chart: Array, winds: Floats, hull_m: Floats, offsets_m: Floats, similar: Mask) -> Readings:
-    by_direction, by_neighbour = np.zeros((2, len(winds)), np.int64), np.zeros((2, len(similar)), np.int64)
-    most_at_once = np.zeros(len(winds), np.int64)
-    charted = [(one, offsets_m[one, 0], offsets_m[one, 1]) for one in range(len(similar)) if similar[one]]
+@kernel("uint8[:, :, ::1], float64[:, :, ::1], float64[:, ::1], float64[:, ::1], int64[::1]")
+def _read(chart: Array, winds: Floats, hull_m: Floats, offsets_m: Floats, nearest_first: Ints) -> Readings:
+    by_direction, by_neighbour = np.zeros((2, len(winds)), np.int64), np.zeros((2, len(offsets_m)), np.int64)
+    most_at_once, nearest_at_once = np.zeros(len(winds), np.int64), np.zeros(len(winds), np.int64)
+    governing, ranks = np.zeros((2, len(winds)), np.int64) + NOBODY, np.zeros((2, len(winds)), np.int64)
     for direction in range(len(winds)):
-        along, across = 0, 0
         for wind in range(winds.shape[1]):
             east, north = winds[direction, wind, 0], winds[direction, wind, 1]
-            width_m, on_chart = extent_m(hull_m, north, -east), 0
+            width_m, on_chart, nearest = extent_m(hull_m, north, -east), 0, NOBODY
             east, north = east / width_m, north / width_m
-            for one, east_m, north_m in charted:
+            for rank in range(len(nearest_first)):
+                one = nearest_first[rank]
+                east_m, north_m = offsets_m[one, 0], offsets_m[one, 1]
                 percents = chart_percents(chart, east_m * east + north_m * north, east_m * north - north_m * east)
-                on_chart += 1 if max(percents) > 0 else 0
-                along, across = max(along, percents.along_wind), max(across, percents.across_wind)
-                by_neighbour[0, one] = max(by_neighbour[0, one], percents.along_wind)
-                by_neighbour[1, one] = max(by_neighbour[1, one], percents.across_wind)
-            most_at_once[direction] = max(most_at_once[direction], on_chart)
-        by_direction[0, direction], by_direction[1, direction] = along, across
-    return Readings(by_direction, by_neighbour, most_at_once)
+                if max(percents) == 0:
+                    continue
+                on_chart, nearest = on_chart + 1, nearest if on_chart else one
+                for response in range(2):
+                    percent, most = percents[response], by_direction[response, direction]
+                    by_neighbour[response, one] = max(by_neighbour[response, one], percent)
+                    if percent > most or (percent == most and rank < ranks[response, direction]):
+                        by_direction[response, direction] = percent
+                        governing[response, direction], ranks[response, direction] = one, rank
+            if on_chart > most_at_once[direction]:
+                most_at_once[direction], nearest_at_once[direction] = on_chart, nearest
+    return Readings(by_direction, by_neighbour, most_at_once, governing, nearest_at_once)
+
+
+def worst_pair(zones: Array, limits: Array, upwind_b: Floats, sideways_b: Floats, beyond: int) -> Pair:
+    """Of neighbours at these positions, the first pair with the highest per cent, if that is `beyond` a given one.
+
+    The commentary does not say which factor holds for zones of different shade, so the larger is taken.
+    """
+    worst, first, second, in_zones, highest_b = beyond, NOBODY, NOBODY, 0, 0
+    for one in range(len(upwind_b)):
+        percent_a, percent_b = zone_percents(zones, upwind_b[one], sideways_b[one])
+        in_zones, highest_b = in_zones + (1 if percent_a or percent_b else 0), max(highest_b, percent_b)
+    for a in range(len(upwind_b) if highest_b else 0):
+        percent_a = zone_percents(zones, upwind_b[a], sideways_b[a])[0]
+        for b in range(len(upwind_b) if percent_a and max(percent_a, highest_b) > worst else 0):
+            percent_b = zone_percents(zones, upwind_b[b], sideways_b[b])[1]
+            is_worse = percent_b > 0 and max(percent_a, percent_b) > worst
+            if is_worse and not crosses_a_limit(limits, upwind_b[a], sideways_b[a], upwind_b[b], sideways_b[b]):
+                worst, first, second = max(percent_a, percent_b), a, b
+    return Pair(worst, first, second, in_zones)
+
+
+@kernel("uint8[:, :, ::1], float64[:, ::1], float64[:, :, ::1], float64[:, ::1], float64[:, ::1], int64[::1]")
+def _read_pairs(
+    zones: Array, limits: Array, winds: Floats, hull_m: Floats, offsets_m: Floats, nearest_first: Ints
+) -> Pairs:
+    percents, counts = np.zeros(len(winds), np.int64), np.zeros(len(winds), np.int64)
+    members = np.zeros((len(winds), 2), np.int64) + NOBODY
+    upwind_b, sideways_b = np.zeros(len(nearest_first)), np.zeros(len(nearest_first))
+    for direction in range(len(winds)):
+        for wind in range(winds.shape[1]):
+            east, north = winds[direction, wind, 0], winds[direction, wind, 1]
+            width_m = extent_m(hull_m, north, -east)
+            # The figure is drawn for one hand, and holds for its mirror image too.
+            for hand in (1 / width_m, -1 / width_m):
+                for rank in range(len(nearest_first)):
+                    east_m, north_m = offsets_m[nearest_first[rank], 0], offsets_m[nearest_first[rank], 1]
+                    upwind_b[rank] = (east_m * east + north_m * north) * abs(hand)
+                    sideways_b[rank] = (east_m * north - north_m * east) * hand
+                percent, first, second, count = worst_pair(zones, limits, upwind_b, sideways_b, percents[direction])
+                if first != NOBODY:
+                    percents[direction], counts[direction] = percent, count
+                    members[direction, 0], members[direction, 1] = nearest_first[first], nearest_first[second]
+    return Pairs(percents, members, counts)
+
+
+def _nearest_first(offsets_m: Floats, similar: Mask) -> Ints:
+    chosen = np.flatnonzero(similar)
+    return chosen[np.argsort(np.hypot(*offsets_m[chosen].T), kind="stable")]
 
 
 def read_chart(hull_m: Floats, offsets_m: Floats, similar: Mask, directions: int) -> Readings:
@@ -73,4 +159,9 @@ def read_chart(hull_m: Floats, offsets_m: Floats, similar: Mask, directions: int
 
     The width b is that of the subject's `hull_m` as each wind sees it.
     """
-    return _read(charts(), _winds(directions), hull_m, offsets_m, similar)
+    return _read(charts(), _winds(directions), hull_m, offsets_m, _nearest_first(offsets_m, similar))
+
+
+def read_pairs(hull_m: Floats, offsets_m: Floats, similar: Mask, directions: int) -> Pairs:
+    """The same for the two-neighbour chart."""
+    return _read_pairs(*pair_chart(), _winds(directions), hull_m, offsets_m, _nearest_first(offsets_m, similar))

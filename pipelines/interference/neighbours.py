@@ -1,21 +1,28 @@
 """The steps of docs/interference.md in their order: what nearby buildings do to the subject, and it to them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from geodata.arrays import Floats, Ints
+from geodata.arrays import Floats, Geometries, Ints, Mask
 from geodata.ground.buildings import Buildings, gaps_m
+from geodata.store.grid import Window
 from pipelines.interference import steps
-from pipelines.interference.chart import CHART_REACH_B, Readings, as_factors, read_chart
+from pipelines.interference.chart import CHART_REACH_B, Pairs, Readings, as_factors, read_chart, read_pairs
+from pipelines.interference.levels import ground_rises_m, seen_tops_m
 from pipelines.interference.subject import Plan
-from pipelines.models.result import Neighbour
+from pipelines.models.result import Interferer, Neighbour
+from pipelines.roughness.blocks import NEAR_LEVEL, read_blocks
+from pipelines.roughness.cells import Channel
 from pipelines.site import Context
 from pipelines.thresholds import THRESHOLDS
 from windcodes.envelope import interference as envelope
 from windcodes.envelope.facade import TALL_M
+from windcodes.gb50009.interference import CLAUSE_LIMIT
 
 
 @dataclass(frozen=True)
@@ -23,10 +30,24 @@ class Survey:
     """The neighbours that matter."""
 
     readings: Readings
-    much_taller_on_chart: bool
+    pairs: Pairs
+    interferer: Callable[[int], Interferer]
+    """The neighbour that the readings give this number."""
+    has_similar: bool
+    is_much_taller: Mask
+    much_taller: Interferer | None
+    """The tallest of those that are on the chart."""
     listed: tuple[Neighbour, ...]
     count: int
     affected_count: int
+    unknown_count: int
+    factors_if_tall: Callable[[], list[float]]
+    """The largest factors along the wind and across it, from those of unknown height that could be similar."""
+    partly_unmapped: bool
+
+    def is_plain_pair(self, direction: int) -> bool:
+        """Whether a direction's pair is as in the chart: alone in its zones, and of the subject's height."""
+        return self.pairs.in_zones.item(direction) == 2 and not self.is_much_taller[self.pairs.members[direction]].any()
 
 
 class _Walls(NamedTuple):
@@ -41,68 +62,116 @@ def search_radius_m(plan: Plan) -> float:
 
 
 def _facing_walls(
-    context: Context, plan: Plan, nearby: Buildings, found: steps.Candidates, leading: list[int]
+    context: Context, plan: Plan, outlines: Geometries, tops_m: Floats, found: steps.Candidates, leading: list[int]
 ) -> _Walls:
     """Table 4.3.10. In `found`, the true gaps of the `leading` and the governing replace those between boxes."""
-    height_m, heights_m = context.request.height_m, nearby.height_m[found.row]
+    height_m = context.request.height_m
     new, measured = leading, set(leading)
     # A true gap may be wider and hand the wall to another neighbour, which is then measured in its turn.
     while True:
-        found.gap_m[new] = gaps_m(context.frame, plan.shape_m, nearby.plan[found.row[new]])
+        found.gap_m[new] = gaps_m(context.frame, plan.shape_m, outlines[new])
         factors = envelope.facing_wall_factors(found.gap_m / found.passage_m)
-        governing = steps.governing_walls(factors[:, 0], heights_m, height_m) if height_m >= TALL_M else []
+        governing = steps.governing_walls(factors[:, 0], tops_m, height_m) if height_m >= TALL_M else []
         if not (new := [one for one in governing if one not in measured]):
             return _Walls(factors, governing)
         measured.update(new)
 
 
-def survey(context: Context, plan: Plan, nearby: Buildings, rows: Ints) -> Survey:
-    """Test these `rows` of the nearby buildings, all of known height, against each clause."""
-    frame, height_m, own_width_m = context.frame, context.request.height_m, plan.summary.width_m
+def _candidates(context: Context, plan: Plan, nearby: Buildings, rows: Ints, tops_m: Floats) -> steps.Candidates:
+    frame, height_m = context.frame, context.request.height_m
     origin = frame.lon, frame.lat, frame.east_m_per_deg, frame.north_m_per_deg
-    found = steps.find_candidates(
-        rows, nearby.box, nearby.centre, nearby.height_m, origin, plan.hull_m, plan.centre_m, height_m, plan.span_m
+    return steps.find_candidates(
+        rows, nearby.box, nearby.centre, tops_m, origin, plan.hull_m, plan.centre_m, height_m, plan.span_m
     )
-    heights_m = nearby.height_m[found.row]
-    ratios = heights_m / height_m
-    similar = ratios >= THRESHOLDS.similar_height_ratio
-    readings = read_chart(plan.hull_m, found.offset_m, similar, context.request.directions)
+
+
+def _factors_if_tall(context: Context, plan: Plan, nearby: Buildings, rows: Ints) -> list[float]:
+    """Each of these buildings is taken to be as tall as its plan could carry."""
+    tops_m = seen_tops_m(
+        THRESHOLDS.largest_slenderness * nearby.width_m[rows], ground_rises_m(context, nearby.centre[rows])
+    )
+    found = _candidates(context, plan, nearby, rows, tops_m)
+    highest = read_chart(plan.hull_m, found.offset_m, found.similar, context.request.directions).by_direction.max(
+        axis=1
+    )
+    factors: list[float] = np.minimum(as_factors(highest), list(CLAUSE_LIMIT.values())).tolist()
+    return factors
+
+
+def _is_partly_unmapped(context: Context) -> bool:
+    blocks = read_blocks(context.catalog, Window.covering(context.frame.box(THRESHOLDS.least_search_m), NEAR_LEVEL))
+    return bool(blocks[..., Channel.BUILT_WITHOUT_FOOTPRINTS].mean() > THRESHOLDS.unmapped_share)
+
+
+def survey(context: Context, plan: Plan, nearby: Buildings, known: Ints, unknown: Ints) -> Survey:
+    """Test the nearby buildings against each clause. `known` and `unknown` are the rows with a height and without."""
+    height_m, own_width_m, directions = context.request.height_m, plan.summary.width_m, context.request.directions
+    rises_m = ground_rises_m(context, nearby.centre[known])
+    tops_m = seen_tops_m(nearby.height_m[known], rises_m)
+    found = _candidates(context, plan, nearby, known, tops_m)
+    rows, rises_m, tops_m = known[found.place], rises_m[found.place], tops_m[found.place]
+    heights_m = nearby.height_m[rows]
+
+    readings = read_chart(plan.hull_m, found.offset_m, found.similar, directions)
+    pairs = read_pairs(plan.hull_m, found.offset_m, found.similar, directions)
     chart = as_factors(readings.by_neighbour)
     on_chart = (chart[0] > 1) | (chart[1] > 1)
+    on_chart[pairs.members[pairs.percents > 0]] = True
+    is_much_taller = tops_m * THRESHOLDS.similar_height_ratio > height_m
 
-    importance = steps.importance(heights_m, found.gap_m, on_chart, own_width_m)
+    importance = steps.importance(tops_m, found.gap_m, on_chart, own_width_m)
     leading = np.argsort(-importance, kind="stable")[: THRESHOLDS.listed_neighbours].tolist()
-    walls = _facing_walls(context, plan, nearby, found, leading)
-    roofs_m = envelope.raised_reference_height_m(height_m, heights_m, nearby.width_m[found.row], found.gap_m)
-    its_roofs_m = envelope.raised_reference_height_m(heights_m, height_m, own_width_m, found.gap_m)
-    effects = steps.find_effects(heights_m, height_m, on_chart, walls.factors[:, 0], roofs_m, its_roofs_m)
+    walls = _facing_walls(context, plan, nearby.plan[rows], tops_m, found, leading)
+    loads_wall = (walls.factors[:, 0] > 1) & (tops_m >= THRESHOLDS.facade_height_ratio * height_m)
     # However low it is, a neighbour that governs a wall is listed, or the facade's loads would miss it.
-    for one in walls.governing:
-        effects.loads_wall[one] = effects.matters[one] = True
-    others = [one for one in leading if effects.matters[one] and one not in walls.governing]
+    loads_wall[walls.governing] = True
+    roofs_m = envelope.raised_reference_height_m(height_m, tops_m, nearby.width_m[rows], found.gap_m)
+    own_tops_m = seen_tops_m(height_m, -rises_m)
+    its_roofs_m = envelope.raised_reference_height_m(heights_m, own_tops_m, own_width_m, found.gap_m)
+    affected = steps.find_affected(heights_m, own_tops_m, its_roofs_m, walls.factors[:, 0])
+    matters = on_chart | loads_wall | (roofs_m > height_m) | affected
+    others = [one for one in leading if matters[one] and one not in walls.governing]
     listed = sorted((walls.governing + others)[: THRESHOLDS.listed_neighbours], key=lambda one: -importance.item(one))
 
+    @cache
+    def whereabouts(one: int) -> dict[str, Any]:
+        row, (east_m, north_m) = rows.item(one), found.offset_m[one].tolist()
+        return {
+            "name": nearby.name[row] or None,
+            "lon": round(nearby.centre.item(row, 0), 6),
+            "lat": round(nearby.centre.item(row, 1), 6),
+            "height_m": round(heights_m.item(one), 1),
+            "top_m": None if math.isnan(rises_m.item(one)) else round(tops_m.item(one), 1),
+            "bearing_deg": round(math.degrees(math.atan2(east_m, north_m)) % 360, 1) % 360,
+        }
+
+    @cache
+    def interferer(one: int) -> Interferer:
+        return Interferer(**whereabouts(one), distance_m=round(math.hypot(*found.offset_m[one]), 1))
+
     def entry(one: int) -> Neighbour:
-        row, roof_m = found.row.item(one), roofs_m.item(one)
-        bearing_deg = math.degrees(math.atan2(found.offset_m.item(one, 0), found.offset_m.item(one, 1)))
         return Neighbour(
-            name=nearby.name[row] or None,
-            lon=round(nearby.centre.item(row, 0), 6),
-            lat=round(nearby.centre.item(row, 1), 6),
-            height_m=round(heights_m.item(one), 1),
+            **whereabouts(one),
             gap_m=round(found.gap_m.item(one), 1),
-            bearing_deg=round(bearing_deg % 360, 1) % 360,
-            along_wind=chart.item(0, one) if similar[one] else None,
-            across_wind=chart.item(1, one) if similar[one] else None,
-            facing_wall_factors=walls.factors[one].tolist() if effects.loads_wall[one] else None,
-            roof_reference_height_m=round(roof_m, 1) if roof_m > height_m else None,
-            affected=effects.affected.item(one),
+            along_wind=chart.item(0, one) if found.similar[one] else None,
+            across_wind=chart.item(1, one) if found.similar[one] else None,
+            facing_wall_factors=walls.factors[one].tolist() if loads_wall[one] else None,
+            roof_reference_height_m=round(roofs_m.item(one), 1) if roofs_m.item(one) > height_m else None,
+            affected=affected.item(one),
         )
 
+    towering = on_chart & is_much_taller
     return Survey(
         readings=readings,
-        much_taller_on_chart=bool(np.count_nonzero(ratios[on_chart] > 1 / THRESHOLDS.similar_height_ratio)),
+        pairs=pairs,
+        interferer=interferer,
+        has_similar=bool(found.similar.any()),
+        is_much_taller=is_much_taller,
+        much_taller=interferer(int((tops_m * towering).argmax())) if towering.any() else None,
         listed=tuple(map(entry, listed)),
-        count=int(np.count_nonzero(effects.matters)),
-        affected_count=int(np.count_nonzero(effects.affected)),
+        count=int(np.count_nonzero(matters)),
+        affected_count=int(np.count_nonzero(affected)),
+        unknown_count=len(unknown),
+        factors_if_tall=partial(_factors_if_tall, context, plan, nearby, unknown),
+        partly_unmapped=_is_partly_unmapped(context),
     )

@@ -29,20 +29,14 @@ class Box(NamedTuple):
 class Candidates(NamedTuple):
     """Columns of the neighbours that could matter."""
 
-    row: Ints
+    place: Ints
+    """In the rows that were searched."""
     gap_m: Floats
     offset_m: Floats
     """East and north, from the subject's centre to the neighbour's."""
     passage_m: Floats
     """B of table 4.3.10: the subject's width for a wind that blows along the passage between them."""
-
-
-class Effects(NamedTuple):
-    """Columns of what each candidate does, and has done to it."""
-
-    loads_wall: Mask
-    affected: Mask
-    matters: Mask
+    similar: Mask
 
 
 def box_around(outline_m: Floats) -> Box:
@@ -61,16 +55,22 @@ def box_gap_m(one: Box, other: Box) -> float:
     return math.sqrt(east_m**2 + north_m**2)
 
 
+def is_similar(top_m: float, own_height_m: float) -> bool:
+    """Whether the charts are read for a neighbour: it reaches about as high as a tall subject, or higher."""
+    return own_height_m >= OURS.tall_building_m and top_m / own_height_m >= OURS.similar_height_ratio
+
+
 def could_matter(gap_m: float, height_m: float, own_height_m: float, own_span_m: float) -> bool:
-    """Candidates: whether a neighbour is within the reach of any of the four rules."""
+    """Candidates: whether a neighbour is within the reach of any of the four rules. `height_m` is its top."""
     ratio = height_m / own_height_m
     # Table 4.3.10 is for tall buildings, and sets no least height for their neighbours.
     faces = ratio >= OURS.facade_height_ratio or own_height_m >= TALL_M
     return (
-        (ratio >= OURS.similar_height_ratio and gap_m <= CHART_REACH_B * own_span_m)
+        (is_similar(height_m, own_height_m) and gap_m <= CHART_REACH_B * own_span_m)
         or (faces and gap_m <= FACING_WALL_REACH_B * own_span_m)
         or (ratio >= TOWER_HEIGHT_RATIO and gap_m <= 2 * height_m)
-        or gap_m <= 2 * own_height_m
+        # Its own roof: the subject's R is at most twice its span, or twice its height as seen from far below.
+        or gap_m <= 2 * min(2 * own_span_m, 2 * own_height_m)
     )
 
 
@@ -88,29 +88,30 @@ def find_candidates(
     rows: Ints,
     boxes: Floats,
     centres: Floats,
-    heights_m: Floats,
+    tops_m: Floats,
     frame: tuple[float, float, float, float],
     hull_m: Floats,
     own_centre_m: Floats,
     own_height_m: float,
     own_span_m: float,
 ) -> Candidates:
-    """Among these `rows` of buildings, whose `boxes` and `centres` are in WGS 84. `frame` has a `Frame`'s fields."""
+    """Among some `rows` of WGS 84 `boxes` and `centres`, with one of `tops_m` each. `frame` has a `Frame`'s fields."""
     lon, lat, east_m_per_deg, north_m_per_deg = frame
     own = box_around(hull_m)
     kept, gaps_m, passages_m = np.zeros(len(rows), np.int64), np.zeros(len(rows)), np.zeros(len(rows))
-    offsets_m, count = np.zeros((len(rows), 2)), 0
-    for row in rows:
+    offsets_m, similar, count = np.zeros((len(rows), 2)), np.zeros(len(rows), np.bool_), 0
+    for place in range(len(rows)):
+        row = rows[place]
         west_m, east_m = (boxes[row, 0] - lon) * east_m_per_deg, (boxes[row, 2] - lon) * east_m_per_deg
         south_m, north_m = (boxes[row, 1] - lat) * north_m_per_deg, (boxes[row, 3] - lat) * north_m_per_deg
         gap_m = box_gap_m(own, Box(west_m, south_m, east_m, north_m))
-        if could_matter(gap_m, heights_m[row], own_height_m, own_span_m):
-            kept[count], gaps_m[count] = row, gap_m
+        if could_matter(gap_m, tops_m[place], own_height_m, own_span_m):
+            kept[count], gaps_m[count], similar[count] = place, gap_m, is_similar(tops_m[place], own_height_m)
             offsets_m[count, 0] = (centres[row, 0] - lon) * east_m_per_deg - own_centre_m[0]
             offsets_m[count, 1] = (centres[row, 1] - lat) * north_m_per_deg - own_centre_m[1]
             passages_m[count] = passage_width_m(hull_m, offsets_m[count, 0], offsets_m[count, 1])
             count += 1
-    return Candidates(kept[:count], gaps_m[:count], offsets_m[:count], passages_m[:count])
+    return Candidates(kept[:count], gaps_m[:count], offsets_m[:count], passages_m[:count], similar[:count])
 
 
 def importance(height_m: Floats, gap_m: Floats, on_chart: Mask, own_width_m: float) -> Floats:
@@ -135,21 +136,19 @@ def governing_walls(factors: Floats, heights_m: Floats, own_height_m: float) -> 
     return governing
 
 
-def is_affected(height_m: float, own_height_m: float, its_roof_m: float, wall_factor: float) -> bool:
-    """Affected: a low roof whose reference height the subject raises, or a wall that faces it across a passage."""
-    comparable = OURS.facade_height_ratio <= height_m / own_height_m <= 1 / OURS.facade_height_ratio
+def is_affected(height_m: float, own_top_m: float, its_roof_m: float, wall_factor: float) -> bool:
+    """Affected: a low roof whose reference height the subject raises, or a wall that faces it across a passage.
+
+    `own_top_m` is the subject's top above the neighbour's ground.
+    """
+    comparable = OURS.facade_height_ratio * own_top_m <= height_m <= own_top_m / OURS.facade_height_ratio
     return its_roof_m > height_m or (comparable and wall_factor >= OURS.affecting_wall_factor)
 
 
-@kernel("float64[::1], float64, boolean[::1], float64[:], float64[::1], float64[::1]")
-def find_effects(
-    heights_m: Floats, own_height_m: float, on_chart: Mask, factors: Floats, own_roofs_m: Floats, its_roofs_m: Floats
-) -> Effects:
-    """From each neighbour's facing-wall factor, and the reference heights of the subject's roof and of its own."""
-    count = len(heights_m)
-    loads_wall, affected, matters = np.zeros(count, np.bool_), np.zeros(count, np.bool_), np.zeros(count, np.bool_)
-    for one in range(count):
-        loads_wall[one] = factors[one] > 1 and heights_m[one] / own_height_m >= OURS.facade_height_ratio
-        affected[one] = is_affected(heights_m[one], own_height_m, its_roofs_m[one], factors[one])
-        matters[one] = on_chart[one] or loads_wall[one] or own_roofs_m[one] > own_height_m or affected[one]
-    return Effects(loads_wall, affected, matters)
+@kernel("float64[::1], float64[::1], float64[::1], float64[:]")
+def find_affected(heights_m: Floats, own_tops_m: Floats, its_roofs_m: Floats, factors: Floats) -> Mask:
+    """`is_affected` for each neighbour."""
+    affected = np.zeros(len(heights_m), np.bool_)
+    for one in range(len(heights_m)):
+        affected[one] = is_affected(heights_m[one], own_tops_m[one], its_roofs_m[one], factors[one])
+    return affected

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pipelines.interference.assess import height_advice
+from pipelines.interference.advice import height_advice
 from pipelines.loads.climate import Climate
 from pipelines.loads.description import ROOFS, has_inside, has_own_roof
 from pipelines.messages import message

@@ -13,6 +13,7 @@ from pipelines.models.loads_request import LoadsRequest, Parameters
 from pipelines.models.loads_result import Refusal
 from pipelines.models.result import Assessment, Message, SlopeFound, Topography
 from pipelines.pressure.periods import at_return_period, check_order
+from pipelines.severity import Findings, judged_at
 from pipelines.topography.eta import eta_at
 from windcodes.editions import CURRENT, RULES, Edition
 from windcodes.gb50009 import exposure
@@ -172,7 +173,7 @@ def from_assessment(request: LoadsRequest, site: Assessment) -> Climate:
         "eta_taken_as_one": any(one.topography.status == "not_assessed" for one in site.directions),
         "interference_taken_as_one": site.interference.status == "not_assessed",
     }
-    warnings = [message(code) for code in missing if missing[code]]
+    warnings = list(judged_at(Findings.of(site), (message(code) for code in missing if missing[code])))
     basic = site.basic_pressure
     pressures = _floored(basic.return_period_kpa, floors), basic.return_period_years, basic.w10_kpa, basic.w0_kpa
     return Climate(CURRENT, request.coefficients, *pressures, directions, plain, warnings, floors)

@@ -1,6 +1,7 @@
 """What a caller asks for. Unknown keys are refused, so that a misspelt override is never dropped."""
 
 from contextlib import suppress
+from operator import not_
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
@@ -207,6 +208,9 @@ class Overrides(DirectionalValues):
     offshore_km: Number | None = Field(None, ge=0, le=2000, description="Distance from the coast")
     valley_eta: Number | None = Field(
         None, ge=VALLEY_ETA[0], le=VALLEY_ETA[1], description="Applied if the site is in a closed valley"
+    )
+    two_neighbours: bool = Field(
+        False, exclude_if=not_, description="Apply the two-neighbour chart wherever a pair lies on it"
     )
     directions: tuple[DirectionOverride, ...] = Field((), max_length=max(DIRECTION_COUNTS))
 

@@ -100,6 +100,7 @@ class Roughness(ResultModel):
     half_circle_all_data_m: float = Field(description="The same mean over all evidence")
     reaches: tuple[Reach, ...] = Field(description="At 2 km, and at 20 H above 100 m")
     borderline: bool
+    could_be: Category | None = Field(None, description="Of a borderline direction: the smoother category, if any")
     clause: str = "GB 50009-2012 8.2.1 and its commentary; GB 55001-2021 4.6.3"
 
 
@@ -133,10 +134,29 @@ class Topography(ResultModel):
     clause: str = "GB 50009-2012 8.2.2, 8.2.3; GB 55001-2021 4.6.6"
 
 
+class Placed(ResultModel):
+    """A nearby building."""
+
+    name: str | None
+    lon: float
+    lat: float
+    height_m: float = Field(description="Above its own ground")
+    top_m: float | None = Field(None, description="Above the subject's ground, as the rules take it; null with no DEM")
+    bearing_deg: float = Field(description="From the subject to the neighbour")
+
+
+class Interferer(Placed):
+    distance_m: float = Field(description="From centre to centre")
+
+
 class DirectionInterference(ResultModel):
     status: Status
     along_wind: float | None
     across_wind: float | None
+    along_wind_neighbour: Interferer | None = Field(None, description="Which governs the chart; the nearest of equals")
+    across_wind_neighbour: Interferer | None = None
+    two_neighbours: float | None = Field(None, description="Along the wind, by the commentary's figure 8")
+    pair: tuple[Interferer, ...] = Field((), description="That figure's A and B")
 
 
 class Direction(ResultModel):
@@ -159,13 +179,8 @@ class Subject(ResultModel):
     footprint: tuple[tuple[float, float], ...] = Field(description="WGS 84")
 
 
-class Neighbour(ResultModel):
-    name: str | None
-    lon: float
-    lat: float
-    height_m: float
+class Neighbour(Placed):
     gap_m: float = Field(description="Clear distance between the plans")
-    bearing_deg: float = Field(description="From the subject to the neighbour")
     along_wind: float | None = Field(description="Largest chart value; null if the height is not similar")
     across_wind: float | None = Field(description="Largest chart value, before the clause's limit")
     facing_wall_factors: tuple[float, float, float] | None = Field(
@@ -179,6 +194,7 @@ class Interference(ResultModel):
     status: Status
     along_wind: float | None = Field(description="The largest of all directions")
     across_wind: float | None
+    two_neighbours: float | None = Field(None, description="The largest; applied only by overrides.two_neighbours")
     subject: Subject | None
     neighbours: tuple[Neighbour, ...] = Field(description="Those that matter, the most important first")
     neighbour_count: int = Field(description="How many matter, listed or not")

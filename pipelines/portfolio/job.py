@@ -44,6 +44,7 @@ class Counts:
     errors: int
     needing_data: int
     needing_wind_tunnel: int
+    with_high_warnings: int
 
 
 def too_many_rows(limit: int) -> InputError:
@@ -173,11 +174,20 @@ class Job:
             "CREATE TEMP TABLE ranks (n INTEGER PRIMARY KEY, rank INTEGER);"
             "INSERT INTO ranks SELECT n, rank() OVER (ORDER BY peak_kpa DESC) FROM outcomes WHERE peak_kpa IS NOT NULL"
         )
-        flags = (f"total(json_extract(result, '$.{name}'))" for name in ("needs_data", "needs_wind_tunnel"))
+        names = "needs_data", "needs_wind_tunnel", "high_warnings"
+        flags = (f"total(json_extract(result, '$.{name}') > 0)" for name in names)
         found = self._db.execute(
             f"SELECT count(*), total(peak_kpa IS NULL), {', '.join(flags)} FROM outcomes"
         ).fetchone()
         return Counts(*map(int, found))
+
+    def most_warned(self, count: int) -> list[tuple[str, dict[str, Any]]]:
+        """The ids and results of the sites with the most high warnings, the more exposed first among equals."""
+        query = (
+            "SELECT id, result, json_extract(result, '$.high_warnings') AS high FROM sites JOIN outcomes USING (n) "
+            "WHERE high > 0 ORDER BY high DESC, peak_kpa DESC, n LIMIT ?"
+        )
+        return [(name, json.loads(result)) for name, result, _ in self._db.execute(query, [count])]
 
     def most_overtaken(self, count: int) -> list[tuple[str, dict[str, Any]]]:
         """The ids and results of the sites whose loads have risen most since their design, if they have."""

@@ -56,6 +56,7 @@ RESULT_COLUMNS: dict[str, type] = {
     "lat_wgs84": float,
     "warnings": str,
     "relief": str,
+    "high_warnings": int,
 }
 DIRECTION_COLUMNS = (
     "wind_from_deg",
@@ -68,6 +69,7 @@ DIRECTION_COLUMNS = (
     "eta_top",
     "along_wind",
     "across_wind",
+    "two_neighbours",
 )
 
 logger = logging.getLogger("windsite")
@@ -130,12 +132,14 @@ def _tables(result: Assessment) -> dict[str, Any]:
                     one.topography.eta_top,
                     one.interference.along_wind,
                     one.interference.across_wind,
+                    one.interference.two_neighbours,
                 ),
             )
             for one in result.directions
         ],
         "warnings": [
-            (one.code, one.message, one.message_zh) for one in (*result.warnings, *result.interference.wind_tunnel)
+            (one.code, one.message, one.message_zh, one.severity)
+            for one in (*result.warnings, *result.interference.wind_tunnel)
         ],
     }
 
@@ -157,6 +161,7 @@ def _outcome(result: Assessment | InputError, row: dict[str, Any], detail: Detai
     screened = any(one.roughness.basis == "builtin" and one.roughness.category != "A" for one in result.directions)
     # A DEM is of no help beyond the end of the offshore table, but eta is missing there whatever the relief.
     needs_dem = missing["eta"] and (result.site.relief != "low" or result.site.offshore_km > OFFSHORE_TABLE_END_KM)
+    high = [one.code for one in result.warnings if one.severity == "high"]
     values = {
         "status": "ok",
         "w0_kpa": result.basic_pressure.w0_kpa,
@@ -177,6 +182,9 @@ def _outcome(result: Assessment | InputError, row: dict[str, Any], detail: Detai
         "lon_wgs84": result.site.lon,
         "lat_wgs84": result.site.lat,
         "warnings": "; ".join(dict.fromkeys(one.code for one in result.warnings)),
+        "high_warnings": len(high),
+        # Not a column: the summary names them.
+        "high_codes": ", ".join(dict.fromkeys(high)),
     }
     values |= ratios
     extra = None if detail == "none" else result.model_dump_json() if detail == "full" else json.dumps(_tables(result))

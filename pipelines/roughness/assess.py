@@ -98,7 +98,7 @@ def assess_roughness(context: Context, cleared: Cleared | None) -> list[Roughnes
     for index, bearing_deg in enumerate(context.bearings_deg):
         if source := context.overriding(bearing_deg, "roughness"):
             context.record(source, "roughness", directions[index].category, bearing_deg)
-            changes = {"category": source.roughness, "basis": "user", "borderline": False}
+            changes = {"category": source.roughness, "basis": "user", "borderline": False, "could_be": None}
             directions[index] = directions[index].model_copy(update=changes)
     _warn(context, directions, whole_fetch)
     return directions

@@ -74,4 +74,5 @@ def classify(half: HalfCircle, wedges: list[Wedge], coverage: float) -> Roughnes
         half_circle_all_data_m=round(half.height_m, 2),
         reaches=tuple(reaches),
         borderline=smoother != rougher,
+        could_be=smoother if smoother < category else None,
     )

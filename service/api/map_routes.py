@@ -11,7 +11,6 @@ from pydantic import Field
 from starlette.exceptions import HTTPException
 
 from pipelines.explain.overview import OverviewRequest, overview
-from pipelines.messages import GAP_CODES
 from pipelines.models.request import Number, RequestModel
 from pipelines.pressure.contour_map import ISOLINES_FILE
 from service.api import change_routes
@@ -77,7 +76,6 @@ async def _config(service: Shared) -> dict[str, Any]:
     return {
         "labels": labels("terms") | labels("page"),
         "needs_key": bool(service.settings.api_keys),
-        "gap_codes": GAP_CODES,
         "height_colours": basemap.HEIGHT_COLOURS,
     }
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from geodata.errors import InputError
-from service.cli.common import Data, Json, Lang, Online, print_json, reporting_errors
+from service.cli.common import AllWarnings, Data, Json, Lang, Online, print_json, reporting_errors
 from service.cli.fetching import catalog_for
 
 
@@ -38,6 +38,7 @@ def assess(
     w0: Annotated[float | None, typer.Option("--w0", help="Use this basic pressure, in kPa.")] = None,
     data: Data = None,
     online: Online = False,
+    all_warnings: AllWarnings = False,
     as_json: Json = False,
     lang: Lang = None,
 ) -> None:
@@ -81,4 +82,4 @@ def assess(
     else:
         from service.cli.assessment_view import show_assessment
 
-        show_assessment(result, words)
+        show_assessment(result, words, all_warnings=all_warnings)

@@ -5,15 +5,16 @@ from collections.abc import Iterator
 from rich.table import Table
 from rich.text import Text
 
+from pipelines.messages import ranked
 from pipelines.models.result import Assessment, Interference
 from service.cli.display import MISSING, Page, columns, number, pairs, text
+from service.cli.warnings_view import show_further, show_leading
 from service.language import Words
-from service.wording import compass_point, override_texts
+from service.wording import compass_point, governing_neighbours, override_texts
 
 SHOWN_NEIGHBOURS = 8
 SHOWN_STATIONS = 3
 CATEGORY_STYLES = {"A": "bold cyan", "B": "bold green", "C": "bold yellow", "D": "bold red"}
-HEADLINE_CODES = ("made_up_data", "place_point", "screening", "download_incomplete")
 WANTING_DATA_CODES = ("screening", "download_incomplete", "eta_not_assessed", "interference_not_assessed")
 
 
@@ -94,18 +95,21 @@ def _design_rows(result: Assessment, words: Words) -> Iterator[tuple[str, Text]]
     if interference.status == "assessed":
         line = words("factors_line", along=interference.along_wind, across=interference.across_wind)
         yield words("interference"), text(line, "bold")
+        yield from (("", text(one)) for one in dict.fromkeys(governing_neighbours(result, words).values()))
+        if interference.two_neighbours:
+            yield "", text(words("two_neighbours_line", factor=interference.two_neighbours))
     else:
         yield words("interference"), missing
     yield words("worst_wind"), text(words("worst_line", bearing=design.wind_from_deg))
 
 
 def _neighbour_table(interference: Interference, words: Words) -> Table:
-    keys = "name", "height_m", "gap_m", "bearing", "chart", "wall", "roof", "affected"
+    keys = "name", "top_m", "gap_m", "bearing", "chart", "wall", "roof", "affected"
     table = columns(map(words, keys), right_aligned=range(1, 7))
     for one in interference.neighbours[:SHOWN_NEIGHBOURS]:
         table.add_row(
             text(one.name or MISSING),
-            number(one.height_m, 0),
+            number(one.top_m or one.height_m, 0),
             number(one.gap_m, 0),
             f"{one.bearing_deg:.0f}°",
             _factors(one.along_wind, one.across_wind),
@@ -123,10 +127,10 @@ def _override_lines(result: Assessment, words: Words) -> Iterator[str]:
         yield "  ".join(filter(None, (line, one.reason)))
 
 
-def show_assessment(result: Assessment, words: Words) -> None:
+def show_assessment(result: Assessment, words: Words, *, all_warnings: bool = False) -> None:
     """Print the site, w0, the directions, the design values, the neighbours and the warnings."""
-    page, interference = Page(), result.interference
-    page.headlines(words.of(one) for one in result.warnings if one.code in HEADLINE_CODES)
+    page, interference, warnings = Page(), result.interference, ranked(result.warnings)
+    show_leading(page, warnings, words)
     page.print(pairs(site_rows(result, words)), "", _direction_table(result, words), text(words("table_key"), "dim"))
     page.section(words("design"), pairs(_design_rows(result, words)))
     shown = min(len(interference.neighbours), SHOWN_NEIGHBOURS)
@@ -134,9 +138,7 @@ def show_assessment(result: Assessment, words: Words) -> None:
     page.section(title, _neighbour_table(interference, words))
     page.bullets(words("overrides"), _override_lines(result, words))
     page.bullets(words("wind_tunnel"), map(words.of, interference.wind_tunnel))
-    # The headline and the wind tunnel advice are already on the screen.
-    rest = (one for one in result.warnings if one.code not in (*HEADLINE_CODES, "wind_tunnel_advised"))
-    page.bullets(words("warnings"), map(words.of, rest), "!", "yellow")
+    show_further(page, warnings, words, all_warnings=all_warnings)
     if any(one.code in WANTING_DATA_CODES for one in result.warnings):
         page.print("", text(words("data_advice")))
     page.print("", text(f"{words('sources')}: {'; '.join(source.name for source in result.sources)}", "dim"))

@@ -52,8 +52,13 @@ def _lacks_dem_in_hills(site: Finished) -> bool:
 
 
 def show_summary(records: Records, counts: Counts, words: Words) -> None:
-    """Rank the exposure, and list the sites that need better data, a wind tunnel or a correction."""
+    """Rank the sites by high warnings and by exposure, and list those that need data, a test or a correction."""
     page, found = Page(), _leading(records, counts)
+    table = columns((words("site"), words("high_count"), words("peak"), ""), right_aligned=(1, 2))
+    for name, values in records.job.most_warned(LISTED):
+        peak = number(values["peak_pressure_kpa"])
+        table.add_row(text(name), str(values["high_warnings"]), peak, values["high_codes"])
+    page.section(words("most_warned", count=counts.with_high_warnings), table)
     headers = words("rank"), words("site"), words("peak"), "w0", words("class"), words("eta_top"), words("not_assessed")
     table = columns(headers, right_aligned=(0, 2, 3, 5))
     for one in found["ok"]:

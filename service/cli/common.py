@@ -18,6 +18,7 @@ Data = Annotated[
 ]
 Online = Annotated[bool, typer.Option("--online", help="First fetch the public data that is lacking.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+AllWarnings = Annotated[bool, typer.Option("--all-warnings", help="Also print those of severity info.")]
 Lang = Annotated[Language | None, typer.Option("--lang", help="Default: from the locale.", case_sensitive=False)]
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from service.cli.common import Data, Json, Lang, Online, print_json, reporting_errors
+from service.cli.common import AllWarnings, Data, Json, Lang, Online, print_json, reporting_errors
 from service.cli.fetching import catalog_for
 
 
@@ -13,6 +13,7 @@ def loads(
     request_file: Annotated[Path, typer.Argument(metavar="REQUEST.json", help="A site or parameters, and a building.")],
     data: Data = None,
     online: Online = False,
+    all_warnings: AllWarnings = False,
     as_json: Json = False,
     lang: Lang = None,
 ) -> None:
@@ -30,4 +31,4 @@ def loads(
     else:
         from service.cli.loads_view import show_loads
 
-        show_loads(result, catalog, words)
+        show_loads(result, catalog, words, all_warnings=all_warnings)

@@ -7,12 +7,13 @@ from rich.text import Text
 
 from geodata.store.catalog import Catalog
 from pipelines.explain.study import Study
-from pipelines.messages import gaps
+from pipelines.messages import ranked
 from pipelines.models.load_parts import Check, Step
 from pipelines.models.loads_result import Axis, Loads
 from service.cli.assessment_view import site_rows
 from service.cli.blocks import show_blocks
 from service.cli.display import Page, columns, number, pairs, text
+from service.cli.warnings_view import show_further, show_leading
 from service.language import Words
 from service.report.description import description_rows
 from service.report.parts import Report
@@ -93,11 +94,10 @@ def show_totals(result: Loads, words: Words) -> None:
     Page().section(words("loads_basis"), pairs(rows))
 
 
-def show_loads(result: Loads, catalog: Catalog, words: Words) -> None:
+def show_loads(result: Loads, catalog: Catalog, words: Words, *, all_warnings: bool = False) -> None:
     """Print what was not assessed, the site, each block, the floors and the warnings."""
-    page = Page()
-    headlines = gaps(result.warnings)
-    page.headlines(map(words.of, headlines))
+    page, warnings = Page(), ranked(result.warnings)
+    show_leading(page, warnings, words)
     rows = list(site_rows(result.assessment, words)) if result.assessment else []
     basis = words("basis_line", edition=result.edition, pressure=result.pressure_kpa, years=result.return_period_years)
     page.print(
@@ -116,5 +116,4 @@ def show_loads(result: Loads, catalog: Catalog, words: Words) -> None:
         show_blocks(page, report.words(key), blocks)
     page.bullets(words("floors"), map(words.of, result.floors), "*")
     page.bullets(words("wind_tunnel"), map(words.of, result.wind_tunnel))
-    rest = (one for one in result.warnings if one not in headlines and one.code != "wind_tunnel_advised")
-    page.bullets(words("warnings"), map(words.of, rest), "!", "yellow")
+    show_further(page, warnings, words, all_warnings=all_warnings)

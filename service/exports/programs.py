@@ -5,7 +5,7 @@ from importlib.metadata import version
 
 from pipelines.explain.handoff import Handoff, Pattern, hand_off, parse_nodes
 from pipelines.explain.study import Study
-from pipelines.messages import GAP_CODES
+from pipelines.messages import ranked
 from service.documents.model import Block, Cell, Document, Number, Paragraph, Section, Table, clean
 from service.language import Words
 from windcodes.gb50009.exposure import CATEGORIES
@@ -127,15 +127,11 @@ def _joint_loads(values: Handoff, nodes: Sequence[int]) -> Table:
 
 
 def _notes(study: Study, values: Handoff, words: Words, *, dialog: bool) -> list[Paragraph]:
-    """What was not assessed travels with the numbers."""
+    """What may be too low, or was not assessed, travels with the numbers."""
     about = " · ".join(filter(None, (study.project, f"windsite {version('windsite')}", "kN, m")))
-    gaps = [Paragraph(words.of(one), "alert") for one in study.warnings if one.code in GAP_CODES]
-    notes = (
-        *values.dialog_notes * dialog,
-        *values.force_notes,
-        *(one for one in study.warnings if one.code not in GAP_CODES),
-        *study.wind_tunnel,
-    )
+    warnings = ranked(study.warnings)
+    gaps = [Paragraph(words.of(one), "alert") for one in (*warnings.high, *warnings.gaps)]
+    notes = (*values.dialog_notes * dialog, *values.force_notes, *warnings.medium, *warnings.info, *study.wind_tunnel)
     return [Paragraph(" ".join(about.split())), *gaps, *(Paragraph(words.of(one)) for one in dict.fromkeys(notes))]
 
 

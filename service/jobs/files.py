@@ -22,7 +22,16 @@ LARGEST_EXPANSION = 10
 """A compressed upload may unpack to this many times the limit on uploads."""
 DRAWN_SITES = 20_000
 LISTED_ERRORS = 20
-POINT_COLUMNS = ("lon_wgs84", "lat_wgs84", "peak_pressure_kpa", "w0_kpa", "roughness", "eta_top", "not_assessed")
+POINT_COLUMNS = (
+    "lon_wgs84",
+    "lat_wgs84",
+    "peak_pressure_kpa",
+    "w0_kpa",
+    "roughness",
+    "eta_top",
+    "not_assessed",
+    "high_warnings",
+)
 
 
 def _unpacked_bytes(path: Path) -> int:

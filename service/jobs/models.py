@@ -30,6 +30,7 @@ class Summary(ResultModel):
     errors: int
     needing_data: int
     needing_wind_tunnel: int
+    with_high_warnings: int | None = Field(None, description="Null for a job that an earlier release finished")
 
 
 class JobState(ResultModel):

@@ -12,7 +12,15 @@ from service.documents.sheets import display_width
 from service.portfolio_files.records import Records
 
 SHEET_ROWS = 1_048_576
-RANKING_COLUMNS = ("exposure_rank", "peak_pressure_kpa", "needs_data", "needs_wind_tunnel", "not_assessed", "place")
+RANKING_COLUMNS = (
+    "exposure_rank",
+    "peak_pressure_kpa",
+    "needs_data",
+    "needs_wind_tunnel",
+    "not_assessed",
+    "place",
+    "high_warnings",
+)
 _WIDTHS = {"error": 40, "place": 28, "warnings": 60, "message": 120, "code": 30, "not_assessed": 18, "id": 14}
 
 
@@ -49,14 +57,15 @@ def write_workbook(path: Path, records: Records) -> None:
     with xlsxwriter.Workbook(path, {"constant_memory": True, "use_zip64": True}) as book:
         summary = _Sheet(book, "summary", records.columns)
         directions = _Sheet(book, "directions", ("id", *DIRECTION_COLUMNS))
-        warnings = _Sheet(book, "warnings", ("id", "code", "message"))
+        warnings = _Sheet(book, "warnings", ("id", "code", "message", "severity"))
         for one, row in records.typed():
             summary.add(row)
             tables = json.loads(one.detail) if one.detail else {}
             for direction in tables.get("directions", ()):
                 directions.add((one.id, *direction))
-            for code, *texts in tables.get("warnings", ()):
-                warnings.add((one.id, code, texts[records.chinese]))
+            # A job that an earlier release began has rows with no severity.
+            for code, english, chinese, *severity in tables.get("warnings", ()):
+                warnings.add((one.id, code, chinese if records.chinese else english, *severity))
         ranking = _Sheet(book, "ranking", ("id", *RANKING_COLUMNS))
         for one in records.finished(ranked=True):
             ranking.add((one.id, *(one.values[name] for name in RANKING_COLUMNS)))

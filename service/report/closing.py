@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from pipelines.messages import GAP_CODES
+from pipelines.messages import GAP_CODES, ranked
 from pipelines.models.request import TellingModel
 from pipelines.thresholds import Thresholds
 from service.documents.model import MISSING, Block, Paragraph, Table, clean
@@ -38,11 +38,16 @@ def override_blocks(report: Report) -> Iterator[Block]:
 
 
 def warning_blocks(report: Report) -> Iterator[Block]:
-    warnings, words = report.study.warnings, report.words
-    gaps = [Paragraph(words.of(one), "alert") for one in warnings if one.code in GAP_CODES]
-    yield from gaps or [Paragraph(words("no_gaps"))]
-    yield from (Paragraph(words.of(one), "item") for one in warnings if one.code not in GAP_CODES)
+    warnings, words = ranked(report.study.warnings), report.words
+    yield from (Paragraph(words("high_line", text=words.of(one)), "alert") for one in warnings.high)
+    yield from (Paragraph(words.of(one), "alert") for one in warnings.gaps)
+    if not any(one.code in GAP_CODES for one in report.study.warnings):
+        yield Paragraph(words("no_gaps"))
+    yield from (Paragraph(words.of(one), "item") for one in warnings.medium)
     yield from (Paragraph(words.of(one), "item") for one in report.study.wind_tunnel)
+    if warnings.info:
+        yield report.heading("for_information")
+        yield from (Paragraph(words.of(one), "note") for one in warnings.info)
 
 
 def threshold_blocks(report: Report) -> Iterator[Block]:

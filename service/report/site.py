@@ -1,11 +1,11 @@
 """The sections on the site: plan, directions, terrain, basic pressure and neighbours."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
-from pipelines.models.result import Direction
+from pipelines.models.result import Assessment, Direction, Interferer, Neighbour
 from pipelines.topography.eta import REFERENCE_HEIGHT_M, working
 from service.documents.model import MISSING, Block, Cell, Number, Paragraph, Table
 from service.figures import site as figures
@@ -136,6 +136,33 @@ def pressure_blocks(report: Report) -> Iterator[Block]:
         yield from report.picture(report.label("pressure_caption"), (100, 95), draw)
 
 
+def _governing_blocks(result: Assessment, listed: Sequence[Neighbour], report: Report) -> Iterator[Block]:
+    numbers = {(one.lon, one.lat): f"#{number}" for number, one in enumerate(listed, 1)}
+
+    def who(*members: Interferer | None) -> str:
+        names = [
+            numbers.get(
+                (one.lon, one.lat), f"{one.top_m or one.height_m:.0f} m, {one.distance_m:.0f} m, {one.bearing_deg:.0f}°"
+            )
+            for one in filter(None, members)
+        ]
+        return " + ".join(names) or MISSING
+
+    rows = [
+        [
+            report.bearing(one.wind_from_deg),
+            *map(who, (found.along_wind_neighbour, found.across_wind_neighbour)),
+            f"{found.two_neighbours:.2f}: {who(*found.pair)}" if found.pair else MISSING,
+        ]
+        for one in result.directions
+        if (found := one.interference).along_wind_neighbour or found.across_wind_neighbour or found.pair
+    ]
+    if rows:
+        yield report.heading("governing_neighbours")
+        yield Table(report.labels("wind_from", "along_short", "across_short", "pair_short"), rows, (1, 2.2, 2.2, 3.8))
+        yield report.note("governing_key")
+
+
 def neighbour_blocks(report: Report) -> Iterator[Block]:
     result, words = report.study.site(), report.words
     found = result.interference
@@ -154,7 +181,7 @@ def neighbour_blocks(report: Report) -> Iterator[Block]:
         rows: list[list[Cell]] = [
             [
                 f"{number}  {one.name or ''}".strip(),
-                *(Number(value, 0) for value in (one.height_m, one.gap_m, one.bearing_deg)),
+                *(Number(value, 0) for value in (one.height_m, one.top_m, one.gap_m, one.bearing_deg)),
                 *map(Number, (one.along_wind, one.across_wind, (one.facing_wall_factors or [None])[0])),
                 Number(one.roof_reference_height_m, 0),
                 words("yes") if one.affected else MISSING,
@@ -164,6 +191,7 @@ def neighbour_blocks(report: Report) -> Iterator[Block]:
         keys = (
             "building",
             "height_m",
+            "top_m",
             "gap_m",
             "bearing",
             "along_short",
@@ -172,8 +200,9 @@ def neighbour_blocks(report: Report) -> Iterator[Block]:
             "roof_height",
             "affected",
         )
-        yield Table(report.labels(*keys), rows, (2.4, *[1] * 8))
+        yield Table(report.labels(*keys), rows, (2.4, *[1] * 9))
         yield report.note("neighbours_key")
+        yield from _governing_blocks(result, listed, report)
     if found.wind_tunnel:
         yield report.heading("wind_tunnel")
         yield from (Paragraph(words.of(one), "item") for one in found.wind_tunnel)

@@ -1,19 +1,22 @@
-"""The first page: what was asked, the values to design with, and what is missing."""
+"""The first page: what was asked, what may be too low, and the values to design with."""
 
 from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 
-from pipelines.messages import gaps
+from pipelines.messages import in_ranges, ranked
 from pipelines.models.load_parts import Check
 from pipelines.models.loads_result import Axis, Loads
 from pipelines.models.result import Assessment
+from pipelines.thresholds import THRESHOLDS
+from pipelines.topography.eta import REFERENCE_HEIGHT_M, worst_eta
 from service.documents.model import Block, Cell, Number, Paragraph, Table
 from service.language import Words
 from service.report.parts import Report
-from service.wording import override_texts
+from service.wording import governing_neighbours, override_texts
 
 Row = tuple[Cell, Cell, Cell]
-MOST_ALERTS = 5
+MOST_WARNINGS = 6
+"""On the first page, unless more are high."""
 
 
 def _about(report: Report) -> Iterator[tuple[str, str]]:
@@ -32,19 +35,54 @@ def _about(report: Report) -> Iterator[tuple[str, str]]:
     yield words("program"), f"windsite {version('windsite')}"
 
 
+def _roughness_basis(result: Assessment, words: Words) -> str:
+    winds = [one.wind_from_deg for one in result.directions]
+    smoothest = [one.roughness.category == result.design.roughness for one in result.directions]
+    if all(smoothest):
+        return words("every_direction")
+    others = sorted({one.roughness.category for one in result.directions})[1:]
+    return words("smoothest_from", winds=in_ranges(winds, smoothest), others=", ".join(others))
+
+
+def _eta_basis(result: Assessment, name: str, z_m: float, words: Words) -> str:
+    """The feature behind the largest eta at one height."""
+    worst = max(result.directions, key=lambda one: getattr(one.topography, name) or 0)
+    terrain = worst.topography
+    if terrain.basis == "user":
+        return words("basis_user")
+    if not terrain.slopes or worst_eta(z_m, terrain.slopes, 0) <= max(terrain.uniform_eta, 1):
+        # A slope's effect dies away with height.
+        feature = "gap" if terrain.uniform_eta > 1 else "offshore" if terrain.offshore_eta > 1 else "none"
+        return words(f"feature_{'valley' if terrain.uniform_eta < 1 else feature}")
+    slope = max(terrain.slopes, key=lambda one: worst_eta(z_m, [one], 0))
+    sizes = {"height": slope.height_m, "slope": slope.tan_alpha, "position": slope.position}
+    return words("slope_from", feature=words(f"feature_{slope.feature}"), bearing=worst.wind_from_deg, **sizes)
+
+
+def _interference_rows(result: Assessment, words: Words) -> Iterator[Row]:
+    governing = governing_neighbours(result, words)
+    is_low = result.site.height_m < THRESHOLDS.tall_building_m
+    for name in ("along_wind", "across_wind"):
+        if result.interference.status != "assessed":
+            yield words(f"field_{name}"), words("not_assessed"), "–"
+            continue
+        factor = getattr(result.interference, name)
+        given = any(one.field in (name, "two_neighbours") and one.value == factor for one in result.overrides)
+        basis = words("too_low_to_interfere", limit=THRESHOLDS.tall_building_m) if is_low else words("none_on_chart")
+        yield words(f"field_{name}"), Number(factor), words("basis_user") if given else governing.get(name, basis)
+
+
 def _site_rows(result: Assessment, report: Report) -> Iterator[Row]:
-    design, pressure, interference, words = result.design, result.basic_pressure, result.interference, report.words
+    design, pressure, words = result.design, result.basic_pressure, report.words
     source = words(f"method_{pressure.method}", station=pressure.station)
     yield report.label("field_w0_kpa"), Number(pressure.w0_kpa), source
-    yield words("roughness"), design.roughness, words("smoothest")
-    mapped = interference.status == "assessed"
-    for key, value in (
-        ("eta_10m", design.eta_10m),
-        ("eta_top", design.eta_top),
-        ("field_along_wind", interference.along_wind if mapped else None),
-        ("field_across_wind", interference.across_wind if mapped else None),
-    ):
-        yield words(key), Number(value) if value else words("not_assessed"), words("largest") if value else "–"
+    yield words("roughness"), design.roughness, _roughness_basis(result, words)
+    for name, z_m in (("eta_10m", REFERENCE_HEIGHT_M), ("eta_top", result.site.height_m)):
+        if value := getattr(design, name):
+            yield words(name), Number(value), _eta_basis(result, name, z_m, words)
+        else:
+            yield words(name), words("not_assessed"), "–"
+    yield from _interference_rows(result, words)
     yield words("worst_wind"), report.bearing(design.wind_from_deg), report.label("worst_wind_basis")
 
 
@@ -118,11 +156,14 @@ def summary_blocks(report: Report) -> Iterator[Block]:
     rows = list(_site_rows(study.assessment, report)) if study.assessment else []
     rows += [*_typed_rows(study.loads, report), *_load_rows(study.loads, report)] if study.loads else []
     yield Table((), list(_about(report)), (1, 4.5))
-    yield Table(report.labels("quantity", "value", "basis"), rows, (2.4, 1.2, 2.6))
-    alerts = gaps(study.warnings)[:MOST_ALERTS]
-    yield from (Paragraph(words.of(one), "alert") for one in alerts)
+    warnings = ranked(study.warnings)
+    yield from (Paragraph(words("high_line", text=words.of(one)), "alert") for one in warnings.high)
+    yield Table(report.labels("quantity", "value", "basis"), rows, (2.3, 0.9, 3.4))
+    shown = [*warnings.gaps, *warnings.medium][: max(MOST_WARNINGS - len(warnings.high), 0)]
+    yield from (Paragraph(words.of(one), "alert" if one in warnings.gaps else "item") for one in shown)
     counts = {
-        "warnings": len(study.warnings) - len(alerts),
+        "warnings": len(warnings.gaps) + len(warnings.medium) - len(shown),
+        "notes": len(warnings.info),
         "overrides": len(list(override_texts(study.assessment, words))) if study.assessment else 0,
     }
     yield Paragraph(words("read_on", **counts))

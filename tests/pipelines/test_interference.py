@@ -1,8 +1,9 @@
+import numpy as np
 import pytest
 import shapely
 
 import windsite
-from tests.made_up import block, codes, facing, to_wgs84
+from tests.made_up import at, block, codes, facing, said, severities, to_wgs84
 
 SQUARE = {"width_m": 30, "depth_m": 30}
 B = 30
@@ -140,3 +141,97 @@ def test_gaps_in_the_evidence_are_named(region):
     region.landcover(lambda x, y: 50)
     region.buildings([(block(100, 0, B), None), (block(-100, 0, B), 10)])
     assert {"neighbour_heights_unknown", "neighbours_unmapped"} <= codes(region.assess())
+
+
+@pytest.mark.parametrize(
+    ("rise_m", "height_m", "top_m", "along_wind"),
+    [(-30, 100, 70, 1), (-15, 100, 85, 1.1), (30, 60, 90, 1.1), (90, 12, None, 1), (-110, 100, None, 1)],
+    ids=["too low from here", "still similar", "lifted", "a house on the hill", "below the door"],
+)
+def test_tops_are_compared_from_the_subjects_ground(region, rise_m, height_m, top_m, along_wind):
+    region.dem(lambda x, y: 200 + rise_m * np.clip((y - 40) / 100, 0, 1), box_m=(-700, -700, 700, 700))
+    region.buildings([(block(3.4 * B, 7 * B, B), height_m)])
+    found = region.assess(height_m=100, building=SQUARE).interference
+    assert found.along_wind == along_wind
+    assert [one.top_m for one in found.neighbours if one.top_m >= 50] == ([top_m] if top_m else [])
+    assert bool(found.neighbours) == (rise_m > -100)
+
+
+def test_the_facade_rules_take_ground_levels_too(region):
+    region.dem(lambda x, y: 100 + 40 * np.clip((x - 20) / 20, 0, 1), box_m=(-700, -700, 700, 700), cell_m=5)
+    region.buildings([(block(0, 0, B), 45), (block(75, 0, B), 30)])
+    # Seen from above, the 45 m block is 5 m high. Seen from below, the other's top is at 60 m.
+    assert region.assess(75, 0, height_m=10).interference.neighbours[0].roof_reference_height_m is None
+    assert region.assess(height_m=20).interference.neighbours[0].roof_reference_height_m == pytest.approx(60, abs=0.1)
+    site = at() | {"height_m": 100, "building": SQUARE}
+    levels = windsite.loads(site=site, envelope={"levels_m": [55, 100]}, data=region.data).envelope.levels
+    assert [level.zones_kpa["facing_Sa"] / level.zones_kpa["Sa"] for level in levels] == pytest.approx(
+        [1.2, 1.1], abs=0.03
+    )
+
+
+def test_the_noise_of_a_surface_model_tilts_nothing(region):
+    region.dem(lambda x, y: 50 - 0.04 * y, surface=True, box_m=(-700, -700, 700, 700))
+    region.buildings([(block(3.4 * B, 7 * B, B), 82)])
+    assert region.assess(height_m=100, building=SQUARE).interference.along_wind == 1.1
+
+
+@pytest.mark.parametrize(("height_m", "expected"), [(23.9, (1, 1)), (24, (1.1, 1.2))])
+def test_the_chart_is_for_tall_buildings_but_the_envelope_rules_are_for_all(region, height_m, expected):
+    region.buildings([(block(3.4 * B, 7 * B, B), 24), (block(0, -55, B), 90)])
+    result = region.assess(height_m=height_m, building=SQUARE)
+    assert factors(result, 0) == expected
+    assert ("interference_low_building" in codes(result)) == (height_m < 24) == (not tunnel_codes(result))
+    tower = result.interference.neighbours[0]
+    assert (tower.facing_wall_factors[0], tower.roof_reference_height_m) == (1.3, pytest.approx(60, abs=0.1))
+
+
+def test_each_direction_names_its_neighbour_and_so_does_the_advice(region):
+    region.buildings([(block(s * 3.4 * B, s * 7 * B, B), {"height": 100, "name": f"{{T{s}}}"}) for s in (1, -1)])
+    result = region.assess(height_m=100, building=SQUARE)
+    for wind_from_deg, name in ((0, "{T1}"), (180, "{T-1}")):
+        found = facing(result, wind_from_deg).interference
+        assert found.along_wind_neighbour.name == found.across_wind_neighbour.name == name
+    assert all(
+        (one.interference.along_wind > 1) == bool(one.interference.along_wind_neighbour) for one in result.directions
+    )
+    assert "{T1} (100 m tall, 234 m away at 26°) gives 1.30" in result.interference.wind_tunnel[-1].message
+
+
+@pytest.mark.parametrize("hand", [1, -1])
+def test_the_two_neighbour_chart_is_reported_and_applied_on_request(region, hand):
+    region.buildings([(block(hand * y * B, x * B, B), 100) for x, y in ((3.5, 2.7), (4.5, -0.9))])
+    result = region.assess(height_m=100, building=SQUARE)
+    north = facing(result, 0).interference
+    assert (north.along_wind, north.two_neighbours, len(north.pair)) == (1.1, 1.3, 2)
+    assert (result.interference.two_neighbours, facing(result, 180).interference.two_neighbours) == (1.3, None)
+    assert severities(result)["interference_two_neighbours"] == "high"
+    assert "add 18%" in said(result, "interference_two_neighbours")
+    applied = region.assess(height_m=100, building=SQUARE, overrides={"two_neighbours": True})
+    assert (factors(applied, 0), factors(applied, 180)) == ((1.3, north.across_wind), factors(result, 180))
+    assert ("two_neighbours", 0, 1.1, 1.3) in [
+        (o.field, o.wind_from_deg, o.derived, o.value) for o in applied.overrides
+    ]
+    assert "interference_two_neighbours" not in codes(applied)
+    own = region.assess(height_m=100, building=SQUARE, overrides={"two_neighbours": True, "along_wind": 1.4})
+    assert (own.interference.along_wind, "two_neighbours_not_applied" in codes(own)) == (1.4, True)
+
+
+@pytest.mark.parametrize(
+    ("others", "height_m", "severity"),
+    [
+        ([(block(3.4 * B, 7 * B, B), None)], 100, "high"),
+        ([(block(3.4 * B, 7 * B, B), None), (block(-3.4 * B, 7 * B, B), 100)], 100, "info"),
+        ([(block(3.4 * B, 7 * B, 4), None)], 100, "info"),
+        ([(block(490, 490, B), None)], 100, "info"),
+        ([(block(3.4 * B, 7 * B, B), None)], 20, "info"),
+    ],
+    ids=["it could govern", "at the cap already", "a shed", "off the chart", "a low subject"],
+)
+def test_an_unknown_height_is_high_only_if_it_could_raise_a_factor(region, others, height_m, severity):
+    region.buildings([(block(-100, 0, B), 5), *others])
+    result = region.assess(height_m=height_m, building=SQUARE)
+    assert severities(result)["neighbour_heights_unknown"] == severity
+    assert ("add 10% to the load along the wind, and 20%" in said(result, "neighbour_heights_unknown")) == (
+        severity == "high"
+    )

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from pipelines.interference import steps
-from pipelines.interference.chart import extent_m, read_chart
+from pipelines.interference.chart import extent_m, read_chart, worst_pair
+from pipelines.interference.levels import seen_tops_m
 from pipelines.interference.steps import Box
+from windcodes.gb50009.interference import pair_chart
 
 HULL_M = np.array([(-20.0, -10), (20, -10), (20, 10), (-20, 10)])
 
@@ -18,7 +20,7 @@ def test_gap_between_boxes():
 
 @pytest.mark.parametrize(
     ("height_m", "own_height_m", "reach_m"),
-    [(30, 30, 295), (20, 30, 160), (10, 30, 60), (10, 50, 160), (200, 30, 400)],
+    [(30, 30, 295), (20, 30, 160), (10, 30, 80), (10, 50, 160), (200, 30, 400)],
     ids=["chart", "facing wall", "its roof", "low beside a tall one", "tower"],
 )
 def test_candidates(height_m, own_height_m, reach_m):
@@ -35,7 +37,7 @@ def test_candidates_are_measured_in_metres_from_the_subject():
     boxes = np.array([(100.05, 29.99, 100.07, 30.01), (101, 31, 101.1, 31.1)])
     centres, frame = (boxes[:, :2] + boxes[:, 2:]) / 2, (100.0, 30.0, 1000.0, 1000.0)
     found = steps.find_candidates(np.arange(2), boxes, centres, np.full(2, 50.0), frame, HULL_M, np.zeros(2), 50, 45)
-    assert np.concatenate([column.ravel() for column in found]) == pytest.approx([0, 30, 60, 0, 40])
+    assert np.concatenate([column.ravel() for column in found]) == pytest.approx([0, 30, 60, 0, 40, 1])
 
 
 def test_the_chart_is_read_for_similar_neighbours_and_counts_those_on_it_at_once():
@@ -60,11 +62,27 @@ def test_affected(height_m, its_roof_m, factor, affected):
     assert steps.is_affected(height_m, 100, its_roof_m, factor) == affected
 
 
-def test_a_neighbour_matters_by_any_one_rule():
-    heights_m, factors = np.array([90.0, 60, 300, 20, 20]), np.array([1, 1.1, 1, 1, 1.5])
-    own_roofs_m, its_roofs_m = np.array([100.0, 100, 120, 100, 100]), np.array([90.0, 60, 300, 30, 20])
-    effects = steps.find_effects(heights_m, 100, np.arange(5) == 0, factors, own_roofs_m, its_roofs_m)
-    assert [np.flatnonzero(column).tolist() for column in effects] == [[1], [3], [0, 1, 2, 3]]
+@pytest.mark.parametrize(
+    ("first", "second", "percent"),
+    [
+        ((8.49, 3.14), (5.51, -2.07), 25),
+        ((3.5, 2.7), (4.5, -0.9), 30),
+        ((9, 3.2), (3.2, -2.5), 20),
+        ((-0.7, 3.8), (-1, -1.8), 0),
+        ((2, 1.2), (2.3, -1.8), 15),
+        ((12.5, 5), (10.5, -2.3), 0),
+        ((8.49, 3.14), (5.5, -4), 0),
+    ],
+    ids=["as drawn", "the darkest", "both 1.20", "across l2", "both 1.15", "across l1", "only one in a zone"],
+)
+def test_the_pairs_of_figure_8(first, second, percent):
+    """Positions are read off the figure."""
+    upwind_b, sideways_b = np.transpose([first, second]).astype(float)
+    assert worst_pair(*pair_chart(), upwind_b, sideways_b, 0).percent == percent
+
+
+def test_ground_lowers_a_top_to_nothing_and_raises_it_by_at_most_its_height():
+    assert seen_tops_m(np.full(5, 40.0), np.array([np.nan, -10, -90, 30, 200])).tolist() == [40, 30, 0, 70, 80]
 
 
 def test_the_tall_the_near_and_those_on_the_chart_lead_the_list():

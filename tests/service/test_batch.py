@@ -219,7 +219,9 @@ def test_every_output_has_the_same_values_and_text_stays_text(tmp_path):
     assert [row[:3] for row in book["directions"].values][1:] == [
         ("007", one.wind_from_deg, "C") for one in single.directions
     ]
-    assert [row[1:] for row in book["warnings"].values][1:] == [(one.code, one.message) for one in single.warnings]
+    assert [row[1:] for row in book["warnings"].values][1:] == [
+        (one.code, one.message, one.severity) for one in single.warnings
+    ]
 
     spatial = geopandas.read_file("out.gpkg"), geopandas.read_parquet("out.parquet")
     for table in (pd.read_excel("out.xlsx", dtype={"id": str}), pd.DataFrame(lines), *spatial):
@@ -328,3 +330,13 @@ def test_the_summary_names_the_sites_that_the_rules_have_overtaken(tmp_path):
     result = CliRunner().invoke(app, ["batch", str(sites), "-o", str(tmp_path / "out.csv")])
     listed = result.stdout.partition("Most overtaken")[2].partition("Need better")[0]
     assert re.findall(r"00\d +(GB\S+)", listed) == ["GBJ9-87", "GB50009-2001"]
+
+
+def test_the_summary_leads_with_the_sites_that_have_most_high_warnings(tmp_path):
+    rows = ["id,lon,lat,height_m", "farm,114.9012,33.3107,300", "town,121.47,31.23,100", "hill,114.1245,22.4102,10"]
+    (tmp_path / "sites.csv").write_text("\n".join(rows))
+    output = run("batch", tmp_path / "sites.csv", "-o", tmp_path / "out.csv", "--workers", "1", "--lang", "en").stdout
+    counts = pd.read_csv(tmp_path / "out.csv").set_index("id")["high_warnings"]
+    assert counts["farm"] == 0 < counts["hill"] < counts["town"]
+    lead = output[output.index("may be too low: 2") : output.index("Most exposed")]
+    assert ("farm" not in lead, lead.index("town") < lead.index("hill"), "eta_not_assessed" in lead) == (True,) * 3

@@ -140,8 +140,17 @@ def test_loads(tmp_path, lang, expected):
         mode="json"
     )
     output = run("loads", tmp_path / "loads.json", "--lang", lang).stdout
-    assert expected[0] in output.splitlines()[0]
+    assert expected[0] in output.splitlines()[1]
     assert all(text in output for text in expected)
+
+
+def test_high_warnings_lead_and_info_is_folded():
+    command = "assess", "--lon", "114.1245", "--lat", "22.4102", "--height", "10", "--lang", "en"
+    folded, whole = (" ".join(run(*command, *more).stdout.split()) for more in ((), ("--all-warnings",)))
+    assert folded.startswith("A design value may be too low !! ")
+    assert folded.index("On the crest of a steep hill") < folded.index("Screening only")
+    assert ["Under 24 m" in text for text in (folded, whole)] == [False, True]
+    assert ["--all-warnings" in text for text in (folded, whole)] == [True, False]
 
 
 @pytest.mark.parametrize(

@@ -159,9 +159,9 @@ def test_no_base_shear_rests_on_an_assumed_plan(api):
     shown = api().post("/map/overview", json=request).json()
     in_full = api().post("/v1/loads", json=shown["loads_request"]).json()
     assert shown["figures"]["base_shears_kn"][0] == in_full["structure"]["base_shear_kn"]
-    assert shown["loads_warnings"] == [
-        one for one in in_full["warnings"] + in_full["floors"] if one not in in_full["assessment"]["warnings"]
-    ]
+    codes = [{one["code"] for one in group} for group in (*shown["warnings"], in_full["warnings"] + in_full["floors"])]
+    assert codes.pop() - set().union(*codes) == {"eta_taken_as_one", "interference_taken_as_one", "defaults_taken"}
+    assert {one["severity"] for one in shown["warnings"][0]} == {"high"}
     widening = api().post("/map/overview", json=request | {"structure": {"top_width_m": 50}}).json()
     assert (widening["structure_refusal"]["code"], widening["figures"]["base_shears_kn"]) == ("bad_taper", [])
 

@@ -37,7 +37,9 @@ def _facade(
     if given.podium_height_m != subject.podium_height_m or not subject.sections:
         check_height(given.podium_height_m, height_m, "envelope.podium_height_m", "envelope.height_m")
     found = site.interference.neighbours if site else ()
-    neighbours: list[Facing] = [(one.height_m, one.facing_wall_factors) for one in found if one.facing_wall_factors]
+    neighbours: list[Facing] = [
+        (one.top_m or one.height_m, one.facing_wall_factors) for one in found if one.facing_wall_factors
+    ]
     if other := given.neighbour:
         # Which side faces it is not known, and the longer one makes the narrower passage.
         neighbours.append((other.height_m, tuple(facing_wall_factors(other.gap_m / max(width_m, depth_m)))))

@@ -72,7 +72,7 @@ function draw() {
   showProblem(onSite ? problem : null);
   showInputs(answer);
   showSections(answer);
-  showPanel(answer, config);
+  showPanel(answer, index);
   showOffer(answer);
   showReport(answer);
   showOverrides(answer, index);

@@ -16,6 +16,7 @@ const FIELDS = {
   },
   along_wind: { directional: true, inputs: { value: range(1, 3) } },
   across_wind: { directional: true, inputs: { value: range(1, 3) } },
+  two_neighbours: { inputs: {} },
   w0_kpa: { inputs: { value: range(0.3, 5) }, excludes: ["station"] },
   station: { inputs: { value: { maxlength: 40 } }, excludes: ["w0_kpa"] },
   w10_kpa: { inputs: { value: range(0.01, 5) } },
@@ -69,7 +70,7 @@ function add(event) {
   const inputs = [...byId("override-value").querySelectorAll("[name]")];
   const values = Object.fromEntries(inputs.map((input) => [input.name, input.type === "number" ? input.valueAsNumber : input.value]));
   const replaced = (one) => one.wind === wind && [field, ...(FIELDS[field].excludes ?? [])].includes(one.field);
-  const entry = { field, wind, value: values.value ?? values, reason: byId("override-reason").value.trim() };
+  const entry = { field, wind, value: inputs.length ? (values.value ?? values) : true, reason: byId("override-reason").value.trim() };
   byId("override-reason").value = "";
   update({ overrides: [...entries().filter((one) => !replaced(one)), entry], wind: chosenWind });
 }
@@ -82,7 +83,7 @@ function card(entry, applied) {
   const where = entry.wind == null ? "" : ` · ${bearing(Number(entry.wind) % 360)}`;
   return html("li", {},
     html("div", {},
-      html("b", {}, `${t(`field_${entry.field}`)}${where}: ${shown(entry.value)}`),
+      html("b", {}, `${t(`field_${entry.field}`)}${where}: ${entry.value === true ? t("applied") : shown(entry.value)}`),
       derived.length > 0 && ` ${t("derived", { value: derived.length > 1 ? `${derived[0]}…${derived.at(-1)}` : derived[0] })}`,
       html("p", { class: "note" }, String(entry.reason ?? "")),
     ),

@@ -2,18 +2,10 @@
 
 import { CATEGORY } from "./colours.js";
 import { byId, fill, html, table } from "./dom.js";
-import { number, t, told } from "./words.js";
+import { bearing, number, t, told } from "./words.js";
 
-// The defaults are those of the cladding's zones, which only the book has.
-const SAID_ELSEWHERE = ["defaults_taken", "wind_tunnel_advised", "eta_taken_as_one", "interference_taken_as_one"];
-
-let gapCodes;
-
-const isAlert = (warning) => gapCodes.includes(warning.code);
-const otherWarnings = ({ assessment, loads_warnings: more }) =>
-  [...assessment.interference.wind_tunnel, ...assessment.warnings.filter((one) => !isAlert(one)), ...more].filter(
-    (one) => !SAID_ELSEWHERE.includes(one.code),
-  );
+const worthACheck = ({ assessment, warnings: [, , medium] }) => [...medium, ...assessment.interference.wind_tunnel];
+const alert = (text, kind) => html("p", { class: `alert ${kind}`, role: "alert" }, text);
 
 function tile(id, value, about, style) {
   return html("div", { id: `value-${id}`, class: value == null ? "tile missing" : "tile" },
@@ -26,10 +18,10 @@ function tile(id, value, about, style) {
 const pressureSource = ({ method, station }) => t(`method_${method}`, { station });
 
 function summary(answer) {
-  const { site, basic_pressure: pressure, design, interference, warnings } = answer.assessment;
+  const { site, basic_pressure: pressure, design, interference } = answer.assessment;
+  const [high, gaps] = answer.warnings;
   const ground = site.ground_elevation_m != null && t("ground", { elevation: number(site.ground_elevation_m, 0) });
-  const screening = warnings.some((one) => one.code === "screening");
-  const count = otherWarnings(answer).length;
+  const count = worthACheck(answer).length;
   const neighbours = interference.status === "assessed" ? number(interference.along_wind) : null;
   return [
     html("h2", {}, site.place ?? t("site")),
@@ -40,17 +32,18 @@ function summary(answer) {
       tile("topography", design.eta_10m && number(design.eta_10m), t("eta_about", { top: number(design.eta_top) })),
       tile("interference", neighbours, t("across_about", { across: number(interference.across_wind) })),
     ),
-    warnings.filter((one) => isAlert(one) && !(screening && one.code === "interference_not_assessed")).map((one) => html("p", { class: "alert", role: "alert" }, told(one))),
+    high.map((one) => alert([html("b", {}, `${t("may_be_too_low")}. `), told(one)], "high")),
+    gaps.map((one) => alert(told(one), "gap")),
     count > 0 && html("button", { id: "to-warnings", onclick: () => byId("warnings").scrollIntoView() }, t("warning_count", { count })),
   ];
 }
 
 function warningList(answer) {
-  const warnings = otherWarnings(answer);
-  if (!warnings.length) return [];
+  const [checks, notes] = [worthACheck(answer), answer.warnings.at(-1)];
+  const items = (warnings) => warnings.map((one) => html("li", {}, told(one)));
   return [
-    html("h2", {}, t("warning_count", { count: warnings.length })),
-    html("ul", { class: "warnings" }, warnings.map((one) => html("li", {}, told(one)))),
+    checks.length > 0 && [html("h2", {}, t("warning_count", { count: checks.length })), html("ul", { class: "warnings" }, items(checks))],
+    notes.length > 0 && html("details", { id: "notes" }, html("summary", {}, `${t("for_information")} (${notes.length})`), html("ul", {}, items(notes))),
   ];
 }
 
@@ -90,25 +83,35 @@ function pressureBars({ w0_kpa: used, map_kpa: map, nearest_stations: near, stat
   ]));
 }
 
-function details({ basic_pressure: pressure, interference, sources }) {
+function governing({ wind_from_deg: wind, interference: own }) {
+  const who = (one) => `${one.name ?? `${number(one.top_m ?? one.height_m, 0)} m`} (${number(one.bearing_deg, 0)}°, ${number(one.distance_m, 0)} m)`;
+  const rows = [
+    own.along_wind_neighbour && [t("field_along_wind"), number(own.along_wind), who(own.along_wind_neighbour)],
+    own.across_wind_neighbour && [t("field_across_wind"), number(own.across_wind), who(own.across_wind_neighbour)],
+    own.two_neighbours && [t("field_two_neighbours"), number(own.two_neighbours), own.pair.map(who).join(" + ")],
+  ].filter(Boolean);
+  return rows.length > 0 && table([t("wind_from", { bearing: bearing(wind) }), "", t("governing")], rows);
+}
+
+function details({ basic_pressure: pressure, directions, interference, sources }, index) {
   const neighbours = interference.neighbours.slice(0, 10);
-  const row = (one) => [one.name ?? `${number(one.bearing_deg, 0)}°`, number(one.height_m, 0), number(one.gap_m, 0), number(one.along_wind)];
+  const row = (one) => [one.name ?? `${number(one.bearing_deg, 0)}°`, number(one.top_m ?? one.height_m, 0), number(one.gap_m, 0), number(one.along_wind)];
   return [
     html("h2", {}, `${t("basic_pressure")}, kPa`),
     pressureBars(pressure),
     html("p", { class: "note" }, pressureSource(pressure)),
     neighbours.length > 0 && [
       html("h2", {}, t("neighbour_count", { shown: neighbours.length, count: interference.neighbour_count })),
-      table([t("name_or_bearing"), t("height_m"), t("gap_m"), t("along_wind")], neighbours.map(row)),
+      table([t("name_or_bearing"), t("top_m"), t("gap_m"), t("along_wind")], neighbours.map(row)),
+      governing(directions[index]),
     ],
     html("details", {}, html("summary", {}, t("sources")), html("ul", {}, sources.map((one) => html("li", {}, `${one.name}: ${one.licence}`)))),
   ];
 }
 
-export function showPanel(answer, config) {
-  gapCodes = config.gap_codes;
+export function showPanel(answer, index) {
   fill(byId("summary"), answer && summary(answer));
   fill(byId("warnings"), answer && warningList(answer));
   fill(byId("loads"), answer && loads(answer));
-  fill(byId("details"), answer && details(answer.assessment));
+  fill(byId("details"), answer && details(answer.assessment, index));
 }

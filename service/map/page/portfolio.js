@@ -73,7 +73,9 @@ function results(job, { sites, errors }) {
   const link = (site) => html("button", { class: "link", onclick: handler(() => openSite(job, site)) }, site.id);
   const eta = (site) => (site.eta_top == null ? html("span", { class: "missing" }, t("not_assessed")) : number(site.eta_top));
   const row = (site) => [link(site), number(site.peak_pressure_kpa), number(site.w0_kpa), site.roughness, eta(site)];
+  const warned = sites.filter((site) => site.high_warnings).sort((one, other) => other.high_warnings - one.high_warnings);
   return [
+    warned.length > 0 && table([t("may_be_too_low"), t("high_count")], warned.slice(0, LISTED).map((site) => [link(site), String(site.high_warnings)])),
     sites.length < job.total - job.summary.errors && html("p", { class: "note" }, t("drawn_only", { count: number(sites.length, 0) })),
     sites.length > 0 && table([t("most_exposed"), "kPa", "w₀", "", "η"], sites.slice(0, LISTED).map(row)),
     errors.length > 0 && html("ul", { class: "warnings" }, errors.map((one) => html("li", {}, `${t("row", one)} ${told({ message: one.error, message_zh: one.error })}`))),

@@ -218,7 +218,7 @@ def test_direction_factors():
 
 def test_from_a_coordinate_with_the_mapped_plan_on_a_hill(region):
     region.dem(lambda x, y: 50 + 100 * np.clip(1 - np.hypot(x, y) / 500, 0, 1))
-    region.buildings([(block(0, 0, 20, 30), 100), (block(200, 100, 30), 100)])
+    region.buildings([(block(0, 0, 20, 30), 100), (block(200, 100, 30), 145)])
     result = windsite.loads(site=at() | {"height_m": 100}, structure={"period_s": 2}, cladding={}, data=region.data)
     found = result.structure
     assert (found.width_m, found.depth_m, found.orientation_deg, found.interference) == (30, 20, 90, 1.1)
