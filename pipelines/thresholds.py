@@ -77,6 +77,7 @@ class Thresholds(BaseModel):
     similar_height_ratio: float = Field(0.8, description="A neighbour this tall, relative to H, is similar")
     facade_height_ratio: float = Field(0.5, description="A neighbour this tall, relative to H, is always listed")
     affecting_wall_factor: float = Field(1.2, description="A facing-wall factor this high affects the neighbour")
+    tallest_unknown_m: float = Field(200.0, description="A building of unknown height could be this tall")
     least_search_m: float = Field(500.0, description="Neighbours are sought at least this far")
     unmapped_share: float = Field(0.2, description="More built-up land than this without footprints is a warning")
     subject_snap_m: float = Field(3.0, description="A mapped building this near the point is the subject")

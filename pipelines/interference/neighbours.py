@@ -86,10 +86,9 @@ def _candidates(context: Context, plan: Plan, nearby: Buildings, rows: Ints, top
 
 
 def _factors_if_tall(context: Context, plan: Plan, nearby: Buildings, rows: Ints) -> list[float]:
-    """Each of these buildings is taken to be as tall as its plan could carry."""
-    tops_m = seen_tops_m(
-        THRESHOLDS.largest_slenderness * nearby.width_m[rows], ground_rises_m(context, nearby.centre[rows])
-    )
+    """Each of these buildings is taken to be as tall as its plan could carry, short of a landmark."""
+    heights_m = np.minimum(THRESHOLDS.largest_slenderness * nearby.width_m[rows], THRESHOLDS.tallest_unknown_m)
+    tops_m = seen_tops_m(heights_m, ground_rises_m(context, nearby.centre[rows]))
     found = _candidates(context, plan, nearby, rows, tops_m)
     highest = read_chart(plan.hull_m, found.offset_m, found.similar, context.request.directions).by_direction.max(
         axis=1

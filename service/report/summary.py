@@ -61,15 +61,29 @@ def _eta_basis(result: Assessment, name: str, z_m: float, words: Words) -> str:
 
 def _interference_rows(result: Assessment, words: Words) -> Iterator[Row]:
     governing = governing_neighbours(result, words)
-    is_low = result.site.height_m < THRESHOLDS.tall_building_m
+    limit_m = THRESHOLDS.tall_building_m
+    by_rule = words("too_low_to_interfere", limit=limit_m) if result.site.height_m < limit_m else None
     for name in ("along_wind", "across_wind"):
         if result.interference.status != "assessed":
-            yield words(f"field_{name}"), words("not_assessed"), "–"
+            yield words(f"field_{name}"), words("not_assessed"), by_rule or "–"
             continue
         factor = getattr(result.interference, name)
         given = any(one.field in (name, "two_neighbours") and one.value == factor for one in result.overrides)
-        basis = words("too_low_to_interfere", limit=THRESHOLDS.tall_building_m) if is_low else words("none_on_chart")
-        yield words(f"field_{name}"), Number(factor), words("basis_user") if given else governing.get(name, basis)
+        basis = words("basis_user") if given else governing.get(name, by_rule or words("none_on_chart"))
+        yield words(f"field_{name}"), Number(factor), basis
+
+
+def _envelope_rows(result: Assessment, words: Words) -> Iterator[Row]:
+    """What neighbours do to walls and the roof. Loads have this in their own blocks and warnings."""
+    neighbours = result.interference.neighbours
+    for label, digits, values in (
+        ("facing_wall", 2, [(one.facing_wall_factors or [0])[0] for one in neighbours]),
+        ("raised_roof", 0, [one.roof_reference_height_m or 0 for one in neighbours]),
+    ):
+        if any(values):
+            one = neighbours[values.index(max(values))]
+            where = words("across_a_gap", top=one.top_m or one.height_m, gap=one.gap_m, bearing=one.bearing_deg)
+            yield words(label), Number(max(values), digits), f"{one.name}: {where}" if one.name else where
 
 
 def _site_rows(result: Assessment, report: Report) -> Iterator[Row]:
@@ -154,19 +168,22 @@ def _load_rows(loads: Loads, report: Report) -> Iterator[Row]:
 def summary_blocks(report: Report) -> Iterator[Block]:
     study, words = report.study, report.words
     rows = list(_site_rows(study.assessment, report)) if study.assessment else []
-    rows += [*_typed_rows(study.loads, report), *_load_rows(study.loads, report)] if study.loads else []
+    rows += (
+        [*_typed_rows(study.loads, report), *_load_rows(study.loads, report)]
+        if study.loads
+        else _envelope_rows(study.site(), words)
+    )
     yield Table((), list(_about(report)), (1, 4.5))
     warnings = ranked(study.warnings)
     yield from (Paragraph(words("high_line", text=words.of(one)), "alert") for one in warnings.high)
     yield Table(report.labels("quantity", "value", "basis"), rows, (2.3, 0.9, 3.4))
     shown = [*warnings.gaps, *warnings.medium][: max(MOST_WARNINGS - len(warnings.high), 0)]
     yield from (Paragraph(words.of(one), "alert" if one in warnings.gaps else "item") for one in shown)
+    yield from (Paragraph(words.of(one), "item") for one in study.wind_tunnel[:1])
     counts = {
-        "warnings": len(warnings.gaps) + len(warnings.medium) - len(shown),
+        "warnings": len(warnings.gaps) + len(warnings.medium) - len(shown) + len(study.wind_tunnel[1:]),
         "notes": len(warnings.info),
         "overrides": len(list(override_texts(study.assessment, words))) if study.assessment else 0,
     }
     yield Paragraph(words("read_on", **counts))
-    if study.wind_tunnel:
-        yield Paragraph(words("tunnel_called_for"))
     yield Table(report.labels("prepared", "checked", "approved", "date"), [["", "", "", ""]])

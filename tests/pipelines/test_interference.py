@@ -225,8 +225,9 @@ def test_the_two_neighbour_chart_is_reported_and_applied_on_request(region, hand
         ([(block(3.4 * B, 7 * B, 4), None)], 100, "info"),
         ([(block(490, 490, B), None)], 100, "info"),
         ([(block(3.4 * B, 7 * B, B), None)], 20, "info"),
+        ([(block(3.4 * B, 7 * B, B), None)], 300, "info"),
     ],
-    ids=["it could govern", "at the cap already", "a shed", "off the chart", "a low subject"],
+    ids=["it could govern", "at the cap already", "a shed", "off the chart", "a low subject", "a landmark"],
 )
 def test_an_unknown_height_is_high_only_if_it_could_raise_a_factor(region, others, height_m, severity):
     region.buildings([(block(-100, 0, B), 5), *others])

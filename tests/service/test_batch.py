@@ -335,7 +335,7 @@ def test_the_summary_names_the_sites_that_the_rules_have_overtaken(tmp_path):
 def test_the_summary_leads_with_the_sites_that_have_most_high_warnings(tmp_path):
     rows = ["id,lon,lat,height_m", "farm,114.9012,33.3107,300", "town,121.47,31.23,100", "hill,114.1245,22.4102,10"]
     (tmp_path / "sites.csv").write_text("\n".join(rows))
-    output = run("batch", tmp_path / "sites.csv", "-o", tmp_path / "out.csv", "--workers", "1", "--lang", "en").stdout
+    output = batch(tmp_path / "sites.csv", "-o", tmp_path / "out.csv", "--workers", "1", "--lang", "en").stdout
     counts = pd.read_csv(tmp_path / "out.csv").set_index("id")["high_warnings"]
     assert counts["farm"] == 0 < counts["hill"] < counts["town"]
     lead = output[output.index("may be too low: 2") : output.index("Most exposed")]
