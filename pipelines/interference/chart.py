@@ -37,15 +37,6 @@ class Readings(NamedTuple):
     """The nearest of `most_at_once`."""
 
 
-class Pair(NamedTuple):
-    """The two-neighbour chart for one wind."""
-
-    percent: int
-    first: int
-    second: int
-    in_zones: int
-
-
 class Pairs(NamedTuple):
     """The two-neighbour chart for each direction."""
 
@@ -106,46 +97,49 @@ def _read(chart: Array, winds: Floats, hull_m: Floats, offsets_m: Floats, neares
     return Readings(by_direction, by_neighbour, most_at_once, governing, nearest_at_once)
 
 
-def worst_pair(zones: Array, limits: Array, upwind_b: Floats, sideways_b: Floats, beyond: int) -> Pair:
-    """Of neighbours at these positions, the first pair with the highest per cent, if that is `beyond` a given one.
+def worst_pair(zones: Array, limits: Array, upwind_b: Floats, sideways_b: Floats, beyond: int) -> tuple[int, int, int]:
+    """Of neighbours at these positions: the highest per cent `beyond` a given one, and the first A and B to give it.
 
     The commentary does not say which factor holds for zones of different shade, so the larger is taken.
     """
-    worst, first, second, in_zones, highest_b = beyond, NOBODY, NOBODY, 0, 0
-    for one in range(len(upwind_b)):
-        percent_a, percent_b = zone_percents(zones, upwind_b[one], sideways_b[one])
-        in_zones, highest_b = in_zones + (1 if percent_a or percent_b else 0), max(highest_b, percent_b)
-    for a in range(len(upwind_b) if highest_b else 0):
+    worst, first, second = beyond, NOBODY, NOBODY
+    for a in range(len(upwind_b)):
         percent_a = zone_percents(zones, upwind_b[a], sideways_b[a])[0]
-        for b in range(len(upwind_b) if percent_a and max(percent_a, highest_b) > worst else 0):
+        for b in range(len(upwind_b) if percent_a else 0):
             percent_b = zone_percents(zones, upwind_b[b], sideways_b[b])[1]
             is_worse = percent_b > 0 and max(percent_a, percent_b) > worst
             if is_worse and not crosses_a_limit(limits, upwind_b[a], sideways_b[a], upwind_b[b], sideways_b[b]):
                 worst, first, second = max(percent_a, percent_b), a, b
-    return Pair(worst, first, second, in_zones)
+    return worst, first, second
 
 
 @kernel("uint8[:, :, ::1], float64[:, ::1], float64[:, :, ::1], float64[:, ::1], float64[:, ::1], int64[::1]")
 def _read_pairs(
-    zones: Array, limits: Array, winds: Floats, hull_m: Floats, offsets_m: Floats, nearest_first: Ints
+    zones: Array, limits: Floats, winds: Floats, hull_m: Floats, offsets_m: Floats, nearest_first: Ints
 ) -> Pairs:
     percents, counts = np.zeros(len(winds), np.int64), np.zeros(len(winds), np.int64)
-    members = np.zeros((len(winds), 2), np.int64) + NOBODY
+    members, zoned = np.zeros((len(winds), 2), np.int64) + NOBODY, np.zeros(len(nearest_first), np.int64)
     upwind_b, sideways_b = np.zeros(len(nearest_first)), np.zeros(len(nearest_first))
     for direction in range(len(winds)):
         for wind in range(winds.shape[1]):
             east, north = winds[direction, wind, 0], winds[direction, wind, 1]
-            width_m = extent_m(hull_m, north, -east)
+            per_m = 1 / extent_m(hull_m, north, -east)
             # The figure is drawn for one hand, and holds for its mirror image too.
-            for hand in (1 / width_m, -1 / width_m):
-                for rank in range(len(nearest_first)):
-                    east_m, north_m = offsets_m[nearest_first[rank], 0], offsets_m[nearest_first[rank], 1]
-                    upwind_b[rank] = (east_m * east + north_m * north) * abs(hand)
-                    sideways_b[rank] = (east_m * north - north_m * east) * hand
-                percent, first, second, count = worst_pair(zones, limits, upwind_b, sideways_b, percents[direction])
-                if first != NOBODY:
+            for hand in (1, -1):
+                count, highest = 0, 0
+                for one in nearest_first:
+                    upwind_b[count] = (offsets_m[one, 0] * east + offsets_m[one, 1] * north) * per_m
+                    sideways_b[count] = (offsets_m[one, 0] * north - offsets_m[one, 1] * east) * per_m * hand
+                    percent_a, percent_b = zone_percents(zones, upwind_b[count], sideways_b[count])
+                    if percent_a or percent_b:
+                        zoned[count], highest = one, max(highest, percent_a, percent_b)
+                        count += 1
+                if highest <= percents[direction]:
+                    continue
+                percent, a, b = worst_pair(zones, limits, upwind_b[:count], sideways_b[:count], percents[direction])
+                if a != NOBODY:
                     percents[direction], counts[direction] = percent, count
-                    members[direction, 0], members[direction, 1] = nearest_first[first], nearest_first[second]
+                    members[direction, 0], members[direction, 1] = zoned[a], zoned[b]
     return Pairs(percents, members, counts)
 
 

@@ -78,7 +78,7 @@ def test_affected(height_m, its_roof_m, factor, affected):
 def test_the_pairs_of_figure_8(first, second, percent):
     """Positions are read off the figure."""
     upwind_b, sideways_b = np.transpose([first, second]).astype(float)
-    assert worst_pair(*pair_chart(), upwind_b, sideways_b, 0).percent == percent
+    assert worst_pair(*pair_chart(), upwind_b, sideways_b, 0)[0] == percent
 
 
 def test_ground_lowers_a_top_to_nothing_and_raises_it_by_at_most_its_height():
