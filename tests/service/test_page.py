@@ -89,6 +89,18 @@ def test_click_a_site_and_override_a_class(browser, server, demo_data, width):
         expect(page.locator("#value-roughness strong")).to_have_text(result.design.roughness)
 
 
+def test_high_warnings_lead_and_the_two_neighbour_chart_can_be_asked_for(browser, server):
+    with visit(browser, server.url + "#lon=114.1245&lat=22.4102&height_m=10") as page:
+        expect(page.locator("#summary .alert").first).to_contain_text("A design value may be too low")
+        expect(page.locator("#notes li", has_text="Under 24 m")).to_be_hidden()
+        page.click("#notes summary")
+        expect(page.locator("#notes li", has_text="Under 24 m")).to_be_visible()
+        page.select_option("#override-field", "two_neighbours")
+        page.fill("#override-reason", "the commentary")
+        page.click("#override button")
+        expect(page.locator("#warnings")).to_contain_text("two_neighbours changed nothing")
+
+
 def test_the_rose_is_at_true_scale(browser, server):
     with visit(browser, server.url + SITE.replace("=90", "=150")) as page:
         north, south = (page.locator(f".sector.wind-{wind}").bounding_box() for wind in (0, 180))
