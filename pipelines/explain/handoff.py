@@ -149,6 +149,7 @@ def hand_off(result: Loads | None) -> Handoff:
         message("handoff_across", factor=across_factor): across_factor > 1,
         message("handoff_tower"): given.kind == "tower",
         message("handoff_sections"): len(given.sections) > 1 or (given.kind == "building" and bool(given.top_width_m)),
+        message("handoff_own_modes"): given.own_modes is not None,
         message("handoff_switch"): None in (has_across_wind, has_torsion),
     }
     comfort_damping = required(

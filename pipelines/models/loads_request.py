@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from geodata.errors import InputError
 from pipelines.models.envelope import Envelope
 from pipelines.models.load_parts import LARGEST_LEVEL_COUNT, Damping, Height, Levels, Size, TributaryArea
+from pipelines.models.modes import OwnModes
 from pipelines.models.request import (
     LARGEST_PLAN_M,
     AssessRequest,
@@ -30,6 +31,7 @@ from windcodes.gb50009.across_wind import CornerKind
 from windcodes.gb50009.exposure import Coefficients
 from windcodes.gb50009.modes import Kind, ModeShape, System
 from windcodes.gb50009.pressure import BASIC_RETURN_PERIOD_YEARS
+from windcodes.jgj3.wind import Occupancy
 
 BLOCKS = ("structure", "cladding", "surfaces", "envelope", "roof")
 
@@ -150,6 +152,7 @@ class Structure(TellingModel):
     system: System | None = Field(None, description="For estimating the period by appendix F")
     damping: Damping | None = None
     mode_shape: ModeShape = "table"
+    own_modes: OwnModes | None = Field(None, description="In place of mode_shape")
     xi: Number | None = Field(None, ge=1, le=10, description="For an earlier edition: amplification of the fluctuation")
     nu: Number | None = Field(None, ge=0.01, le=2, description="For an earlier edition: influence of the fluctuation")
     gyration_radius_m: Size | None = Field(None, description="Default: that of an even mass")
@@ -159,9 +162,18 @@ class Structure(TellingModel):
     mass_t_per_m: Number | None = Field(None, ge=0.001, le=1e6, description="Asks for accelerations")
     comfort_damping: Damping | None = Field(None, description="Default: 0.02 at most, or 0.01 for a steel system")
     comfort_pressure_kpa: Pressure | None = Field(None, description="Default: w10")
+    occupancy: Occupancy | None = Field(None, description="For the limit on accelerations; default: residential")
 
     @model_validator(mode="after")
     def _nothing_ignored(self) -> Self:
+        at_most_one(self, "mode_shape", "own_modes")
+        if self.own_modes and len(self.own_modes.higher) not in (0, len(self.higher_periods_s)):
+            raise InputError(
+                "uneven_lists",
+                "",
+                "own_modes.higher needs one mode for each of higher_periods_s.",
+                "own_modes.higher 的振型须与 higher_periods_s 一一对应。",
+            )
         unused = [name for name, shapes in _ONLY_FOR_SHAPES.items() if getattr(self, name) and self.shape not in shapes]
         plans: tuple[Structure | Section, ...] = (self, *self.sections)
         if self.shape in ROUND_SHAPES and any(one.depth_m not in (None, one.width_m) for one in plans):
@@ -247,6 +259,9 @@ class Surfaces(TellingModel):
     rise_ratio: Number | None = Field(None, ge=0, le=10)
     depth_ratio: Number | None = Field(None, gt=0, le=1000)
     spacing_ratio: Number | None = Field(None, ge=0, le=1000)
+    hill_slope_deg: Number | None = Field(None, ge=0, le=90)
+    hill_height_ratio: Number | None = Field(None, gt=0, le=1000, description="Over the height of the ridge")
+    plan_area_m2: Number | None = Field(None, gt=0, le=1e6, description="Of an open roof; default: the description's")
     solidity: Number | None = Field(None, gt=0, le=1)
     diameter_m: Size | None = None
     rib_ratio: Number = Field(0.0, ge=0, le=1)

@@ -98,6 +98,18 @@ class Acceleration(Check):
     peak_ms2: Rounded | None = Field(None, description="At the top")
 
 
+class Comfort(Check):
+    """The accelerations of both axes against the limit of JGJ 3 3.7.6. `note` says it in words."""
+
+    verdict: Literal["within", "exceeded"] | None = None
+    peak_ms2: Rounded | None = Field(None, description="The largest that was assessed; only with a verdict")
+    limit_ms2: float | None = None
+
+    @property
+    def is_alarming(self) -> bool:
+        return self.status == "not_assessed" or self.verdict == "exceeded"
+
+
 class LoadCase(ResultModel):
     """A row of table 8.5.6, at the base."""
 
@@ -124,10 +136,20 @@ class DirectionLoads(ResultModel):
     base_torque_knm: Rounded | None
 
 
-class Axis(ResultModel):
-    """Wind along one axis. The plain calculation takes the worst roughness, eta and interference of any direction."""
+class Facing(ResultModel):
+    """What names the wind along one axis."""
 
     width_m: float = Field(description="Across this wind")
+    widest_m: float | None = Field(None, description="Of a tower with a wider section, such as a sign on its pole")
+
+    @property
+    def face_m(self) -> float:
+        return self.widest_m or self.width_m
+
+
+class Axis(Facing):
+    """Wind along one axis. The plain calculation takes the worst roughness, eta and interference of any direction."""
+
     depth_m: float | None
     period_s: Rounded = Field(description="Of sway along this wind, given or estimated")
     roughness: Category
@@ -155,6 +177,7 @@ class StructureLoads(Axis):
     damping: float
     orientation_deg: float | None
     second_axis: Axis | None
+    comfort: Comfort | None = Field(None, description="Null unless the mass is given")
     clauses: dict[str, str] = Field(description="For the fields of the levels")
 
 
@@ -201,10 +224,9 @@ class SurfaceLoads(ResultModel):
     clause: str
 
 
-class AxisRatio(ResultModel):
+class AxisRatio(Facing):
     """The along-wind base shear, today and then."""
 
-    width_m: float
     today_kn: Rounded
     then_kn: Rounded
     ratio: Rounded

@@ -109,9 +109,14 @@ def show_loads(result: Loads, catalog: Catalog, words: Words, *, all_warnings: b
         page.section(report.words("description"), pairs((label, text(value)) for label, value in described))
     if result.structure:
         for axis in filter(None, (result.structure, result.structure.second_axis)):
-            page.section(words("axis", width=axis.width_m), pairs(_axis_rows(axis, words)))
+            page.section(words("axis", width=axis.face_m), pairs(_axis_rows(axis, words)))
             page.print("", _level_table(axis, words))
         page.print(text(words("levels_key"), "dim"))
+        if result.structure.clauses["phi"] == "given" and result.structure.levels[-1].phi:
+            page.print(text(report.words("own_modes"), "dim"))
+        if (comfort := result.structure.comfort) and comfort.note:
+            style = "bold red" if comfort.is_alarming else ""
+            page.section(report.words("comfort"), pairs([("", text(words.of(comfort.note), style))]))
     for key, blocks in sheet_parts(result, report):
         show_blocks(page, report.words(key), blocks)
     page.bullets(words("floors"), map(words.of, result.floors), "*")

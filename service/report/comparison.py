@@ -18,7 +18,7 @@ def comparison_blocks(found: Comparison, report: Report) -> Iterator[Block]:
     if found.structure:
         yield report.heading("base_shear_kn")
         axes: list[list[Cell]] = [
-            [words("axis", width=one.width_m), Number(one.today_kn, 1), Number(one.then_kn, 1), Number(one.ratio)]
+            [words("axis", width=one.face_m), Number(one.today_kn, 1), Number(one.then_kn, 1), Number(one.ratio)]
             for one in found.structure
         ]
         yield Table([words("wind_on"), *editions, words("ratio")], axes)

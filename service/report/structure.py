@@ -19,9 +19,10 @@ def _digits(axis: Axis) -> int:
     return 1 if axis.base_shear_kn > 100 else 3
 
 
-def _level_table(axis: Axis, report: Report) -> Table:
+def _level_table(axis: Axis, report: Report, *, has_own_modes: bool) -> Table:
     digits, levels = _digits(axis), axis.levels
-    factors = [name for name in ("mu_z", "eta", "b_z", "beta_z") if getattr(levels[-1], name) is not None]
+    names = "mu_z", "eta", *["phi"] * has_own_modes, "b_z", "beta_z"
+    factors = [name for name in names if getattr(levels[-1], name) is not None]
     columns = {"z, m": [Number(level.z_m) for level in levels]}
     columns |= {symbol(name): [Number(getattr(level, name), 3) for level in levels] for name in factors}
     columns[report.label("wk_kpa")] = [Number(level.wk_kpa, 3) for level in levels]
@@ -44,7 +45,7 @@ def _draw_pressures(axes: Axes, structure: StructureLoads, report: Report) -> No
         if axis:
             points = zip(*((level.wk_kpa, level.z_m) for level in axis.levels), strict=True)
             axes.plot(
-                *points, dashes, color=colour, marker=".", markersize=3, label=report.words("axis", width=axis.width_m)
+                *points, dashes, color=colour, marker=".", markersize=3, label=report.words("axis", width=axis.face_m)
             )
     axes.set(xlim=(0, None), ylim=(0, None), xlabel="wk, kPa", ylabel=report.words("height_m"))
     axes.grid(color="#e8ecf0")
@@ -119,14 +120,16 @@ def _axis_blocks(axis: Axis, structure: StructureLoads, loads: Loads, report: Re
     values = values_of(axis.steps) | dict(axis) | dict(level) | {"w": loads.pressure_kpa, "B": axis.width_m}
     values |= {"A": level.area_m2, "g": PEAK_FACTOR, "m": given and given.mass_t_per_m}
     at_top = level.z_m == structure.height_m
-    yield Paragraph(f"{report.words('along_wind')}: {report.words('axis', width=axis.width_m)}", "heading")
+    yield Paragraph(f"{report.words('along_wind')}: {report.words('axis', width=axis.face_m)}", "heading")
     yield Paragraph(report.words("axis_line", z=level.z_m, category=axis.roughness))
     yield from step_table(axis.steps, report.words)
     floor = ["beta_z"] * (level.beta_z > level.beta_z_unfloored)
     yield from formulas(
         values, "x1", "R", "rho_z", "rho_x", "b_z", "beta_z_unfloored", "beta_z_earlier", *floor, "along", "force"
     )
-    yield _level_table(axis, report)
+    has_own_modes = bool(given and given.own_modes and level.phi is not None)
+    yield from [report.note("own_modes")] * has_own_modes
+    yield _level_table(axis, report, has_own_modes=has_own_modes)
     yield from _side_blocks(axis, values if at_top else {}, report)
     yield from _direction_blocks(axis, report)
 
@@ -138,3 +141,6 @@ def structure_blocks(structure: StructureLoads, loads: Loads, report: Report) ->
     )
     for axis in filter(None, (structure, structure.second_axis)):
         yield from _axis_blocks(axis, structure, loads, report)
+    if (comfort := structure.comfort) and comfort.note:
+        yield report.heading("comfort")
+        yield Paragraph(report.words.of(comfort.note), "alert" if comfort.is_alarming else "plain")

@@ -120,7 +120,7 @@ def _checked(
 
 
 def _axis_rows(axis: Axis, has_open_modes: bool, words: Words) -> Iterator[Row]:
-    where = words("axis", width=axis.width_m)
+    where = words("axis", width=axis.face_m)
     yield words("base_shear_kn"), Number(axis.base_shear_kn, 1), where
     yield words("base_moment_knm"), Number(axis.base_moment_knm, 0), where
     modes = [*axis.across_wind, Check(status="not_assessed")] if has_open_modes else axis.across_wind
@@ -145,6 +145,9 @@ def _load_rows(loads: Loads, report: Report) -> Iterator[Row]:
     for axis in axes:
         yield from _axis_rows(axis, has_open_modes, words)
     yield from _acceleration_rows(axes, words)
+    if loads.structure and (comfort := loads.structure.comfort) and comfort.limit_ms2:
+        verdict = words(f"comfort_{comfort.verdict}" if comfort.verdict else "not_assessed")
+        yield words("comfort"), verdict, words("comfort_basis", limit=comfort.limit_ms2)
     yield from ((one.part, words("not_assessed"), "–") for one in loads.refused)
     if loads.cladding:
         worst = max(loads.cladding.levels, key=lambda level: abs(level.wk_kpa))

@@ -73,7 +73,7 @@ def _correlation(size_m: float, scale_m: float) -> float:
 
 
 def theta_v(taper: float) -> float:
-    """Table 8.4.5-2, which is table 6.4.4-2 of GBJ 9-87: for a top width over base width from 0 to 1."""
+    """Table 8.4.5-2, which is 7.4.4-2 of 2001 and 6.4.4-2 of GBJ 9-87: for top width over base width from 0 to 1."""
     return float(interpolate("B(H)/B(0)", taper, _TAPERS, _THETA_V))
 
 

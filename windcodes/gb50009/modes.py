@@ -1,6 +1,6 @@
 """Appendices F and G: first periods and mode shapes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -102,3 +102,13 @@ def mode_shape(relative_height: ArrayLike, kind: Kind, form: ModeShape, taper: f
     if mode == 1 and kind == "tower":
         row = interpolate("B(H)/B(0)", max(taper, min(_TAPERED)), list(_TAPERED), np.transpose(list(_TAPERED.values())))
     return np.asarray(np.interp(r, np.linspace(0, 1, 11), [0, *row, 1]))
+
+
+def own_mode_shape(z_m: ArrayLike, heights_m: Sequence[float], displacements: Sequence[float]) -> Floats:
+    """Clause 8.4.7: a mode from a dynamic analysis, scaled to 1 at the top, at heights in metres up to its last.
+
+    It is linear between its rising heights, and below them falls to 0 on the ground.
+    """
+    ground = [] if heights_m[0] == 0 else [0.0]
+    found = np.interp(within("z_m", z_m, 0, heights_m[-1]), [*ground, *heights_m], [*ground, *displacements])
+    return np.asarray(found / displacements[-1])

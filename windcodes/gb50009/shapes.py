@@ -1,7 +1,8 @@
-"""Table 8.3.1: shape factors. The plain items are data, in data/shape_factors.toml; those with formulas are here."""
+"""Table 8.3.1: shape factors. The plain items are in data/; those with formulas are here."""
 
 import math
 import tomllib
+from bisect import bisect_left
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
@@ -10,11 +11,13 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from windcodes.ranges import Ranges, interpolate, within
+from windcodes.tables import Tables
 
 Sizes: TypeAlias = Callable[[str], float]
 """Gives a named size or ratio of the structure. `pressure_kpa` is mu_z x w0."""
 Faces: TypeAlias = dict[str, float]
 
+HILLSIDE = Tables(Path(__file__).parent / "data" / "hillside.toml")
 SMALL_ROUND, LARGE_ROUND = 0.002, 0.015
 """The limits of mu_z w0 d^2, in kN, between which the flow around a round section changes."""
 WINDWARD_FACTOR = 0.8
@@ -28,6 +31,7 @@ SIGN_CHANGE_DEG = (10, 30)
 """Between these slopes the factors of items 27 and 29 (c) pass through zero."""
 STATED: dict[int, Ranges] = {
     10: {"rise_ratio": (0, 1)},
+    13: {"rise_ratio": (0, 1)},
     33: {"spacing_ratio": (0, 6), "solidity": (0, 0.6)},
     35: {"solidity": (0, 0.5)},
     37: {"H/d": (1, math.inf)},
@@ -145,6 +149,8 @@ def _face(entry: Any, curves: dict[str, Any], sizes: Sizes) -> float:
         return float(entry)
     name, added = (entry, 0) if isinstance(entry, str) else entry
     curve = curves[name]
+    if "up_to" in curve:
+        return float(curve["is"][bisect_left(curve["up_to"], sizes(curve["over"]))])
     value = float(interpolate(curve["over"], sizes(curve["over"]), curve["at"], curve["is"]))
     # At exactly 0 the table gives no sign. Pressure adds to the walls' shear, so it is the one taken.
     return math.copysign(max(abs(value), curve.get("least", 0)), value or 1) + float(added)
@@ -171,6 +177,9 @@ def forms() -> dict[str, Form]:
         for name, form in data["forms"].items()
         if name != "source"
     } | {
+        "hillside_gable": Form(24, partial(HILLSIDE.read, "hillside_gable"), "hillside_gable_along_ridge"),
+        "hillside_gable_along_ridge": Form(24, partial(HILLSIDE.read, "hillside_gable_along_ridge"), "hillside_gable"),
+        "hillside_monitor": Form(25, partial(HILLSIDE.read, "hillside_monitor")),
         "trusses": Form(33, _trusses),
         "square_lattice": Form(35, partial(_lattice, square, False)),
         "square_tube_lattice": Form(35, partial(_lattice, square[:2], True)),

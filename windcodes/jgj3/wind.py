@@ -1,8 +1,11 @@
 """Clauses 3.7.6, 4.2.2 and 4.2.3."""
 
 import math
+from typing import Literal, TypeAlias
 
 from windcodes.ranges import within
+
+Occupancy: TypeAlias = Literal["residential", "other"]
 
 SENSITIVITY_FACTOR = 1.1
 SENSITIVE_HEIGHT_M = 60.0
@@ -10,6 +13,8 @@ SQUAT_SLENDERNESS = 4.0
 LARGEST_SHAPE_FACTOR = 1.4
 COMFORT_HEIGHT_M = 150.0
 """Clause 3.7.6: accelerations are limited from this height."""
+COMFORT_LIMITS_MS2: dict[Occupancy, float] = {"residential": 0.15, "other": 0.25}
+"""Clause 3.7.6: the largest peak at the top in the 10-year wind, along it and across it. From one program's copy."""
 COMFORT_DAMPING = 0.02
 """Clause 3.7.6, as an exam solution applies it to concrete."""
 

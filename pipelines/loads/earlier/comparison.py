@@ -26,7 +26,9 @@ def _axes(given: Structure, subject: Description, today: Climate, then: Climate)
             max(along_wind_load(body, wind, climate).columns["shear_kn"][0] for wind in climate.plain)
             for climate in (today, then)
         )
-        yield AxisRatio(width_m=body.width_m, today_kn=today_kn, then_kn=then_kn, ratio=today_kn / then_kn)
+        yield AxisRatio(
+            width_m=body.width_m, widest_m=body.widest_m, today_kn=today_kn, then_kn=then_kn, ratio=today_kn / then_kn
+        )
 
 
 def _levels(

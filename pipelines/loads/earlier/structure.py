@@ -80,11 +80,14 @@ def earlier_vibration(body: Body, wind: Wind, climate: Climate) -> tuple[dict[st
     else:
         phi = modes.mode_shape(relative_height, given.kind, given.mode_shape, body.taper)
         climate.warnings.append(message("formula_unconfirmed", formula="βz = 1 + ξ ν φ / μz (GB 50009-2001)"))
+    if (own := body.own_mode()) is not None:
+        phi = own
     theta_v = along_wind.theta_v(taper)
+    taper_clause = "GBJ 9-87 6.4.4" if climate.edition == "GBJ9-87" else "GB 50009-2001 7.4.4"
     beta_z = gbj9.beta_z(xi.value, nu.value * theta_b * theta_v, phi, climate.mu_z(body.z_m, wind))
     return {"phi": phi, "beta_z_unfloored": beta_z}, [
         *steps(body.period_clause, "s", T1=body.period_s),
         xi,
         nu,
-        *steps("GBJ 9-87 6.4.4", theta_v=theta_v, theta_B=theta_b[body.listed - 1]),
+        *steps(taper_clause, theta_v=theta_v, theta_B=theta_b[body.listed - 1]),
     ]

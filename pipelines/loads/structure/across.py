@@ -66,7 +66,8 @@ def _circle(body: Body, wind: Wind, climate: Climate, mode: int, period_s: float
         climate.warnings.append(message("formula_unconfirmed", formula="λ_j (GB 50009-2001)"))
     start = vortex.resonance_start(critical, top_speed, wind.category, climate.edition)
     coefficient = vortex.mode_coefficient(given.kind, mode, start)
-    phi = modes.mode_shape(body.z_m / body.height_m, given.kind, given.mode_shape, body.taper, mode)
+    if (phi := body.own_mode(mode, across=True)) is None:
+        phi = modes.mode_shape(body.z_m / body.height_m, given.kind, given.mode_shape, body.taper, mode)
     found += steps("H.1", "m", H1=start * body.height_m) + steps("H.1", lambda_j=coefficient, zeta_j=body.damping)
     return _assessed(body, wind, vortex.load_kpa(phi, coefficient, critical, body.damping), found, mode)
 

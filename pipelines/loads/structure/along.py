@@ -44,9 +44,14 @@ def background_factors(body: Body, wind: Wind, climate: Climate) -> BackgroundFa
     given, (taper, theta_b) = body.given, body.narrowing()
     # Only an even taper has mode shapes of its own. The uniform one is the fuller.
     even_taper = body.taper if given.kind == "tower" else 1.0
-    if given.mode_shape == "table":
-        climate.warnings.extend(beyond("GB 50009 G", modes.STATED_TAPER, lambda _: even_taper))
     phi = modes.mode_shape(body.z_m / body.height_m, given.kind, given.mode_shape, even_taper)
+    if (own := body.own_mode()) is not None:
+        # Each storey's fluctuating load goes with its area and its displacement.
+        if (share := round(1 - float(own @ body.areas_m2() / (phi @ body.areas_m2())), 2)) > 0:
+            climate.warnings.append(message("own_mode_slimmer", share=share))
+        phi = own
+    elif given.mode_shape == "table":
+        climate.warnings.extend(beyond("GB 50009 G", modes.STATED_TAPER, lambda _: even_taper))
     width_m = min(one.width_m for one in body.sections) * body.taper / even_taper
     parts = along_wind.background(given.kind, body.height_m, width_m, wind.category, climate.edition, taper)
     return BackgroundFactors(parts, phi, theta_b, parts.b_z(theta_b, phi, climate.mu_z(body.z_m, wind)))

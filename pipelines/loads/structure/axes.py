@@ -7,7 +7,7 @@ from pipelines.loads.coverage import attempt
 from pipelines.loads.structure.across import across_wind_loads, load_cases, torsion_load
 from pipelines.loads.structure.along import Along, along_wind_load
 from pipelines.loads.structure.body import Body, make_body
-from pipelines.loads.structure.comfort import accelerations
+from pipelines.loads.structure.comfort import accelerations, comfort
 from pipelines.messages import message
 from pipelines.models.loads_request import Structure
 from pipelines.models.loads_result import (
@@ -101,6 +101,7 @@ def _axis(body: Body, climate: Climate, facing_deg: float | None) -> Axis:
         climate.warnings.append(message("direction_exceeds_plain"))
     return Axis(
         width_m=body.width_m,
+        widest_m=body.widest_m,
         depth_m=body.depth_m,
         period_s=body.period_s,
         roughness=along.wind.category,
@@ -149,5 +150,6 @@ def structure_loads(given: Structure, subject: Description, climate: Climate) ->
         damping=body.damping,
         orientation_deg=subject.orientation_deg,
         second_axis=second,
-        clauses=climate.clauses(CLAUSES),
+        comfort=comfort(body, first, second, climate),
+        clauses=climate.clauses(CLAUSES) | ({"phi": "given"} if given.own_modes else {}),
     )

@@ -1,5 +1,6 @@
 """A structure as the wind along one of its axes meets it."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,8 +14,9 @@ from pipelines.loads.structure.dynamics import estimate_warnings, period_clause
 from pipelines.messages import message
 from pipelines.models.loads_request import ROUND_SHAPES, WINGED_SHAPES, Section, Structure, main_section
 from pipelines.models.loads_result import Description
+from pipelines.models.modes import OwnModes
 from pipelines.thresholds import THRESHOLDS
-from windcodes.gb50009 import along_wind
+from windcodes.gb50009 import along_wind, modes
 from windcodes.gb50009.across_wind import LEAST_SLENDERNESS, Prism
 from windcodes.jgj3.wind import SENSITIVITY_FACTOR
 
@@ -37,6 +39,7 @@ class Body:
     """The top of each storey. The last is the top of the structure."""
     listed: int
     """How many of those the caller asked for."""
+    is_turned: bool = False
 
     @cached_property
     def main(self) -> Section:
@@ -49,6 +52,12 @@ class Body:
     @property
     def width_m(self) -> float:
         return self.main.width_m
+
+    @property
+    def widest_m(self) -> float | None:
+        """Of a tower that has a section wider than its main one."""
+        widest_m = max(one.width_m for one in self.sections)
+        return widest_m if self.given.kind == "tower" and widest_m > self.width_m else None
 
     @property
     def depth_m(self) -> float | None:
@@ -84,6 +93,14 @@ class Body:
     @property
     def sensitivity_factor(self) -> float:
         return SENSITIVITY_FACTOR if self.given.wind_sensitive else 1.0
+
+    def own_mode(self, mode: int = 1, *, across: bool = False) -> Floats | None:
+        """The user's shape of a mode at each storey, along this wind or across it. None if it is not given."""
+        own = self.given.own_modes
+        if own is None or mode > 1 + len(own.higher):
+            return None
+        first = own.cross_sway if own.cross_sway and across != self.is_turned else own.sway
+        return modes.own_mode_shape(np.minimum(self.z_m, own.z_m[-1]), own.z_m, (first, *own.higher)[mode - 1])
 
     def narrowing(self) -> tuple[float, Floats]:
         """Clause 8.4.5 item 2: the top's width over the base's, and that of each level. It is for towers only.
@@ -122,7 +139,9 @@ class Body:
         if self.least_width_m is None or self.given.shape in ROUND_SHAPES:
             return None
         swapped = (one.model_copy(update={"width_m": one.depth_m, "depth_m": one.width_m}) for one in self.sections)
-        return replace(self, sections=tuple(swapped), period_s=self.cross_period_s, cross_period_s=self.period_s)
+        return replace(
+            self, sections=tuple(swapped), period_s=self.cross_period_s, cross_period_s=self.period_s, is_turned=True
+        )
 
 
 def _sections(subject: Description) -> tuple[Section, ...]:
@@ -163,6 +182,20 @@ def _moves(body: Body) -> bool:
     return bool(given.kind == "tower" or body.vibrates or is_slender or given.mass_t_per_m or given.torsion_period_s)
 
 
+def _check_own_modes(own: OwnModes, body: Body, climate: Climate) -> None:
+    if not math.isclose(own.z_m[-1], body.height_m, rel_tol=1e-6):
+        raise InputError(
+            "bad_mode",
+            "structure.own_modes.z_m",
+            f"The last height must be the top of the structure, {body.height_m:g} m.",
+            f"最后一个高度须为结构顶部，即 {body.height_m:g} m。",
+        )
+    if not body.vibrates and body.given.shape != "circle":
+        climate.warnings.append(message("not_used", field="structure.own_modes"))
+    elif body.turned() and not own.cross_sway:
+        climate.warnings.append(message("cross_sway_assumed"))
+
+
 def make_body(given: Structure, subject: Description, climate: Climate) -> Body:
     """The structure in the wind on its width. Each assumption draws a warning."""
     sections = _sections(subject)
@@ -188,6 +221,8 @@ def make_body(given: Structure, subject: Description, climate: Climate) -> Body:
     )
     if body.least_width_m is None:
         climate.warnings.append(message("depth_unknown"))
+    if given.own_modes:
+        _check_own_modes(given.own_modes, body, climate)
     if _moves(body):
         climate.warnings.extend(estimate_warnings(given, subject, height_m, has_two_axes=body.turned() is not None))
         if len(sections) > 1 or (taper < 1 and given.kind == "building"):

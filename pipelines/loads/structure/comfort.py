@@ -1,4 +1,6 @@
-"""Peak accelerations at the top of a building, by appendix J."""
+"""Peak accelerations at the top of a building, by appendix J, and their limit."""
+
+from collections.abc import Hashable
 
 from pipelines.loads.climate import Climate, Wind
 from pipelines.loads.coverage import beyond, out_of_range
@@ -7,10 +9,12 @@ from pipelines.loads.structure.across import not_covered, prism_response
 from pipelines.loads.structure.along import Along, background_factors
 from pipelines.loads.structure.body import Body
 from pipelines.messages import message
-from pipelines.models.loads_result import Acceleration
+from pipelines.models.loads_request import ROUND_SHAPES
+from pipelines.models.loads_result import Acceleration, Axis, Comfort
 from windcodes.editions import RULES
 from windcodes.gb50009 import along_wind
-from windcodes.jgj3.wind import COMFORT_HEIGHT_M
+from windcodes.gb50009.modes import STEEL_SYSTEMS
+from windcodes.jgj3.wind import COMFORT_HEIGHT_M, COMFORT_LIMITS_MS2
 from windcodes.ranges import OutOfRangeError
 
 
@@ -65,3 +69,32 @@ def accelerations(body: Body, along: Along, climate: Climate) -> tuple[Accelerat
         elif not given.comfort_damping:
             climate.warnings.append(message("comfort_damping_assumed", damping=body.comfort_damping))
     return checks[0], checks[1]
+
+
+def comfort(body: Body, first: Axis, second: Axis | None, climate: Climate) -> Comfort | None:
+    """One peak over the limit fails the building. To pass, every peak must be known."""
+    given = body.given
+    if given.mass_t_per_m is None or RULES[climate.edition].is_earlier:
+        if given.occupancy:
+            climate.warnings.append(message("not_used", field="structure.occupancy"))
+        return None
+    if given.kind != "building" or body.height_m < COMFORT_HEIGHT_M:
+        return Comfort(status="not_required", note=message("comfort_not_limited"))
+    if given.system in STEEL_SYSTEMS:
+        climate.warnings.append(note := message("comfort_of_steel"))
+        return Comfort(status="not_assessed", note=note)
+    axes = (first,) if given.shape in ROUND_SHAPES else (first, second)
+    checks = [one for axis in axes for one in ((axis.along_acceleration, axis.across_acceleration) if axis else [None])]
+    peaks_ms2 = [one.peak_ms2 for one in checks if one and one.peak_ms2]
+    peak_ms2, limit_ms2 = max(peaks_ms2, default=0), COMFORT_LIMITS_MS2[given.occupancy or "residential"]
+    values: dict[str, Hashable] = {
+        "limit": limit_ms2,
+        "occupancy": message(f"occupancy_{given.occupancy or 'unknown'}"),
+    }
+    if peak_ms2 > limit_ms2:
+        climate.warnings.append(note := message("comfort_exceeded", peak=peak_ms2, **values))
+        return Comfort(status="assessed", note=note, verdict="exceeded", peak_ms2=peak_ms2, limit_ms2=limit_ms2)
+    if len(peaks_ms2) < len(checks):
+        return Comfort(status="not_assessed", note=message("comfort_open", **values), limit_ms2=limit_ms2)
+    note = message("comfort_within", peak=peak_ms2, **values)
+    return Comfort(status="assessed", note=note, verdict="within", peak_ms2=peak_ms2, limit_ms2=limit_ms2)

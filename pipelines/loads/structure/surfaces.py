@@ -25,8 +25,11 @@ from windcodes.gb55001.loads import least_beta_z
 _SIZES = tuple(name for name in Surfaces.model_fields if name not in ("form", "height_m", "beta_z", "left_out"))
 # What answers a case outside an item's range, and what the item's own notes add.
 _WAYS = {3: "way_arch", 4: "way_arch", 27: "way_open_roof", 29: "way_open_roof", 31: "way_rectangle", 36: "way_dome"}
-_WAYS |= {37: "way_circle", 38: "way_circle"}
+_WAYS |= {24: "way_no_hillside", 25: "way_no_hillside", 37: "way_circle", 38: "way_circle"}
 _NOTES = {"parapets": "note_parapets", "open_gable": "note_open_roof", "half_open_walls": "note_half_open"}
+_NOTES |= dict.fromkeys(("three_spans_with_monitor", "two_monitors_with_baffles"), "note_shared_label")
+_NOTES |= dict.fromkeys(("hillside_gable", "hillside_monitor"), "note_hillside")
+_NOTES |= {"hillside_gable_along_ridge": "note_hillside_rows", "many_spans": "note_many_spans"}
 
 
 def _form(name: str) -> Form:
@@ -35,8 +38,8 @@ def _form(name: str) -> Form:
         raise InputError(
             "unknown_form",
             "surfaces.form",
-            f"No such form; docs/loads.md lists them. Items 13 and 20 to 25 are not covered. Similar: {similar}.",
-            f"没有此体型，列表见 docs/loads.md；第 13 项和第 20～25 项未收录。相近的名称：{similar}。",
+            f"No such form; docs/loads.md lists them. Similar: {similar}.",
+            f"没有此体型，列表见 docs/loads.md。相近的名称：{similar}。",
         )
     return forms()[name]
 
@@ -73,6 +76,14 @@ def _notes(given: Surfaces, form: Form, sizes: Measures) -> Iterator[Message]:
     yield from (message("not_used", field=f"surfaces.{name}") for name in said if not sizes.was_asked(name))
 
 
+def _ridge_drag(sizes: Measures, pressure_kpa: float) -> Iterator[Step]:
+    """The level load of wind along the ridge, and its total where the plan is known."""
+    clause, drag_kpa = "table 8.3.1 item 27, note 3", shapes.ridge_drag_factor(sizes("slope_deg")) * pressure_kpa
+    yield from steps(clause, "kPa", w_ridge=drag_kpa)
+    if area_m2 := sizes("plan_area_m2"):
+        yield from steps(clause, "m²", A=area_m2) + steps(clause, "kN", F_ridge=drag_kpa * area_m2)
+
+
 def surface_loads(
     given: Surfaces, subject: Description, structure: StructureLoads | None, climate: Climate
 ) -> SurfaceLoads:
@@ -80,13 +91,13 @@ def surface_loads(
     form, wind = _form(given.form), climate.plain[0]
     z_m = required(given.height_m or subject.height_m, "surfaces.height_m")
     mu_z, eta = float(climate.mu_z(np.array(z_m), wind)), float(wind.eta(np.array([z_m]))[0])
-    values = dict(given) | {"height_m": z_m, "pressure_kpa": mu_z * climate.pressure_kpa}
+    area_m2 = given.plan_area_m2 or (subject.width_m or 0) * (subject.depth_m or 0)
+    values = dict(given) | {"height_m": z_m, "pressure_kpa": mu_z * climate.pressure_kpa, "plan_area_m2": area_m2}
     sizes, clause = Measures("surfaces", values, {"H/d": ("height_m", "diameter_m")}), f"GB 50009 8.3.1 ({form.item})"
     with covered_by(clause, "surfaces", message(_WAYS[form.item]) if form.item in _WAYS else None):
         factors = form.faces(sizes)
     if given.form != "trusses" or given.count > 1:
         climate.warnings.extend(beyond(clause, shapes.STATED.get(form.item, {}), sizes))
-    climate.warnings.extend(_notes(given, form, sizes))
     if subject.opening_ratio and form.item <= shapes.LAST_CLOSED_ITEM:
         climate.warnings.append(message("opening_not_in_surfaces"))
     if RULES[climate.edition].is_earlier:
@@ -97,8 +108,8 @@ def surface_loads(
     found = [*steps("given", "m", z=z_m), *climate.height_steps(z_m, wind)]
     found += [*steps("8.3.2", interference=wind.along_wind), beta_z]
     if form.has_ridge_drag:
-        drag_kpa = shapes.ridge_drag_factor(sizes("slope_deg")) * pressure_kpa
-        found += steps("table 8.3.1 item 27, note 3", "kPa", w_ridge=drag_kpa)
+        found += _ridge_drag(sizes, pressure_kpa)
+    climate.warnings.extend(_notes(given, form, sizes))
     clad = form.item not in shapes.ITEMS_WITHOUT_LOCAL_FACTOR and given.form not in ("rectangle", "circle")
     return SurfaceLoads(
         steps=tuple(found),
