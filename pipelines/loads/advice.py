@@ -5,14 +5,16 @@ from collections.abc import Iterator
 from pipelines.interference.advice import height_advice
 from pipelines.loads.climate import Climate
 from pipelines.loads.description import ROOFS, has_inside, has_own_roof
+from pipelines.loads.roof.shape import roof_plan_m
 from pipelines.messages import message
 from pipelines.models.loads_request import LoadsRequest
-from pipelines.models.loads_result import Description
+from pipelines.models.loads_result import CladdingLoads, Description
 from pipelines.models.result import Assessment, Message
+from pipelines.models.roof import RoofLoads
 from windcodes.editions import RULES
+from windcodes.envelope import tunnel
 from windcodes.envelope.facade import TALL_M
 from windcodes.envelope.interference import facing_wall_factors
-from windcodes.envelope.parts import TUNNEL_KINDS
 from windcodes.roofs import LARGEST_DRAFT_SPAN_M
 
 
@@ -47,6 +49,7 @@ def default_warnings(request: LoadsRequest, subject: Description) -> list[Messag
         own = getattr(request, block)
         is_default = getattr(own, name) == type(own).model_fields[name].default
         is_known = own.says(name) or (name == "roof" and subject.roof)
+        is_known = is_known or (name in ("opening_ratio", "enclosure") and request.openings)
         if is_default and not is_known and not (name == "podium_height_m" and subject.sections):
             taken.append(f"{block}.{name} = {getattr(own, name)}")
     if request.roof and request.roof.frame and not request.roof.frame.says("wind_sensitive"):
@@ -67,20 +70,57 @@ def left_out_warnings(request: LoadsRequest, subject: Description, site: Assessm
         form = request.roof.form if request.roof and has_own_roof(request, subject) else None
         if form and form not in ROOFS and cladding.local_shape_factor is None:
             yield message("roof_form_not_in_cladding", form=form)
+    has_zones = cladding and cladding.local_shape_factor is None and not RULES[request.edition].is_earlier
+    if subject.counts_as_open and (has_zones or request.envelope):
+        yield message("counts_as_open")
+    if request.openings and not (has_zones or request.envelope or (request.roof and has_inside(request.roof))):
+        yield message("not_used", field="openings")
+    if site and request.site and site.site.height_m > request.site.height_m:
+        yield message("site_raised", given=request.site.height_m, top=site.site.height_m)
     if typed and typed.along_wind > 1 and not (request.structure or request.surfaces):
         yield message("not_used", field="parameters.along_wind")
     if typed and typed.across_wind > 1 and not request.structure:
         yield message("not_used", field="parameters.across_wind")
 
 
+def governing_roof(
+    request: LoadsRequest, subject: Description, cladding: CladdingLoads | None, roof: RoofLoads | None
+) -> list[Message]:
+    """Where two standards answer for the same roof, both apply."""
+    by_cladding_kpa = [zone.wk_kpa for zone in cladding.zones if zone.surface == "roof"] if cladding else []
+    is_same = request.roof and request.roof.form in ROOFS and has_own_roof(request, subject)
+    if not (is_same and by_cladding_kpa and roof and roof.zones):
+        return []
+    return [message("worse_roof_governs", cladding=min(by_cladding_kpa), roof=min(one.wk_kpa for one in roof.zones))]
+
+
+def _complex_features(request: LoadsRequest, subject: Description) -> Iterator[tuple[int, Message]]:
+    """What meets items 2 to 4 of the draft's clause 4.1.4, each with its item."""
+    envelope, roof = request.envelope, request.roof
+    said = envelope.features if envelope else ()
+    kinds = dict.fromkeys(part.kind for part in envelope.parts) if envelope else {}
+    if subject.shape in tunnel.COMPLEX_PLANS and (envelope or request.cladding or roof):
+        yield 2, message("feature_plan", shape=subject.shape)
+    elif "complex_plan" in said:
+        yield 2, message("feature_complex_plan")
+    if "complex_elevation" in said:
+        yield 2, message("feature_complex_elevation")
+    if "linked" in said or (roof and roof.form == "link_bridge"):
+        yield 3, message("feature_linked")
+    for item, listed in ((3, tunnel.OPENING_KINDS), (4, tunnel.INTRICATE_KINDS)):
+        yield from ((item, message(f"feature_{kind}")) for kind in kinds if kind in listed)
+
+
 def tunnel_advice(
-    request: LoadsRequest, top_m: float, climate: Climate, site: Assessment | None
+    request: LoadsRequest, subject: Description, top_m: float, climate: Climate, site: Assessment | None
 ) -> tuple[Message, ...]:
     """The site's advice, and that which follows from the structure, whether the site is typed or derived."""
     advice = list(site.interference.wind_tunnel) if site else height_advice(top_m, climate.plain[0].category)
-    if request.roof and (request.roof.depth_m or 0) > LARGEST_DRAFT_SPAN_M:
-        advice.append(message("tunnel_span"))
-    has_parts = request.envelope and any(part.kind in TUNNEL_KINDS for part in request.envelope.parts)
-    if has_parts or (request.roof and request.roof.form == "link_bridge"):
-        advice.append(message("tunnel_facade"))
+    if (roof := request.roof) and (span_m := roof_plan_m(roof, subject)[1] or 0) > LARGEST_DRAFT_SPAN_M:
+        advice.append(message("tunnel_span", span=span_m))
+    for item, feature in _complex_features(request, subject):
+        if item == 2 and request.safety_class == 1:
+            advice.append(message("tunnel_important", feature=feature))
+        else:
+            advice.append(message("tunnel_facade", item=item, feature=feature))
     return tuple(advice)

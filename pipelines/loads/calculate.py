@@ -9,7 +9,7 @@ from typing import Any
 from geodata.errors import DataError, InputError
 from geodata.store.catalog import Catalog, open_catalog
 from pipelines.assessment import assess_request, chosen_data
-from pipelines.loads.advice import default_warnings, left_out_warnings, tunnel_advice
+from pipelines.loads.advice import default_warnings, governing_roof, left_out_warnings, tunnel_advice
 from pipelines.loads.climate import Climate, from_assessment, from_parameters
 from pipelines.loads.completion import completed
 from pipelines.loads.coverage import as_error, as_warning, attempt
@@ -29,11 +29,12 @@ from pipelines.models.load_parts import Step
 from pipelines.models.loads_request import BLOCKS, ROUND_SHAPES, LoadsRequest
 from pipelines.models.loads_result import Comparison, Description, Loads
 from pipelines.models.parsing import parse
-from pipelines.models.request import AssessRequest, Building
+from pipelines.models.request import LARGEST_HEIGHT_M, AssessRequest, Building
 from pipelines.models.result import Assessment, Message
 from windcodes.editions import CHANGEOVER_YEARS, CURRENT, RULES, Edition
 from windcodes.gb50009.along_wind import RIGID_HEIGHT_M
 from windcodes.gb55001 import loads as general
+from windcodes.roofs import BELOW_THE_ROOF
 
 Block = Mapping[str, Any] | None
 
@@ -50,6 +51,8 @@ def loads(
     surfaces: Block = None,
     envelope: Block = None,
     roof: Block = None,
+    openings: Block = None,
+    tunnel_brief: bool = False,
     edition: str = CURRENT,
     design_year: int | None = None,
     design_w0_kpa: float | None = None,
@@ -73,6 +76,8 @@ def loads(
         "surfaces": surfaces,
         "envelope": envelope,
         "roof": roof,
+        "openings": openings,
+        "tunnel_brief": tunnel_brief,
         "edition": edition,
         "design_year": design_year,
         "design_w0_kpa": design_w0_kpa,
@@ -88,6 +93,11 @@ def loads(
 def site_request(request: LoadsRequest, site: AssessRequest) -> AssessRequest:
     """The site, with the plan of the structure that is to be loaded."""
     # The fetch, the governing slopes and the neighbours all depend on the height.
+    roof = request.roof
+    # People give the height of the eaves for the site.
+    if roof and roof.height_m and roof.height_m > site.height_m and roof.form not in BELOW_THE_ROOF:
+        top_m = min(roof.height_m + (roof.rise_m or 0) / 2, LARGEST_HEIGHT_M)
+        site = site.model_copy(update={"height_m": top_m})
     for name in BLOCKS:
         if (block := getattr(request, name)) and block.height_m:
             check_height(block.height_m, site.height_m, f"{name}.height_m", "site.height_m")
@@ -146,7 +156,7 @@ def _without_repeats(messages: list[Message]) -> list[Message]:
     return list(first.values())
 
 
-def _top_m(request: LoadsRequest, subject: Description) -> float:
+def greatest_height_m(request: LoadsRequest, subject: Description) -> float:
     """The greatest height that the request names."""
     blocks = filter(None, (getattr(request, name) for name in BLOCKS))
     levels_m = (request.cladding and request.cladding.levels_m) or ()
@@ -163,7 +173,7 @@ def _roof_top_m(request: LoadsRequest, subject: Description) -> float | None:
 def _then(
     request: LoadsRequest, subject: Description, edition: Edition, today: Climate, site: Assessment | None
 ) -> Climate:
-    is_tall = subject.kind == "tower" or _top_m(request, subject) > RIGID_HEIGHT_M
+    is_tall = subject.kind == "tower" or greatest_height_m(request, subject) > RIGID_HEIGHT_M
     return of_the_day(today, edition, request, site, is_tall=is_tall)
 
 
@@ -177,7 +187,7 @@ def _comparison(
     if request.design_year in CHANGEOVER_YEARS:
         today.warnings.append(message("changeover_year", year=request.design_year, edition=edition))
     then = _then(request, subject, edition, today, site)
-    return compare(request, subject, _top_m(request, subject), today, then, draft)
+    return compare(request, subject, greatest_height_m(request, subject), today, then, draft)
 
 
 def comparison_at(request: LoadsRequest, site: Assessment) -> tuple[Comparison | None, list[Message]]:
@@ -229,7 +239,8 @@ def loads_at(given: LoadsRequest, site: Assessment | None) -> Loads:
 
     warnings[:0] = map(as_warning, today.refused)
     warnings += [*left_out_warnings(request, subject, site), *default_warnings(request, subject)]
-    wind_tunnel = tunnel_advice(request, _top_m(request, subject), today, site)
+    warnings += governing_roof(request, subject, found["cladding"], found["roof"])
+    wind_tunnel = tunnel_advice(request, subject, greatest_height_m(request, subject), today, site)
     if wind_tunnel and not (site and site.interference.wind_tunnel):
         warnings.append(message("wind_tunnel_advised"))
     return Loads(

@@ -59,6 +59,7 @@ class Climate:
     warnings: list[Message] = field(default_factory=list)
     floors: list[Message] = field(default_factory=list)
     refused: list[Refusal] = field(default_factory=list)
+    importance_factor: float = 1.0
 
     def mu_z(self, z_m: Floats, wind: Wind) -> Floats:
         return exposure.mu_z(z_m, wind.category, self.edition, self.coefficients)
@@ -142,7 +143,8 @@ def from_parameters(request: LoadsRequest, given: Parameters) -> Climate:
         given.w10_kpa,
         given.w0_kpa,
     )
-    return Climate(CURRENT, request.coefficients, *pressures, (), (wind,), warnings, floors)
+    importance = general.IMPORTANCE_FACTOR[request.safety_class]
+    return Climate(CURRENT, request.coefficients, *pressures, (), (wind,), warnings, floors, [], importance)
 
 
 def from_assessment(request: LoadsRequest, site: Assessment) -> Climate:
@@ -176,4 +178,5 @@ def from_assessment(request: LoadsRequest, site: Assessment) -> Climate:
     warnings = list(judged_at(Findings.of(site), (message(code) for code in missing if missing[code])))
     basic = site.basic_pressure
     pressures = _floored(basic.return_period_kpa, floors), basic.return_period_years, basic.w10_kpa, basic.w0_kpa
-    return Climate(CURRENT, request.coefficients, *pressures, directions, plain, warnings, floors)
+    importance = general.IMPORTANCE_FACTOR[request.safety_class]
+    return Climate(CURRENT, request.coefficients, *pressures, directions, plain, warnings, floors, [], importance)

@@ -3,6 +3,7 @@
 from typing import Any, TypeVar
 
 from pipelines.loads.description import ROOFS, has_inside, has_own_roof, has_round_wall
+from pipelines.loads.roof.shape import standard_of
 from pipelines.messages import message
 from pipelines.models.envelope import Envelope
 from pipelines.models.loads_request import Cladding, LoadsRequest
@@ -52,8 +53,10 @@ def _envelope(given: Envelope, beside: Cladding, subject: Description, warnings:
 
 def _roof(given: Roof, subject: Description, is_own: bool, warnings: list[Message]) -> Roof:
     shared: dict[str, Any] = {}
-    if subject.opening_ratio and has_inside(given):
-        shared["enclosure"] = "dominant_opening"
+    enclosure = subject.enclosure or ("dominant_opening" if subject.opening_ratio else None)
+    # JGJ/T 481 has no open buildings, and its closed ones take more than the draft's open ones.
+    if has_inside(given) and (enclosure != "open" or standard_of(given) == "envelope_draft"):
+        shared["enclosure"] = enclosure
     if is_own and subject.roof and given.form and given.slope_deg != 0:
         shared["form"] = subject.roof if given.form in ROOFS else None
         shared["slope_deg"] = subject.roof_slope_deg if given.form == subject.roof else None

@@ -14,6 +14,8 @@ from pipelines.models.loads_result import Description
 from pipelines.models.result import Assessment, Message, Subject
 from pipelines.models.roof import Roof
 from pipelines.thresholds import THRESHOLDS
+from windcodes.envelope.enclosure import Face, enclosure
+from windcodes.gb50009.cladding import counts_as_open
 from windcodes.gb50009.modes import BUILDING_SYSTEMS, ROUND_SYSTEMS, Kind
 from windcodes.roofs import BELOW_THE_ROOF, FORMS
 
@@ -159,11 +161,26 @@ def _opening_ratio(request: LoadsRequest, warnings: list[Message]) -> float:
     if ratio := max((one.opening_ratio for one in walls), default=0):
         return ratio
     has_open_side = request.surfaces is not None and request.surfaces.form in OPEN_SIDED_FORMS
-    if not has_open_side and not (request.roof and request.roof.enclosure == "dominant_opening"):
+    has_unsized = request.roof and request.roof.enclosure == "dominant_opening" and not request.openings
+    if not has_open_side and not has_unsized:
         return 0.0
     if not all(one.says("opening_ratio") for one in walls):
         warnings.append(message("opening_unknown"))
     return 1.0
+
+
+def _inside(request: LoadsRequest, warnings: list[Message]) -> dict[str, Any]:
+    """The fields of the description that set the internal pressure."""
+    said, given = _opening_ratio(request, warnings), request.openings
+    if given is None:
+        return {"opening_ratio": said}
+    ratios = [one.ratio for one in given.walls]
+    *walls, roof = (Face(one.area_m2, one.open_m2) for one in (*given.walls, given.roof))
+    return {
+        "opening_ratio": max(said, *ratios, given.roof.ratio),
+        "counts_as_open": counts_as_open(ratios, given.roof.ratio),
+        "enclosure": "dominant_opening" if said else enclosure(walls, roof),
+    }
 
 
 def _is_round(subject: Subject) -> bool:
@@ -198,7 +215,7 @@ def describe(request: LoadsRequest, site: Assessment | None, warnings: list[Mess
         "podium_height_m": _podium_height_m(request),
         "roof": roof[0],
         "roof_slope_deg": roof[1],
-        "opening_ratio": _opening_ratio(request, warnings),
+        **_inside(request, warnings),
     }
     return with_dynamics(Description(**values), structure) if structure else Description(**values)
 

@@ -1,6 +1,6 @@
 """The `envelope` block: a facade by the draft envelope standard."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
 from pydantic import Field
 
@@ -9,6 +9,9 @@ from pipelines.models.load_parts import (
     Gust,
     Height,
     Levels,
+    Member,
+    Millimetres,
+    PartSteps,
     Rounded,
     Share,
     Size,
@@ -20,11 +23,9 @@ from pipelines.models.load_parts import (
 )
 from pipelines.models.request import Number, RequestModel, TellingModel
 from pipelines.models.result import ResultModel
-from windcodes.envelope.glazing import Support
+from windcodes.envelope.glazing import Panel, Support
 
 DRAFT_TITLE = "T/CECS wind design of building envelopes (draft, not in force)"
-
-Millimetres = Annotated[Number, Field(ge=50, le=200_000)]
 
 
 class CutCorner(RequestModel):
@@ -53,6 +54,9 @@ class Part(RequestModel):
         "through_opening",
         "double_skin",
         "perforated",
+        "single_cable",
+        "cable_net",
+        "cable_truss",
     ]
     z_m: Height | None = Field(None, description="Default: the top. Of an opening, h1")
     parapet_m: Size | None = Field(None, description="H2 of figure 4.3.3")
@@ -66,6 +70,9 @@ class Part(RequestModel):
     count: int | None = Field(None, ge=1, le=10_000)
     width_m: Size | None = Field(None, description="Of an opening")
     porosity: Share | None = Field(None, description="Of a panel, or of the outer skin")
+    span_m: Size | None = Field(None, description="Of cables")
+    period_s: Number | None = Field(None, ge=0.01, le=30, description="The first, of cables")
+    member: Member | None = None
 
 
 class Pane(RequestModel):
@@ -73,6 +80,8 @@ class Pane(RequestModel):
 
     width_mm: Millimetres
     height_mm: Millimetres
+    panel: Panel | None = Field(None, description="Default: glass or metal, held on four sides")
+    panel_span_mm: Millimetres | None = Field(None, description="Of any other; between points, the longer spacing")
     design_weight_kpa: Number | None = Field(None, gt=0, le=10, description="Factored; only if the sealant carries it")
     drift_ratio: Number | None = Field(None, gt=0, le=0.05, description="The structure's elastic limit")
     sealant_elongation: Number | None = Field(None, ge=0.01, le=1, description="At 0.14 MPa, as a fraction")
@@ -98,6 +107,9 @@ class Envelope(TellingModel):
     parts: tuple[Part, ...] = Field((), max_length=50)
     wind_tunnel: tuple[TunnelTest, ...] = Field((), max_length=200)
     pane: Pane | None = None
+    features: tuple[Literal["complex_plan", "complex_elevation", "linked"], ...] = Field(
+        (), max_length=3, description="Those of clause 4.1.4 that only the designer can judge"
+    )
 
 
 class FacadeLevel(Gust):
@@ -115,3 +127,4 @@ class EnvelopeLoads(ResultModel):
     zones: tuple[ZoneLoad, ...] = Field(description="The walls at the highest level, and then the parts")
     wind_tunnel: tuple[TunnelLoad, ...]
     pane: tuple[Step, ...]
+    members: tuple[PartSteps, ...] = ()

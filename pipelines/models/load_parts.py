@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field
 from geodata.errors import InputError
 from pipelines.models.request import LARGEST_HEIGHT_M, LARGEST_PLAN_M, Number, RequestModel
 from pipelines.models.result import Message, ResultModel
+from windcodes.envelope.members import Material
 from windcodes.gb50009.exposure import Category
 
 LARGEST_LEVEL_COUNT = 400
@@ -35,6 +36,7 @@ Levels = Annotated[
     Field(min_length=1, max_length=LARGEST_LEVEL_COUNT),
     AfterValidator(_rising),
 ]
+Millimetres = Annotated[Number, Field(ge=50, le=200_000)]
 Rounded = Annotated[float, AfterValidator(lambda value: float(f"{value:.6g}"))]
 
 
@@ -48,6 +50,16 @@ class TunnelTest(RequestModel):
     )
 
 
+class Member(RequestModel):
+    """Asks for chapter 8 of the envelope draft, on a guard, a screen or a canopy."""
+
+    crowded: bool = Field(description="In a public place where crowds gather")
+    span_mm: Millimetres | None = Field(None, description="Of its support")
+    material: Material | None = None
+    guard_height_m: Number | None = Field(None, ge=0.1, le=20)
+    rail_load_kn_per_m: Number | None = Field(None, gt=0, le=20, description="Level, at the top of a guard")
+
+
 class Step(ResultModel):
     """An intermediate value."""
 
@@ -55,6 +67,14 @@ class Step(ResultModel):
     value: Rounded
     unit: str
     clause: str
+
+
+class PartSteps(ResultModel):
+    """What a part is designed with, besides the loads on its zones."""
+
+    part: str = Field(description="Such as envelope.parts.2")
+    kind: str
+    steps: tuple[Step, ...]
 
 
 class Check(ResultModel):

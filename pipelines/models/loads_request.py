@@ -9,6 +9,7 @@ from geodata.errors import InputError
 from pipelines.models.envelope import Envelope
 from pipelines.models.load_parts import LARGEST_LEVEL_COUNT, Damping, Height, Levels, Size, TributaryArea
 from pipelines.models.modes import OwnModes
+from pipelines.models.openings import Openings
 from pipelines.models.request import (
     LARGEST_PLAN_M,
     AssessRequest,
@@ -294,6 +295,8 @@ class LoadsRequest(RequestModel):
     surfaces: Surfaces | None = None
     envelope: Envelope | None = None
     roof: Roof | None = None
+    openings: Openings | None = None
+    tunnel_brief: bool = Field(False, description="Print the brief for a wind tunnel test, advised or not")
     project: Project = None
     schema_version: Version = 1
 

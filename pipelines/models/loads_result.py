@@ -10,6 +10,7 @@ from pipelines.models.loads_request import LoadsRequest, Section, Shape
 from pipelines.models.result import SCHEMA_VERSION, Assessment, Message, ResultModel
 from pipelines.models.roof import RoofLoads
 from windcodes.editions import Edition
+from windcodes.envelope.enclosure import Enclosure
 from windcodes.gb50009.exposure import Category
 from windcodes.gb50009.modes import Kind, System
 
@@ -34,6 +35,8 @@ class Description(ResultModel):
     roof: Literal["flat", "gable", "monopitch"] | None
     roof_slope_deg: float | None
     opening_ratio: float = Field(description="Of one dominant opening; 0 is closed")
+    counts_as_open: bool = Field(False, description="GB 50009 8.3.5 item 3: it has openings in several faces")
+    enclosure: Enclosure | None = Field(None, description="With openings: for roofs, by the envelope draft's 4.5.4")
     period_s: Rounded | None = Field(None, description="This and the rest only with a structure block")
     cross_period_s: Rounded | None = None
     damping: float | None = None

@@ -9,6 +9,8 @@ from pipelines.models.load_parts import (
     Damping,
     Distance,
     Height,
+    Member,
+    PartSteps,
     Rounded,
     Share,
     Size,
@@ -20,6 +22,7 @@ from pipelines.models.load_parts import (
 )
 from pipelines.models.request import Number, RequestModel, TellingModel, at_most_one
 from pipelines.models.result import ResultModel
+from windcodes.envelope.enclosure import Enclosure
 from windcodes.gb50009.exposure import Category
 from windcodes.jgjt481.equivalent import LEAST_PEAK_FACTOR
 from windcodes.jgjt481.frames import FrameSystem
@@ -181,8 +184,9 @@ class Roof(TellingModel):
     eaves_radius_m: Size | None = None
     chamfer_deg: Number | None = Field(None, ge=0, le=90)
     bridge: Bridge | None = None
+    member: Member | None = Field(None, description="Of a canopy")
     tributary_area_m2: TributaryArea = 1.0
-    enclosure: Literal["closed", "dominant_opening", "open"] = "closed"
+    enclosure: Enclosure = "closed"
     tower: Tower | None = Field(None, description="Besides those that the site has")
     wind_tunnel: tuple[TunnelTest, ...] = Field((), max_length=200)
     frame: Frame | None = None
@@ -251,3 +255,4 @@ class RoofLoads(ResultModel):
     frame: FrameLoads | None
     pressure_records: tuple[RecordPeaks, ...]
     equivalent: EquivalentLoads | None
+    members: tuple[PartSteps, ...] = ()

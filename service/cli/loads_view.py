@@ -15,6 +15,7 @@ from service.cli.blocks import show_blocks
 from service.cli.display import Page, columns, number, pairs, text
 from service.cli.warnings_view import show_further, show_leading
 from service.language import Words
+from service.report.brief import brief_blocks
 from service.report.description import description_rows
 from service.report.parts import Report
 from service.report.sheets import sheet_parts
@@ -119,6 +120,8 @@ def show_loads(result: Loads, catalog: Catalog, words: Words, *, all_warnings: b
             page.section(report.words("comfort"), pairs([("", text(words.of(comfort.note), style))]))
     for key, blocks in sheet_parts(result, report):
         show_blocks(page, report.words(key), blocks)
+    if result.request.tunnel_brief:
+        show_blocks(page, report.words("brief"), brief_blocks(report))
     page.bullets(words("floors"), map(words.of, result.floors), "*")
     page.bullets(words("wind_tunnel"), map(words.of, result.wind_tunnel))
     show_further(page, warnings, words, all_warnings=all_warnings)

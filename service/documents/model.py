@@ -84,6 +84,7 @@ Block: TypeAlias = Paragraph | Formula | Table | Picture
 class Section:
     title: str
     blocks: Sequence[Block]
+    starts_page: bool = False
 
 
 @dataclass(frozen=True)

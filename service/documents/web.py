@@ -7,6 +7,7 @@ from pathlib import Path
 from service.documents import font
 from service.documents.model import Block, Cell, Document, Formula, Paragraph, Picture, Table, runs
 
+_OPENINGS = {False: "<section>", True: '<section class="page">'}
 POLICY = "default-src 'none'; img-src data:; font-src data:; style-src 'unsafe-inline'"
 _TAGS = {"heading": "h3", "code": "pre"}
 
@@ -51,7 +52,13 @@ def write_html(document: Document) -> bytes:
     style = f'@font-face {{ font-family: "{font.FAMILY}"; src: url(data:font/woff;base64,{letters}); }}\n'
     style += Path(__file__).with_name("print.css").read_text(encoding="utf-8")
     sections = (
-        "\n".join([f"<section><h2>{_text(section.title)}</h2>", *map(_block, section.blocks), "</section>"])
+        "\n".join(
+            [
+                f"{_OPENINGS[section.starts_page]}<h2>{_text(section.title)}</h2>",
+                *map(_block, section.blocks),
+                "</section>",
+            ]
+        )
         for section in document.sections
     )
     lines = [

@@ -78,7 +78,7 @@ def write_word(document: Document) -> bytes:
     _write(word.add_paragraph(style="Title"), document.title)
     for number, section in enumerate(document.sections):
         heading = _write(word.add_paragraph(style="Heading 1"), section.title)
-        heading.paragraph_format.page_break_before = number == 1
+        heading.paragraph_format.page_break_before = number == 1 or section.starts_page
         for block in section.blocks:
             _block(word, block)
     file = io.BytesIO()

@@ -8,7 +8,7 @@ from pipelines.explain.study import AnyRequest, study
 from pipelines.models.loads_result import Loads
 from service.documents.model import Block, Document, Paragraph, Section, Symbols, Table
 from service.language import Words
-from service.report import closing, site
+from service.report import brief, closing, site
 from service.report.description import description_rows
 from service.report.formulas import step_table
 from service.report.parts import Report
@@ -52,13 +52,15 @@ def _parts(report: Report) -> Iterator[tuple[str, Iterable[Block]]]:
         yield "thresholds", closing.threshold_blocks(report)
         yield "sources", closing.source_blocks(report)
     yield "request", closing.request_blocks(report)
+    if report.study.wind_tunnel or brief.is_asked_for(report.study):
+        yield "brief", brief.brief_blocks(report)
 
 
 def calculation_book(request: AnyRequest, words: Words, catalog: Catalog, *, with_pictures: bool = True) -> Document:
     """It holds no date, so the same request and data give the same book."""
     report = Report(study(request, catalog), catalog, words.of_files("terms", "report"), with_pictures)
     sections = [
-        Section(Symbols(f"{number}  {report.words(key)}"), list(blocks))
+        Section(Symbols(f"{number}  {report.words(key)}"), list(blocks), starts_page=key == "brief")
         for number, (key, blocks) in enumerate(_parts(report), 1)
     ]
     title = report.words("title_loads" if report.study.loads else "title_site")

@@ -33,7 +33,12 @@ def description_rows(subject: Description, words: Words) -> Iterator[tuple[str, 
         yield words("roof_kind"), words(f"roof_{subject.roof}") + slope
     if subject.kind == "building":
         opening = words("dominant_opening", ratio=subject.opening_ratio) if subject.opening_ratio else words("closed")
-        yield words("enclosure"), opening
+        yield (
+            words("enclosure"),
+            words("counts_as_open", ratio=subject.opening_ratio) if subject.counts_as_open else opening,
+        )
+    if subject.enclosure:
+        yield words("roof_enclosure"), words(f"enclosure_{subject.enclosure}")
     if subject.period_s and subject.cross_period_s:
         periods = dict.fromkeys(map(figure, (subject.period_s, subject.cross_period_s)))
         yield words("periods"), " / ".join(f"{one} s" for one in periods)

@@ -7,6 +7,7 @@ from pipelines.models.loads_result import Loads
 from service.documents.model import Block, Formula
 from service.report.cladding import cladding_blocks, surface_blocks
 from service.report.comparison import comparison_blocks
+from service.report.members import member_blocks
 from service.report.parts import Report
 from service.report.zones import envelope_blocks, roof_blocks
 from windcodes.editions import RULES
@@ -29,5 +30,7 @@ def sheet_parts(loads: Loads, report: Report) -> Iterator[tuple[str, Iterable[Bl
         yield "envelope", envelope_blocks(loads.envelope, report)
     if loads.roof:
         yield "roof", roof_blocks(loads.roof, report)
+    if members := [one for block in (loads.envelope, loads.roof) if block for one in block.members]:
+        yield "members", member_blocks(members, report)
     if loads.comparison:
         yield "comparison", comparison_blocks(loads.comparison, report)

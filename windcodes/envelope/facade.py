@@ -19,7 +19,6 @@ TALL_M, LARGEST_HEIGHT_M = 45.0, 200.0
 FACING_ZONE_RISE = 1.2
 """Figure 4.3.10: zones Sa and Sb reach this many times the neighbour's height."""
 NARROW_FACE_RATIO = 1.5
-"""Commentary to 4.3.2: from this B/D, the whole of a tall building's narrow face may count as corner."""
 LEAST_TUNNEL_SHARE = 0.9
 
 
@@ -48,6 +47,12 @@ def wall_factors(height_m: float, sizes: Sizes, *, is_round: bool) -> tuple[dict
 def low_corner_m(height_m: float, side_m: float) -> float:
     """Table 4.3.2 item 2: the width in metres of zone Sa at each end of a side."""
     return max(min(side_m, 4 * height_m) / 5, 3)
+
+
+def narrow_face_m(width_m: float, depth_m: float) -> float | None:
+    """Commentary to 4.3.2: the width in metres of a tall building's narrow face, if all of it counts as zone Sa."""
+    short_m, long_m = sorted((width_m, depth_m))
+    return short_m if round(long_m / short_m, 9) >= NARROW_FACE_RATIO else None
 
 
 def tunnel_load_kpa(results_kpa: ArrayLike, calculated_kpa: float) -> float:

@@ -4,11 +4,16 @@ from math import inf
 from typing import Literal, TypeAlias
 
 Support: TypeAlias = Literal["frame", "glass_fin", "cable_truss", "cable", "window", "insulated_window"]
+Panel: TypeAlias = Literal["glass", "metal", "glass_on_two_sides", "point_supported_glass", "all_glass", "fibre_cement"]
 
 WIND_STRENGTH_MPA, WEIGHT_STRENGTH_MPA = 0.2, 0.01
 SHEAR_SHARE = 0.6
 PANEL_SPANS = {"glass": 60, "metal": 90}
 """Table 5.2.16 and clause 7.2.3: a panel held on four sides may deflect by its short side over this."""
+SPANNING_PANELS = {"glass_on_two_sides": 60, "point_supported_glass": 60, "all_glass": 60, "fibre_cement": 250}
+"""Table 5.2.16: these may deflect by their span over this. Points span their longer spacing. Stone has no limit."""
+WINDOW_SAFETY_FACTOR = 1.5
+"""Clause 7.2.3: a window's glass must not break under this times P3."""
 
 # Table 5.2.10 and clause 7.2.2: rows of the longest span, its divisor and an addition; then the largest limit.
 _SUPPORTS: dict[Support, tuple[tuple[tuple[float, float, float], ...], float]] = {

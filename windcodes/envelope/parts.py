@@ -12,8 +12,6 @@ PARAPET_ZONES = ("Ra", "Rb", "Rc", "Rd", "Re")
 CLAUSES = {"parapet": "4.3.3", "double_skin": "4.3.7", "perforated": "4.3.8"}
 CLAUSES |= dict.fromkeys(("balcony", "corner_balcony", "recessed_balcony"), "4.3.4")
 CLAUSES |= dict.fromkeys(("louvre", "louvre_bank"), "4.3.5") | dict.fromkeys(("recess", "through_opening"), "4.3.6")
-TUNNEL_KINDS = ("louvre", "louvre_bank", "recess", "through_opening", "double_skin", "perforated")
-"""Clause 4.1.4 items 3 and 4: without data for a similar case, a test is advised for these."""
 
 
 class Factor(NamedTuple):

@@ -1,12 +1,13 @@
 """Clauses 8.3.3 to 8.3.5: local shape factors, area reduction and internal pressure."""
 
 import math
+from collections.abc import Iterable
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windcodes.gb50009.shapes import around_circle
+from windcodes.gb50009.shapes import around_circle, forms
 from windcodes.ranges import interpolate, within
 
 Surface: TypeAlias = Literal["wall", "roof"]
@@ -20,6 +21,8 @@ NET_FACTOR_2001 = -2.0
 CLOSED_INTERNAL_FACTOR = 0.2
 # Clause 8.3.5: the least opening ratio (excluded), and the share of the outside factor at the opening.
 _OPENING_SHARES = ((0.30, 0.8), (0.10, 0.6), (0.02, 0.4))
+# Table 8.3.1 item 26 is item 2 less one of these on every face: open to the wind, and open to the lee.
+_OPEN_INTERNAL_FACTORS = (0.8, -0.5)
 
 # Table 8.3.3 by roof slope: suction, then pressure.
 _SLOPES_DEG = (0, 5, 15, 30, 45, 90)
@@ -140,14 +143,35 @@ def area_reduction_2001(area_m2: float) -> float:
 
 
 def internal_factors(
-    opening_ratio: float, suction_at_opening: float, pressure_at_opening: float = 1.0
+    opening_ratio: float, suction_at_opening: float, pressure_at_opening: float = 1.0, *, is_open: bool = False
 ) -> tuple[float, float]:
-    """Clause 8.3.5: the greatest and the least internal factor, for one dominant opening of 0 to 1 of its wall.
+    """Clause 8.3.5: the greatest and the least internal factor, for a dominant opening of 0 to 1 of its wall.
 
-    The greatest has the opening to windward, and the least has it in its worst suction zone.
+    The greatest has the opening to windward, and the least has it in its worst suction zone. A building that
+    `counts_as_open` also takes those of table 8.3.1 item 26, as local factors.
     """
     within("opening_ratio", opening_ratio, 0, 1)
     share = next((share for least, share in _OPENING_SHARES if opening_ratio > least), None)
-    if share is None:
-        return CLOSED_INTERNAL_FACTOR, -CLOSED_INTERNAL_FACTOR
-    return share * pressure_at_opening, share * suction_at_opening
+    highest, lowest = CLOSED_INTERNAL_FACTOR, -CLOSED_INTERNAL_FACTOR
+    if share:
+        highest, lowest = share * pressure_at_opening, share * suction_at_opening
+    if is_open:
+        to_wind, to_lee = (LOCAL_OVER_OVERALL * one for one in _OPEN_INTERNAL_FACTORS)
+        return max(highest, to_wind), min(lowest, to_lee)
+    return highest, lowest
+
+
+def counts_as_open(wall_ratios: Iterable[float], roof_ratio: float) -> bool:
+    """Clause 8.3.5 item 3, from the open share of each face: there is an opening elsewhere than in one wall.
+
+    The clause gives no size for it, so it is the least that item 2 counts.
+    """
+    least = _OPENING_SHARES[-1][0]
+    return roof_ratio > least or sum(ratio > least for ratio in wall_ratios) > 1
+
+
+def on_open_building(zone: Zone, slope_deg: float) -> Zone:
+    """Clause 8.3.5 item 3: a roof zone that, with the internal factors, has no less than 1.25 times item 26."""
+    faces = forms()["gable"].faces(lambda name: slope_deg if name == "slope_deg" else 0)
+    slopes = [LOCAL_OVER_OVERALL * faces[name] for name in ("windward_slope", "leeward_slope")]
+    return zone._replace(suction=min(zone.suction or 0, *slopes), pressure=max(zone.pressure or 0, *slopes))

@@ -72,15 +72,17 @@ def _zone(gust: Gust, external: float, reduction: float, internal: float, **plac
     )
 
 
-def _zones(given: Cladding, box: Box, eaves: Gust, roof: Gust) -> Iterator[Zone]:
+def _zones(given: Cladding, box: Box, eaves: Gust, roof: Gust, *, is_open: bool) -> Iterator[Zone]:
     """Each zone with the internal pressure that adds to it. A zone with values of both signs comes twice."""
     at_opening = cladding.WALL_FACTORS[given.opening_zone], cladding.WALL_FACTORS["windward"]
     if box.is_round:
         around = [zone.suction or zone.pressure or 0 for zone in cladding.round_wall_zones(box.eaves_m, box.width_m)]
         at_opening = min(around), max(around)
-    highest, lowest = cladding.internal_factors(given.opening_ratio, *at_opening)
+    highest, lowest = cladding.internal_factors(given.opening_ratio, *at_opening, is_open=is_open)
     for surface, wind_on, zones in _layout(given, box):
-        for zone in zones:
+        for closed in zones:
+            is_raised = is_open and surface == "roof"
+            zone = cladding.on_open_building(closed, given.roof_slope_deg or 0) if is_raised else closed
             for external, internal in ((zone.suction, highest), (zone.pressure, lowest)):
                 if external is not None:
                     yield _zone(
@@ -163,7 +165,7 @@ def cladding_loads(given: Cladding, subject: Description, climate: Climate) -> C
             top_m = ridge_height_m(eaves_m, box.depth_m, given.roof, given.roof_slope_deg)
             check_height(z_m[-1], top_m + 1e-6, "cladding.levels_m", "cladding.height_m")
             eaves, roof = gusts(np.array([eaves_m, top_m]), climate)
-            zones = list(_zones(given, box, eaves, roof))
+            zones = list(_zones(given, box, eaves, roof, is_open=subject.counts_as_open))
         factors = {zone.name: zone.net_factor for zone in zones if zone.surface != "roof"}
         worst = max((zone.net_factor for zone in zones if zone.surface == "wall"), key=abs)
         levels = [_level(gust, worst, factors) for gust in found]

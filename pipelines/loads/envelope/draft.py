@@ -1,7 +1,6 @@
 """The `envelope` block: a facade by the draft envelope standard."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,19 +8,19 @@ import numpy as np
 from pipelines.loads.climate import Climate
 from pipelines.loads.coverage import attempt
 from pipelines.loads.envelope.facade import Facade, Facing
+from pipelines.loads.envelope.pane import pane_steps
 from pipelines.loads.envelope.parts import part_loads
 from pipelines.loads.sizes import check_height, equal_levels_m, required, unused
 from pipelines.loads.steps import steps
 from pipelines.loads.zones import DRAFT, tunnel_loads
 from pipelines.messages import message
-from pipelines.models.envelope import Envelope, EnvelopeLoads, FacadeLevel, Pane
-from pipelines.models.load_parts import Gust, Step, ZoneLoad
+from pipelines.models.envelope import Envelope, EnvelopeLoads, FacadeLevel
+from pipelines.models.load_parts import Gust, PartSteps, Step, ZoneLoad
 from pipelines.models.loads_request import Cladding
 from pipelines.models.loads_result import Description
 from pipelines.models.result import Assessment, Message
 from windcodes import grades
-from windcodes.editions import RULES
-from windcodes.envelope import facade, glazing
+from windcodes.envelope import facade
 from windcodes.envelope.interference import facing_wall_factors
 
 
@@ -43,7 +42,7 @@ def _facade(
     if other := given.neighbour:
         # Which side faces it is not known, and the longer one makes the narrower passage.
         neighbours.append((other.height_m, tuple(facing_wall_factors(other.gap_m / max(width_m, depth_m)))))
-    return Facade(given, height_m, width_m, depth_m, climate, tuple(neighbours))
+    return Facade(given, height_m, width_m, depth_m, climate, tuple(neighbours), subject.counts_as_open)
 
 
 def _level(at: tuple[Gust, float], zones: list[ZoneLoad]) -> FacadeLevel:
@@ -67,31 +66,11 @@ def _steps(walls: Facade) -> Iterator[Step]:
     if walls.is_tall_rectangle:
         raised_m = facade.suction_height_m(walls.height_m, walls.given.podium_height_m, wind.category)
         yield from steps(f"{DRAFT} 4.3.2", "m", h=raised_m)
+        if narrow_m := facade.narrow_face_m(walls.width_m, walls.depth_m):
+            yield from steps(f"{DRAFT} 4.3.2", "m", Sa_narrow=narrow_m)
     elif walls.given.shape == "rectangle":
         on_width, on_depth = (facade.low_corner_m(walls.height_m, side_m) for side_m in (walls.width_m, walls.depth_m))
         yield from steps(f"{DRAFT} 4.3.2", "m", Sa_B=on_width, Sa_D=on_depth)
-
-
-def _pane_steps(pane: Pane, walls: Facade, gusts: list[tuple[Gust, float]]) -> Iterator[Step]:
-    # A pane is loaded directly, so it has no reduction for area.
-    direct = replace(walls, given=walls.given.model_copy(update={"tributary_area_m2": 1.0}))
-    wk_kpa = max(abs(zone.wk_kpa) for at in gusts for zone in direct.walls(at))
-    factor = RULES[walls.climate.edition].partial_factor
-    short_mm, long_mm = sorted((pane.width_mm, pane.height_mm))
-    bites_mm = {"c_wind": glazing.wind_bite_mm(factor * wk_kpa, short_mm)}
-    if pane.design_weight_kpa:
-        bites_mm["c_weight"] = glazing.weight_bite_mm(pane.design_weight_kpa, short_mm, long_mm)
-    yield from steps(f"{DRAFT} 5.2.12", "kPa", w_k=wk_kpa, w_d=factor * wk_kpa)
-    yield from steps(f"{DRAFT} 5.2.12", "mm", a=short_mm, **bites_mm, c_s=max(bites_mm.values()))
-    if pane.drift_ratio or pane.sealant_elongation:
-        drift = required(pane.drift_ratio, "envelope.pane.drift_ratio")
-        elongation = required(pane.sealant_elongation, "envelope.pane.sealant_elongation")
-        yield from steps(f"{DRAFT} 5.2.13", "mm", t_s=glazing.sealant_thickness_mm(drift, pane.height_mm, elongation))
-    limits_mm = {f"u_{name}": short_mm / divisor for name, divisor in glazing.PANEL_SPANS.items()}
-    yield from steps(f"{DRAFT} 5.2.16", "mm", **limits_mm)
-    if pane.span_mm:
-        clause = "7.2.2" if "window" in pane.support else "5.2.10"
-        yield from steps(f"{DRAFT} {clause}", "mm", u_support=glazing.support_deflection_mm(pane.support, pane.span_mm))
 
 
 def _notes(walls: Facade, subject: Description) -> Iterator[Message]:
@@ -103,8 +82,7 @@ def _notes(walls: Facade, subject: Description) -> Iterator[Message]:
     elif len(walls.neighbours) > 1:
         yield message("facing_several")
     if walls.is_tall_rectangle:
-        short_m, long_m = sorted((walls.width_m, walls.depth_m))
-        if long_m >= facade.NARROW_FACE_RATIO * short_m:
+        if facade.narrow_face_m(walls.width_m, walls.depth_m):
             yield message("narrow_face")
         if walls.given.podium_height_m and not walls.given.neighbour:
             yield message("podium_edges", height=walls.given.podium_height_m)
@@ -121,11 +99,14 @@ def envelope_loads(
     gusts = walls.gusts(z_m)
     by_level = [list(walls.walls(at)) for at in gusts]
     parts: list[ZoneLoad] = []
+    members: list[PartSteps] = []
     for number, part in enumerate(given.parts):
         name = f"envelope.parts.{number}"
-        parts += attempt(name, climate, partial(part_loads, part, walls, name)) or ()
+        if found := attempt(name, climate, partial(part_loads, part, walls, name)):
+            parts += found.zones
+            members += [PartSteps(part=name, kind=part.kind, steps=found.steps)] if found.steps else []
     pane = given.pane
-    pane_steps = attempt("envelope.pane", climate, lambda: tuple(_pane_steps(pane, walls, gusts))) if pane else ()
+    checked = attempt("envelope.pane", climate, lambda: tuple(pane_steps(pane, walls, gusts))) if pane else ()
 
     def walls_at(height_m: float | None) -> list[ZoneLoad]:
         check_height(height_m or 0, walls.height_m, "envelope.wind_tunnel", "envelope.height_m")
@@ -142,5 +123,6 @@ def envelope_loads(
         levels=levels,
         zones=(*by_level[-1], *parts),
         wind_tunnel=tunnel_loads(given.wind_tunnel, walls_at, "envelope.wind_tunnel"),
-        pane=pane_steps or (),
+        pane=checked or (),
+        members=tuple(members),
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -30,6 +30,7 @@ class Facade:
     depth_m: float
     climate: Climate
     neighbours: tuple[Facing, ...]
+    counts_as_open: bool
 
     @property
     def is_tall_rectangle(self) -> bool:
@@ -59,18 +60,18 @@ class Facade:
 
     def inside(self, external: float) -> float:
         """Clause 4.3.11: the internal factor that adds to an outside one. An opening is taken in the worst zone."""
-        highest, lowest = cladding.internal_factors(self.given.opening_ratio, min(self.outside.values()))
+        suction = min(self.outside.values())
+        highest, lowest = cladding.internal_factors(self.given.opening_ratio, suction, is_open=self.counts_as_open)
         return lowest if external > 0 else highest
 
-    def gusts(self, z_m: Floats) -> list[tuple[Gust, float]]:
-        """At each height, the gust, and the peak pressure for suction."""
-        own = gusts(z_m, self.climate, strong_wind=self.in_strong_wind)
+    def gusts(self, z_m: Floats, amplification: float | None = None) -> list[tuple[Gust, float]]:
+        """At each height, the gust, and the peak pressure for suction. `amplification` replaces the gust factor."""
+        read = partial(gusts, strong_wind=self.in_strong_wind, amplification=amplification)
+        own = read(z_m, self.climate)
         suction_kpa = np.array([gust.peak_pressure_kpa for gust in own])
         for wind in self.climate.plain if self.is_tall_rectangle else ():
             raised_m = facade.suction_height_m(self.height_m, self.given.podium_height_m, wind.category)
-            (raised,) = gusts(
-                np.array([raised_m]), replace(self.climate, plain=(wind,)), strong_wind=self.in_strong_wind
-            )
+            (raised,) = read(np.array([raised_m]), replace(self.climate, plain=(wind,)))
             suction_kpa = np.maximum(suction_kpa, raised.peak_pressure_kpa * (z_m <= raised_m))
         return list(zip(own, suction_kpa.tolist(), strict=True))
 

@@ -20,15 +20,20 @@ def gust_factors(
     return mu_z, unfloored, np.maximum(unfloored, least_beta_gz(mu_z, edition))
 
 
-def gusts(z_m: Floats, climate: Climate, *, strong_wind: bool = False) -> list[Gust]:
+def gusts(
+    z_m: Floats, climate: Climate, *, strong_wind: bool = False, amplification: float | None = None
+) -> list[Gust]:
     """The peak pressure at each height. High up, a rougher category can give more than the smoothest.
 
-    `strong_wind` takes the envelope draft's higher gust factors.
+    `strong_wind` takes the envelope draft's higher gust factors, and `amplification` stands in for either table.
     """
     options = []
     for wind in climate.plain:
         mu_z, unfloored, factor = gust_factors(z_m, wind.category, climate.edition, climate.coefficients)
-        if strong_wind:
+        if amplification:
+            unfloored = np.full(len(z_m), amplification)
+            factor = np.maximum(unfloored, least_beta_gz(mu_z, climate.edition))
+        elif strong_wind:
             unfloored = factor = strong_wind_beta_gz(z_m, wind.category)
         eta = wind.eta(z_m)
         peak_kpa = factor * mu_z * eta * wind.direction_factor * climate.pressure_kpa

@@ -1,17 +1,21 @@
 """The loads on the parts that stand on a facade."""
 
 from collections.abc import Iterable
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from pipelines.loads.coverage import covered_by
+from pipelines.loads.coverage import attempt, covered_by
 from pipelines.loads.envelope.facade import Facade
+from pipelines.loads.envelope.members import member_steps
 from pipelines.loads.sizes import Measures, check_height, required, unused
+from pipelines.loads.steps import steps
 from pipelines.loads.zones import DRAFT
 from pipelines.messages import message
 from pipelines.models.envelope import Part
-from pipelines.models.load_parts import ZoneLoad
-from windcodes.envelope import parts
+from pipelines.models.load_parts import Step, ZoneLoad
+from windcodes.envelope import glazing, members, parts
 
 _RATIOS = {
     "H2/B": ("parapet_m", "least_side_m"),
@@ -21,8 +25,13 @@ _RATIOS = {
     "h1/H": ("z_m", "height_m"),
     "b/B": ("width_m", "least_side_m"),
 }
-_OWN_FIELDS = tuple(name for name in Part.model_fields if name not in ("kind", "z_m", "case"))
+_OWN_FIELDS = tuple(name for name in Part.model_fields if name not in ("kind", "z_m", "case", "member"))
 _WAYS = {"parapet": "way_free_wall", "recess": "way_cladding", "through_opening": "way_cladding"}
+
+
+class PartLoads(NamedTuple):
+    zones: list[ZoneLoad]
+    steps: tuple[Step, ...]
 
 
 def _factors(part: Part, sizes: Measures, walls: Facade) -> Iterable[parts.Factor]:
@@ -42,22 +51,53 @@ def _factors(part: Part, sizes: Measures, walls: Facade) -> Iterable[parts.Facto
             return parts.opening(part.kind, sizes, wall)
         case "double_skin":
             return parts.double_skin(sizes, wall)
-        case "perforated":
+        case _:
             return parts.perforated(sizes)
 
 
-def part_loads(part: Part, walls: Facade, field: str) -> list[ZoneLoad]:
-    """Each zone of a part, with both signs."""
-    z_m, clause = part.z_m or walls.height_m, parts.CLAUSES[part.kind]
+def _cable_loads(kind: str, z_m: float, sizes: Measures, walls: Facade, field: str) -> PartLoads:
+    """The wall's zones, with the system's amplification in place of the gust factor."""
+    clause = f"{DRAFT} 5.2.5"
+    with covered_by(clause, field, message("way_dynamic_analysis")):
+        amplification = members.cable_amplification(kind, sizes("span_m"), sizes("period_s"))
+    (at,) = walls.gusts(np.array([z_m]), amplification)
+    found = steps(clause, beta=amplification)
+    if at[0].beta_gz > amplification:
+        walls.climate.floors.append(message("floor_cable_wall", own=amplification, least=at[0].beta_gz, height=z_m))
+        found += steps("GB 55001 4.6.5", beta_gz=at[0].beta_gz)
+    limit_mm = glazing.support_deflection_mm(members.CABLES[kind].support, 1000 * sizes("span_m"))
+    found += steps(f"{DRAFT} 5.2.10", "mm", u_support=limit_mm)
+    zones = [one.model_copy(update={"part": kind, "clause": clause}) for one in walls.walls(at)]
+    return PartLoads(zones, tuple(found))
+
+
+def _rigid_loads(part: Part, z_m: float, sizes: Measures, walls: Facade, field: str) -> PartLoads:
+    clause = parts.CLAUSES[part.kind]
+    with covered_by(f"{DRAFT} {clause}", field, message(_WAYS.get(part.kind, "way_projection"))):
+        factors = list(_factors(part, sizes, walls))
+    (at,) = walls.gusts(np.array([z_m]))
+    zones = [walls.load((one.part, one.zone, clause), at, one.external, one.internal) for one in factors]
+    if part.member is None:
+        return PartLoads(zones, ())
+    checks = partial(member_steps, part.member, part.kind, zones, walls.climate, f"{field}.member")
+    return PartLoads(zones, attempt(f"{field}.member", walls.climate, checks) or ())
+
+
+def part_loads(part: Part, walls: Facade, field: str) -> PartLoads:
+    """Each zone of a part, with both signs, and what else it is designed with."""
+    z_m = part.z_m or walls.height_m
     check_height(z_m, walls.height_m, f"{field}.z_m", "envelope.height_m")
     if part.kind == "louvre":
         required(part.case, f"{field}.case")
     elif part.case:
         raise unused(f"{field}.case")
+    if part.member and part.kind not in (*members.GUARD_KINDS, *members.SCREEN_KINDS):
+        raise unused(f"{field}.member")
     building = {"height_m": walls.height_m, "least_side_m": min(walls.width_m, walls.depth_m)}
     sizes = Measures(field, dict(part) | building, _RATIOS)
-    with covered_by(f"{DRAFT} {clause}", field, message(_WAYS.get(part.kind, "way_projection"))):
-        factors = list(_factors(part, sizes, walls))
+    if part.kind in members.CABLES:
+        found = _cable_loads(part.kind, z_m, sizes, walls, field)
+    else:
+        found = _rigid_loads(part, z_m, sizes, walls, field)
     sizes.refuse_unused(*_OWN_FIELDS)
-    (at,) = walls.gusts(np.array([z_m]))
-    return [walls.load((one.part, one.zone, clause), at, one.external, one.internal) for one in factors]
+    return found

@@ -9,7 +9,9 @@ import numpy as np
 from geodata.errors import InputError
 from pipelines.loads.climate import Climate
 from pipelines.loads.coverage import as_error, at_nearest, attempt, beyond, covered_by
+from pipelines.loads.description import has_inside
 from pipelines.loads.envelope.gusts import gusts
+from pipelines.loads.envelope.members import member_steps
 from pipelines.loads.roof.frame import equivalent_loads, frame_loads
 from pipelines.loads.roof.records import record_peaks, tested_coefficients
 from pipelines.loads.roof.shape import OWN_SIZES, RoofShape, only_in_draft, roof_shape
@@ -18,7 +20,7 @@ from pipelines.loads.steps import steps
 from pipelines.loads.zones import DRAFT, tunnel_loads, zone_load
 from pipelines.messages import message
 from pipelines.models.envelope import DRAFT_TITLE
-from pipelines.models.load_parts import Step, ZoneLoad
+from pipelines.models.load_parts import PartSteps, Step, ZoneLoad
 from pipelines.models.loads_result import Description
 from pipelines.models.result import Assessment
 from pipelines.models.roof import RecordPeaks, Roof, RoofLoads
@@ -66,7 +68,8 @@ def _check(shape: RoofShape) -> None:
         required(given.pressure_records or None, "roof.pressure_records")
     if given.wind_tunnel:
         required(given.form, "roof.form")
-    for name, fits in (("bridge", given.form == "link_bridge"), ("tower", given.form not in BELOW_THE_ROOF)):
+    is_bridge, is_below = given.form == "link_bridge", given.form in BELOW_THE_ROOF
+    for name, fits in (("bridge", is_bridge), ("tower", not is_below), ("member", is_below and not is_bridge)):
         if getattr(given, name) and not fits:
             raise unused(f"roof.{name}")
 
@@ -139,12 +142,23 @@ def _from_records(
     return peaks, list(_zones(shape, names, by_sign, z_m, reference_kpa)), found
 
 
+def _canopy_steps(given: Roof, zones: list[ZoneLoad], climate: Climate) -> tuple[PartSteps, ...]:
+    """Clauses 8.0.2 and 8.0.3 of the draft."""
+    if not (given.member and given.form and zones):
+        return ()
+    checks = partial(member_steps, given.member, given.form, zones, climate, "roof.member")
+    found = attempt("roof.member", climate, checks)
+    return (PartSteps(part="roof", kind=given.form, steps=found),) if found else ()
+
+
 def _warn(shape: RoofShape, subject: Description, zones: list[ZoneLoad], climate: Climate) -> None:
     given = shape.given
     if shape.standard == "envelope_draft":
         climate.warnings.append(message("draft_standard"))
     elif given.enclosure == "dominant_opening" and zones:
         climate.warnings.append(message("opening_by_the_draft"))
+    if subject.counts_as_open and given.enclosure == "closed" and has_inside(given):
+        climate.warnings.append(message("openings_balance"))
     if given.form or given.frame:
         climate.warnings.append(message("zones_by_name"))
     if given.form in ("flat", "gable", "monopitch") and subject.shape != "rectangle" and not given.depth_m:
@@ -198,4 +212,5 @@ def roof_loads(
         frame=frame,
         pressure_records=peaks,
         equivalent=equivalent,
+        members=_canopy_steps(given, zones, climate),
     )

@@ -45,7 +45,7 @@ class RoofShape:
     sizes: Measures
 
 
-def _standard(given: Roof) -> RoofStandard:
+def standard_of(given: Roof) -> RoofStandard:
     """JGJ/T 481, unless the block asks for something that only the draft has."""
     return given.standard or ("envelope_draft" if only_in_draft(given) else "JGJT481")
 
@@ -61,14 +61,18 @@ def only_in_draft(given: Roof) -> list[str]:
     return [name for name, holds in asked.items() if holds]
 
 
-def roof_shape(given: Roof, subject: Description, top_m: float | None) -> RoofShape:
-    """A canopy or a bridge takes no size from the building that it hangs on."""
-    width_m, depth_m = given.width_m, given.depth_m
+def roof_plan_m(given: Roof, subject: Description) -> tuple[float | None, float | None]:
+    """The width and the span. A canopy or a bridge takes no size from the building that it hangs on."""
     if given.form in BELOW_THE_ROOF:
-        top_m = None
-    else:
-        top = subject.sections[-1] if subject.sections else subject
-        width_m, depth_m = width_m or top.width_m, depth_m or top.depth_m or subject.depth_m
+        return given.width_m, given.depth_m
+    top = subject.sections[-1] if subject.sections else subject
+    return given.width_m or top.width_m, given.depth_m or top.depth_m or subject.depth_m
+
+
+def roof_shape(given: Roof, subject: Description, top_m: float | None) -> RoofShape:
+    """`top_m` is the top of the building, which gives no height to what hangs below its roof."""
+    width_m, depth_m = roof_plan_m(given, subject)
+    top_m = None if given.form in BELOW_THE_ROOF else top_m
     kinds = [kind for kind in (given.form, given.frame and given.frame.system) if kind]
     rise_m = given.rise_m
     if rise_m is None and any(kind in _NEED_A_RISE for kind in kinds):
@@ -92,4 +96,4 @@ def roof_shape(given: Roof, subject: Description, top_m: float | None) -> RoofSh
     sizes = Measures("roof", values, _RATIOS)
     if given.form in _SLOPE_RUNS:
         sizes("slope_deg")
-    return RoofShape(given, _standard(given), mean_m, mean_m + rise_m / 2, sizes)
+    return RoofShape(given, standard_of(given), mean_m, mean_m + rise_m / 2, sizes)

@@ -12,6 +12,7 @@ from pipelines.loads.earlier.structure import earlier_vibration
 from pipelines.loads.steps import steps
 from pipelines.loads.structure.body import Body
 from pipelines.loads.structure.shape_factor import shape_factor
+from pipelines.messages import message
 from pipelines.models.load_parts import Step
 from windcodes.editions import RULES
 from windcodes.gb50009 import along_wind, modes
