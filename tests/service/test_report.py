@@ -42,6 +42,7 @@ TOWER = {
     "cladding": {"levels_m": [10, 200], "tributary_area_m2": 8},
 }
 TYPED = {"parameters": {"w0_kpa": 0.5, "roughness": "B"}}
+PARAPET = {"kind": "parapet", "parapet_m": 2, "member": {"crowded": True, "guard_height_m": 2, "rail_load_kn_per_m": 1}}
 OTHERS = [
     TYPED
     | {
@@ -63,7 +64,7 @@ OTHERS = [
     TYPED
     | {
         "envelope": {"height_m": 60, "width_m": 30, "depth_m": 20, "pane": {"width_mm": 1200, "height_mm": 2000}}
-        | {"wind_tunnel": [{"zone": "Sa", "results_kpa": [-3]}], "parts": [{"kind": "parapet", "parapet_m": 2}]},
+        | {"wind_tunnel": [{"zone": "Sa", "results_kpa": [-3]}], "parts": [PARAPET]},
         "roof": {"form": "dome", "height_m": 15, "rise_m": 10, "depth_m": 60}
         | {"frame": {"system": "dome_shell", "frequency_hz": 3}}
         | {"pressure_records": [{"wind_from_deg": 0, "minima": [-2] * 10, "maxima": [1] * 10}]}
