@@ -15,7 +15,7 @@ from pipelines.models.result import Assessment, Message, Subject
 from pipelines.models.roof import Roof
 from pipelines.thresholds import THRESHOLDS
 from windcodes.envelope.enclosure import Face, enclosure
-from windcodes.gb50009.cladding import counts_as_open
+from windcodes.gb50009.cladding import LEAST_OPENING_RATIO, counts_as_open
 from windcodes.gb50009.modes import BUILDING_SYSTEMS, ROUND_SYSTEMS, Kind
 from windcodes.roofs import BELOW_THE_ROOF, FORMS
 
@@ -177,7 +177,7 @@ def _inside(request: LoadsRequest, warnings: list[Message]) -> dict[str, Any]:
     ratios = [one.ratio for one in given.walls]
     *walls, roof = (Face(one.area_m2, one.open_m2) for one in (*given.walls, given.roof))
     return {
-        "opening_ratio": max(said, *ratios, given.roof.ratio),
+        "opening_ratio": max([said, *(one for one in (*ratios, given.roof.ratio) if one > LEAST_OPENING_RATIO)]),
         "counts_as_open": counts_as_open(ratios, given.roof.ratio),
         "enclosure": "dominant_opening" if said else enclosure(walls, roof),
     }

@@ -20,6 +20,7 @@ from pipelines.models.load_parts import (
     TunnelLoad,
     TunnelTest,
     ZoneLoad,
+    is_unset,
 )
 from pipelines.models.request import Number, RequestModel, TellingModel
 from pipelines.models.result import ResultModel
@@ -70,9 +71,9 @@ class Part(RequestModel):
     count: int | None = Field(None, ge=1, le=10_000)
     width_m: Size | None = Field(None, description="Of an opening")
     porosity: Share | None = Field(None, description="Of a panel, or of the outer skin")
-    span_m: Size | None = Field(None, description="Of cables")
-    period_s: Number | None = Field(None, ge=0.01, le=30, description="The first, of cables")
-    member: Member | None = None
+    span_m: Size | None = Field(None, exclude_if=is_unset, description="Of cables")
+    period_s: Number | None = Field(None, exclude_if=is_unset, ge=0.01, le=30, description="The first, of cables")
+    member: Member | None = Field(None, exclude_if=is_unset)
 
 
 class Pane(RequestModel):
@@ -80,8 +81,10 @@ class Pane(RequestModel):
 
     width_mm: Millimetres
     height_mm: Millimetres
-    panel: Panel | None = Field(None, description="Default: glass or metal, held on four sides")
-    panel_span_mm: Millimetres | None = Field(None, description="Of any other; between points, the longer spacing")
+    panel: Panel | None = Field(None, exclude_if=is_unset, description="Default: glass or metal, held on four sides")
+    panel_span_mm: Millimetres | None = Field(
+        None, exclude_if=is_unset, description="Of any other; between points, the longer spacing"
+    )
     design_weight_kpa: Number | None = Field(None, gt=0, le=10, description="Factored; only if the sealant carries it")
     drift_ratio: Number | None = Field(None, gt=0, le=0.05, description="The structure's elastic limit")
     sealant_elongation: Number | None = Field(None, ge=0.01, le=1, description="At 0.14 MPa, as a fraction")
@@ -108,7 +111,7 @@ class Envelope(TellingModel):
     wind_tunnel: tuple[TunnelTest, ...] = Field((), max_length=200)
     pane: Pane | None = None
     features: tuple[Literal["complex_plan", "complex_elevation", "linked"], ...] = Field(
-        (), max_length=3, description="Those of clause 4.1.4 that only the designer can judge"
+        (), exclude_if=is_unset, max_length=3, description="Those of clause 4.1.4 that only the designer can judge"
     )
 
 

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from geodata.errors import InputError
 from pipelines.models.envelope import Envelope
-from pipelines.models.load_parts import LARGEST_LEVEL_COUNT, Damping, Height, Levels, Size, TributaryArea
+from pipelines.models.load_parts import LARGEST_LEVEL_COUNT, Damping, Height, Levels, Size, TributaryArea, is_unset
 from pipelines.models.modes import OwnModes
 from pipelines.models.openings import Openings
 from pipelines.models.request import (
@@ -153,7 +153,7 @@ class Structure(TellingModel):
     system: System | None = Field(None, description="For estimating the period by appendix F")
     damping: Damping | None = None
     mode_shape: ModeShape = "table"
-    own_modes: OwnModes | None = Field(None, description="In place of mode_shape")
+    own_modes: OwnModes | None = Field(None, exclude_if=is_unset, description="In place of mode_shape")
     xi: Number | None = Field(None, ge=1, le=10, description="For an earlier edition: amplification of the fluctuation")
     nu: Number | None = Field(None, ge=0.01, le=2, description="For an earlier edition: influence of the fluctuation")
     gyration_radius_m: Size | None = Field(None, description="Default: that of an even mass")
@@ -163,7 +163,9 @@ class Structure(TellingModel):
     mass_t_per_m: Number | None = Field(None, ge=0.001, le=1e6, description="Asks for accelerations")
     comfort_damping: Damping | None = Field(None, description="Default: 0.02 at most, or 0.01 for a steel system")
     comfort_pressure_kpa: Pressure | None = Field(None, description="Default: w10")
-    occupancy: Occupancy | None = Field(None, description="For the limit on accelerations; default: residential")
+    occupancy: Occupancy | None = Field(
+        None, exclude_if=is_unset, description="For the limit on accelerations; default: residential"
+    )
 
     @model_validator(mode="after")
     def _nothing_ignored(self) -> Self:
@@ -260,9 +262,13 @@ class Surfaces(TellingModel):
     rise_ratio: Number | None = Field(None, ge=0, le=10)
     depth_ratio: Number | None = Field(None, gt=0, le=1000)
     spacing_ratio: Number | None = Field(None, ge=0, le=1000)
-    hill_slope_deg: Number | None = Field(None, ge=0, le=90)
-    hill_height_ratio: Number | None = Field(None, gt=0, le=1000, description="Over the height of the ridge")
-    plan_area_m2: Number | None = Field(None, gt=0, le=1e6, description="Of an open roof; default: the description's")
+    hill_slope_deg: Number | None = Field(None, exclude_if=is_unset, ge=0, le=90)
+    hill_height_ratio: Number | None = Field(
+        None, exclude_if=is_unset, gt=0, le=1000, description="Over the height of the ridge"
+    )
+    plan_area_m2: Number | None = Field(
+        None, exclude_if=is_unset, gt=0, le=1e6, description="Of an open roof; default: the description's"
+    )
     solidity: Number | None = Field(None, gt=0, le=1)
     diameter_m: Size | None = None
     rib_ratio: Number = Field(0.0, ge=0, le=1)

@@ -19,6 +19,7 @@ from pipelines.models.load_parts import (
     TunnelLoad,
     TunnelTest,
     ZoneLoad,
+    is_unset,
 )
 from pipelines.models.request import Number, RequestModel, TellingModel, at_most_one
 from pipelines.models.result import ResultModel
@@ -184,7 +185,7 @@ class Roof(TellingModel):
     eaves_radius_m: Size | None = None
     chamfer_deg: Number | None = Field(None, ge=0, le=90)
     bridge: Bridge | None = None
-    member: Member | None = Field(None, description="Of a canopy")
+    member: Member | None = Field(None, exclude_if=is_unset, description="Of a canopy")
     tributary_area_m2: TributaryArea = 1.0
     enclosure: Enclosure = "closed"
     tower: Tower | None = Field(None, description="Besides those that the site has")

@@ -75,7 +75,7 @@ def _result_rows(brief: Brief, words: Words) -> Iterator[Row]:
     sampling = {"minutes": tunnel.LEAST_SAMPLE_MINUTES, "peak": tunnel.LEAST_PEAK_FACTOR}
     yield "brief_sampling", words("brief_sampling_line", **sampling)
     yield "brief_report", words("brief_report_line") + words("brief_report_winds") * (len(brief.setting.winds_deg) > 1)
-    least = "".join(words(f"brief_least_{one.place}", z=one.z_m, w=one.wk_kpa) for one in brief.least_loads)
+    least = "".join(words(f"brief_least_{one.place}", z=one.z_m, w=abs(one.wk_kpa)) for one in brief.least_loads)
     yield "brief_least", words("brief_least_line", share=LEAST_TUNNEL_SHARE) + least
 
 

@@ -19,8 +19,10 @@ LOCAL_OVER_OVERALL = 1.25
 NET_FACTOR_2001 = -2.0
 """Atlas 04J906 7.3: for walls, with the internal pressure."""
 CLOSED_INTERNAL_FACTOR = 0.2
+LEAST_OPENING_RATIO = 0.02
+"""Clause 8.3.5 item 2: a wall that is no more open counts as closed."""
 # Clause 8.3.5: the least opening ratio (excluded), and the share of the outside factor at the opening.
-_OPENING_SHARES = ((0.30, 0.8), (0.10, 0.6), (0.02, 0.4))
+_OPENING_SHARES = ((0.30, 0.8), (0.10, 0.6), (LEAST_OPENING_RATIO, 0.4))
 # Table 8.3.1 item 26 is item 2 less one of these on every face: open to the wind, and open to the lee.
 _OPEN_INTERNAL_FACTORS = (0.8, -0.5)
 
@@ -166,8 +168,7 @@ def counts_as_open(wall_ratios: Iterable[float], roof_ratio: float) -> bool:
 
     The clause gives no size for it, so it is the least that item 2 counts.
     """
-    least = _OPENING_SHARES[-1][0]
-    return roof_ratio > least or sum(ratio > least for ratio in wall_ratios) > 1
+    return roof_ratio > LEAST_OPENING_RATIO or sum(ratio > LEAST_OPENING_RATIO for ratio in wall_ratios) > 1
 
 
 def on_open_building(zone: Zone, slope_deg: float) -> Zone:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from geodata.arrays import Floats
 from geodata.errors import InputError
 from pipelines.loads.climate import Climate, Wind
@@ -81,7 +83,7 @@ def earlier_vibration(body: Body, wind: Wind, climate: Climate) -> tuple[dict[st
         phi = modes.mode_shape(relative_height, given.kind, given.mode_shape, body.taper)
         climate.warnings.append(message("formula_unconfirmed", formula="βz = 1 + ξ ν φ / μz (GB 50009-2001)"))
     if (own := body.own_mode()) is not None:
-        phi = own
+        phi = np.asarray(own)
     theta_v = along_wind.theta_v(taper)
     taper_clause = "GBJ 9-87 6.4.4" if climate.edition == "GBJ9-87" else "GB 50009-2001 7.4.4"
     beta_z = gbj9.beta_z(xi.value, nu.value * theta_b * theta_v, phi, climate.mu_z(body.z_m, wind))

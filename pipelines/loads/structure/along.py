@@ -50,7 +50,7 @@ def background_factors(body: Body, wind: Wind, climate: Climate) -> BackgroundFa
         # Each storey's fluctuating load goes with its area and its displacement.
         if (share := round(1 - float(own @ body.areas_m2() / (phi @ body.areas_m2())), 2)) > 0:
             climate.warnings.append(message("own_mode_slimmer", share=share))
-        phi = own
+        phi = np.asarray(own)
     elif given.mode_shape == "table":
         climate.warnings.extend(beyond("GB 50009 G", modes.STATED_TAPER, lambda _: even_taper))
     width_m = min(one.width_m for one in body.sections) * body.taper / even_taper

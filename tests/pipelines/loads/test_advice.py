@@ -57,8 +57,8 @@ def test_the_brief_is_filled_in_from_the_site(region):
     text = brief({"site": site, "envelope": {}, "tunnel_brief": True}, region.data)
     assert "Category A: α = 0.12, turbulence 0.12 at 10 m, gradient height 300 m. Wind from: 90°\n" in text
     # Beside the neighbour the corner takes 1.3 times -1.4, with beta_gz = 1.55 and mu_z = 2.18.
-    least = f"at 90 m that is {0.9 * (-1.4 * 1.3 - 0.2) * 1.55 * 2.18 * 1.3 * 0.7:.2f} kPa"
-    for part in ("0.7 kPa for 50", "up to 1.30", "at least 500 m", "100 m tall, 21 m away at 0°", "15° apart", least):
+    least = f"at 90 m that is {0.9 * (1.4 * 1.3 + 0.2) * 1.55 * 2.18 * 1.3 * 0.7:.2f} kPa"
+    for part in ("0.7 kPa for 50", "up to 1.30", "at least 500 m", "100 m tall, gap 21 m, at 0°", "15° apart", least):
         assert part in text
 
 
