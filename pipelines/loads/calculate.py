@@ -92,12 +92,12 @@ def loads(
 
 def site_request(request: LoadsRequest, site: AssessRequest) -> AssessRequest:
     """The site, with the plan of the structure that is to be loaded."""
-    # The fetch, the governing slopes and the neighbours all depend on the height.
     roof = request.roof
     # People give the height of the eaves for the site.
     if roof and roof.height_m and roof.height_m > site.height_m and roof.form not in BELOW_THE_ROOF:
         top_m = min(roof.height_m + (roof.rise_m or 0) / 2, LARGEST_HEIGHT_M)
         site = site.model_copy(update={"height_m": top_m})
+    # The fetch, the governing slopes and the neighbours all depend on the height.
     for name in BLOCKS:
         if (block := getattr(request, name)) and block.height_m:
             check_height(block.height_m, site.height_m, f"{name}.height_m", "site.height_m")
