@@ -17,6 +17,8 @@ from service.wording import governing_neighbours, override_texts
 Row = tuple[Cell, Cell, Cell]
 MOST_WARNINGS = 6
 """On the first page, unless more are high."""
+PAGE_LINES = 27
+"""For the rows of values and the warnings, each of which takes about two."""
 
 
 def _about(report: Report) -> Iterator[tuple[str, str]]:
@@ -180,7 +182,8 @@ def summary_blocks(report: Report) -> Iterator[Block]:
     warnings = ranked(study.warnings)
     yield from (Paragraph(words("high_line", text=words.of(one)), "alert") for one in warnings.high)
     yield Table(report.labels("quantity", "value", "basis"), rows, (2.3, 0.9, 3.4))
-    shown = [*warnings.gaps, *warnings.medium][: max(MOST_WARNINGS - len(warnings.high), 0)]
+    room = min(MOST_WARNINGS, (PAGE_LINES - len(rows)) // 2) - len(warnings.high)
+    shown = [*warnings.gaps, *warnings.medium][: max(room, 0)]
     yield from (Paragraph(words.of(one), "alert" if one in warnings.gaps else "item") for one in shown)
     yield from (Paragraph(words.of(one), "item") for one in study.wind_tunnel[:1])
     counts = {
