@@ -9,7 +9,8 @@ from geodata.arrays import Floats
 from geodata.coordinates.frame import Frame, unit_vectors
 from geodata.errors import InputError
 from geodata.store.catalog import open_catalog
-from pipelines.assessment import assess_requests
+from pipelines.assessment import assess_request, assess_requests
+from pipelines.explain.evidence import gather_evidence
 from pipelines.models.request import AssessRequest
 from pipelines.models.result import Assessment
 
@@ -52,3 +53,17 @@ def assessed(sites: Floats, data: Path | None, heights_m: Floats | float = 30) -
 def design_etas(sites: Floats, data: Path) -> Floats:
     """The design eta at 10 m of each site, NaN where it is not assessed."""
     return np.array([result.design.eta_10m for result in assessed(sites, data)], float)
+
+
+def second_opinion(
+    sites: Floats, data: Path, heights_m: Floats | float, wind_from_deg: float, directions: int = 16
+) -> tuple[Floats, Floats]:
+    """Eta and the flow factor at the top of each site, for the direction nearest to a wind."""
+    catalog, wind, pairs = open_catalog(data), round(wind_from_deg * directions / 360), []
+    for (lon, lat), height_m in zip(sites.tolist(), np.broadcast_to(heights_m, len(sites)).tolist(), strict=True):
+        values = {"lon": lon, "lat": lat, "height_m": height_m, "directions": directions, "flow_check": True}
+        result = assess_request(AssessRequest.model_validate(values | {"overrides": {"w0_kpa": 0.5}}), catalog)
+        flow = gather_evidence(result, catalog).flow
+        pairs.append((result.directions[wind].topography.eta_top, flow and flow.top_factors[wind]))
+    etas, flows = np.array(pairs, float).T
+    return etas, flows

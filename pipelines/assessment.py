@@ -10,6 +10,7 @@ from geodata.errors import DataError, InputError
 from geodata.store.catalog import Catalog, open_catalog, user_directory
 from geodata.store.layers import Layer, merged
 from pipelines.explain.sources import download_warnings, layer_warnings, seam_warnings, sources
+from pipelines.flow.check import with_flow
 from pipelines.interference.assess import assess_interference
 from pipelines.interference.subject import find_plan
 from pipelines.messages import message
@@ -53,6 +54,7 @@ def assess(
     building: Building | Mapping[str, Any] | None = None,
     return_period_years: float = 50,
     overrides: Overrides | Mapping[str, Any] | None = None,
+    flow_check: bool = False,
     project: str | None = None,
     schema_version: int = 1,
     data: str | os.PathLike[str] | None = None,
@@ -72,6 +74,7 @@ def assess(
         "building": building,
         "return_period_years": return_period_years,
         "overrides": overrides or NO_OVERRIDES,
+        "flow_check": flow_check,
         "project": project,
         "schema_version": schema_version,
     }
@@ -173,6 +176,8 @@ def _assemble(
     factors: list[DirectionInterference],
 ) -> Assessment:
     request = context.request
+    if request.flow_check:
+        topography = with_flow(context, topography)
     mu_z_top = {name: round(_mu_z(request.height_m, name), 3) for name in {one.category for one in roughness}}
     directions = [
         Direction(

@@ -72,6 +72,13 @@ class Thresholds(BaseModel):
     steep_wall_slope: float = Field(0.5, description="With walls this steep a gap has eta 1.50")
     open_slope: float = Field(0.1, description="A gap is open along the wind if nothing rises more steeply")
 
+    flow_roughness_m: float = Field(0.03, description="Roughness length of the flow model")
+    flow_steep_slope: float = Field(0.3, description="The wind may separate from steeper ground")
+    flow_steep_height_m: float = Field(5.0, description="A lower bank is not flagged as too steep")
+    flow_steep_reach: float = Field(5.0, description="A steep slope is flagged within this many times its height")
+    flow_above_ratio: float = Field(1.2, description="A flow factor this many times eta draws a warning")
+    flow_below_ratio: float = Field(1.5, description="An eta this many times the flow factor draws a warning")
+
     tall_building_m: float = Field(24.0, description="Under this height the interference factors are 1.0")
     surface_level_error_m: float = Field(10.0, description="A surface model's differences of level are cut by this")
     similar_height_ratio: float = Field(0.8, description="A neighbour this tall, relative to H, is similar")

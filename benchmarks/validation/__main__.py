@@ -3,9 +3,11 @@
 import sys
 from pathlib import Path
 
-from benchmarks.validation import askervein, classes, contours, pressure, terrain, warnings
+from benchmarks.validation import askervein, classes, contours, flow, pressure, terrain, warnings
 
-PARTS = {part.__name__.rpartition(".")[2]: part for part in (askervein, terrain, contours, classes, pressure, warnings)}
+PARTS = {
+    part.__name__.rpartition(".")[2]: part for part in (askervein, flow, terrain, contours, classes, pressure, warnings)
+}
 
 if __name__ == "__main__":
     for name in sys.argv[2:] or PARTS:

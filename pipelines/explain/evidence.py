@@ -6,17 +6,23 @@ import shapely
 from geodata.coordinates.frame import Frame
 from geodata.ground.buildings import buildings_in
 from geodata.store.catalog import Catalog
+from pipelines.flow.check import rounded
+from pipelines.flow.ground import FINE, SITE_CELL, read_ground
+from pipelines.flow.steepness import steep_cells, too_steep
 from pipelines.interference.subject import find_plan
-from pipelines.models.evidence import Evidence, Point, Profile
+from pipelines.models.evidence import Evidence, Flow, Point, Profile
 from pipelines.models.result import Assessment, Direction, Neighbour, SlopeFound
 from pipelines.roughness.upwind import upwind_bands
-from pipelines.site import locate
+from pipelines.site import Context, locate
+from pipelines.topography.eta import REFERENCE_HEIGHT_M
 from pipelines.topography.profiles import DOWNWIND_M, SITE, Profiles
 from pipelines.topography.terrain import site_profiles
 
 PLAIN_REACH_M = 2000.0
 MARGIN_SHARE = 0.4
 LEAST_MARGIN_M = 150.0
+FLOW_MAP_CELLS, FLOW_MAP_STEP = 60, 2
+"""The map reaches this many cells of the fine grid from the site, and shows every second."""
 
 
 def _marks(slope: SlopeFound) -> dict[str, Point]:
@@ -47,6 +53,21 @@ def _profile(profiles: Profiles, direction: Direction) -> Profile:
     return Profile(from_deg=from_deg, ground=ground.astype(float).round(1).tolist(), marks=marks)
 
 
+def _flow(context: Context, result: Assessment) -> Flow | None:
+    if all(one.topography.flow_factor is None for one in result.directions) or not (ground := read_ground(context)):
+        return None
+    shown = (slice(SITE_CELL - FLOW_MAP_CELLS, SITE_CELL + FLOW_MAP_CELLS + 1, FLOW_MAP_STEP),) * 2
+    winds_deg = np.array(context.bearings_deg)
+    return Flow(
+        cell_m=FINE.cell_m * FLOW_MAP_STEP,
+        terms=np.array([term[shown] for term in ground.speed_up(REFERENCE_HEIGHT_M)]).round(3).tolist(),
+        known=ground.known()[shown].tolist(),
+        steep=steep_cells(ground.fine_m, FINE.cell_m)[shown].tolist(),
+        top_factors=tuple(rounded(ground.factors(result.site.height_m, winds_deg))),
+        too_steep=too_steep(ground, winds_deg).tolist(),
+    )
+
+
 def outline_of(plan: shapely.Geometry) -> list[Point]:
     """The outer ring of a plan's largest part."""
     parts = shapely.get_parts(plan)
@@ -70,5 +91,6 @@ def gather_evidence(result: Assessment, catalog: Catalog) -> Evidence:
     return Evidence(
         upwind=tuple(upwind_bands(context, find_plan(context).cleared)),
         profiles=tuple(_profile(profiles, one) if profiles else None for one in result.directions),
+        flow=_flow(context, result),
         neighbour_outlines=tuple(tuple(neighbour_outline(one, catalog)) for one in result.interference.neighbours),
     )

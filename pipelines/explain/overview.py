@@ -98,7 +98,7 @@ def overview(request: OverviewRequest, catalog: Catalog) -> Overview:
     if request.structure.sections:
         whole = LoadsRequest(site=request.site, structure=request.structure)
         request = request.model_copy(update={"site": site_request(whole, request.site)})
-    site = assess_request(request.site, catalog)
+    site = assess_request(request.site.model_copy(update={"flow_check": True}), catalog)
     loads, refusal = _loads(site, request.structure)
     z_m = [0.0, *equal_levels_m(site.site.height_m, CURVE_STEPS).tolist()]
     return Overview(

@@ -30,6 +30,13 @@ def site_of(request: AnyRequest) -> AssessRequest | None:
     return request.site if isinstance(request, LoadsRequest) else request
 
 
+def with_flow_check(request: AnyRequest) -> AnyRequest:
+    """The same request with the flow model switched on, if it has a site."""
+    if isinstance(request, AssessRequest):
+        return request.model_copy(update={"flow_check": True})
+    return request.model_copy(update={"site": with_flow_check(request.site)}) if request.site else request
+
+
 @dataclass(frozen=True)
 class Study:
     request: AnyRequest

@@ -238,6 +238,7 @@ class AssessRequest(RequestModel):
     building: Building | None = None
     return_period_years: ReturnPeriod = BASIC_RETURN_PERIOD_YEARS
     overrides: Overrides = NO_OVERRIDES
+    flow_check: bool = Field(False, exclude_if=not_, description="Adds flow_factor, a second opinion on eta")
     project: Project = None
     schema_version: Version = 1
 

@@ -131,6 +131,9 @@ class Topography(ResultModel):
     offshore_eta: float = 1.0
     wall_slope: float | None = Field(None, description="Of the lower wall of a gap or valley")
     upwind_data_m: float = Field(0.0, description="How far upwind the DEM reaches")
+    flow_factor: float | None = Field(
+        None, description="The flow model's speed-up at 10 m, squared. Null unless asked for, or without enough DEM"
+    )
     clause: str = "GB 50009-2012 8.2.2, 8.2.3; GB 55001-2021 4.6.6"
 
 

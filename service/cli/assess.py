@@ -36,6 +36,7 @@ def assess(
     ] = None,
     directions: Annotated[int | None, typer.Option(help="8, 12, 16 (default), 24 or 36.")] = None,
     w0: Annotated[float | None, typer.Option("--w0", help="Use this basic pressure, in kPa.")] = None,
+    flow_check: Annotated[bool, typer.Option("--flow-check", help="Set a flow model's factor beside eta.")] = False,
     data: Data = None,
     online: Online = False,
     all_warnings: AllWarnings = False,
@@ -75,6 +76,8 @@ def assess(
             given |= {"lon": found.lon, "lat": found.lat}
             notes.append(Note(**warning.model_dump()))
         request = parse_file(AssessRequest, request_file) if request_file else parse(AssessRequest, given)
+        if flow_check:
+            request = request.model_copy(update={"flow_check": True})
         catalog = catalog_for(request, data, online, words)
         result = assess_request(request, catalog.noting([*notes, *catalog.notes]))
     if as_json:

@@ -57,7 +57,8 @@ def _factors(along: float | None, across: float | None) -> str:
 
 def _direction_table(result: Assessment, words: Words) -> Table:
     keys = ("wind_from", "class", "basis", "coverage", "mean_height", "feature", "eta_10m", "eta_top", "factors")
-    table = columns(map(words, keys), right_aligned=(3, 4, 6, 7, 8))
+    flow = ["flow"] if result.request.flow_check else []
+    table = columns(map(words, (*keys, *flow)), right_aligned=(3, 4, 6, 7, 8, 9))
     for one in result.directions:
         roughness, topography = one.roughness, one.topography
         table.add_row(
@@ -72,6 +73,7 @@ def _direction_table(result: Assessment, words: Words) -> Table:
             number(topography.eta_10m),
             number(topography.eta_top),
             _factors(one.interference.along_wind, one.interference.across_wind),
+            *(number(topography.flow_factor) for _ in flow),
             style="bold" if one.wind_from_deg == result.design.wind_from_deg else None,
         )
     return table
@@ -132,6 +134,8 @@ def show_assessment(result: Assessment, words: Words, *, all_warnings: bool = Fa
     page, interference, warnings = Page(), result.interference, ranked(result.warnings)
     show_leading(page, warnings, words)
     page.print(pairs(site_rows(result, words)), "", _direction_table(result, words), text(words("table_key"), "dim"))
+    if result.request.flow_check:
+        page.print(text(words("flow_key"), "dim"))
     page.section(words("design"), pairs(_design_rows(result, words)))
     shown = min(len(interference.neighbours), SHOWN_NEIGHBOURS)
     title = words("neighbours", shown=shown, count=interference.neighbour_count)

@@ -32,6 +32,7 @@ def drawing(width_in: float, height_in: float) -> Iterator[Figure]:
         "axes.titlesize": 9,
         "axes.edgecolor": "#8794a1",
         "axes.linewidth": 0.6,
+        "hatch.linewidth": 0.4,
         "legend.frameon": False,
     }
     with matplotlib.rc_context(), warnings.catch_warnings():

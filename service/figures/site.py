@@ -27,7 +27,8 @@ def _frame(site: Site) -> Frame:
     return Frame.at(site.lon, site.lat)
 
 
-def _ground(axes: Axes, site: Site, catalog: Catalog, radius_m: float, words: Words, unit_m: float = 1) -> None:
+def draw_base(axes: Axes, site: Site, catalog: Catalog, radius_m: float, words: Words, unit_m: float = 1) -> None:
+    """The base map of a square round the site, in units of `unit_m` east and north of it."""
     view = View(_frame(site).box(radius_m), GROUND_PIXELS, GROUND_PIXELS, widest_factor=4)
     edge, unit = radius_m / unit_m, "m" if unit_m == 1 else "km"
     axes.imshow(np.asarray(draw_ground(view, catalog)), extent=(-edge, edge, -edge, edge))
@@ -37,7 +38,7 @@ def _ground(axes: Axes, site: Site, catalog: Catalog, radius_m: float, words: Wo
 def draw_rose(axes: Axes, result: Assessment, catalog: Catalog, words: Words) -> None:
     """The category of each direction on a ring at the fetch, and the crests found."""
     fetch_m, half_deg = result.site.fetch_m, 180 / len(result.directions)
-    _ground(axes, result.site, catalog, 1.06 * fetch_m, words)
+    draw_base(axes, result.site, catalog, 1.06 * fetch_m, words)
     for one in result.directions:
         span = 90 - one.wind_from_deg - half_deg, 90 - one.wind_from_deg + half_deg
         colour = CATEGORY_COLOURS[one.roughness.category]
@@ -77,7 +78,7 @@ def draw_neighbours(axes: Axes, result: Assessment, evidence: Evidence, catalog:
     """The subject, and the listed neighbours with their numbers."""
     frame, neighbours = _frame(result.site), result.interference.neighbours[:NUMBERED_NEIGHBOURS]
     outlines_m = [frame.to_metres(np.array(ring)) for ring in evidence.neighbour_outlines[: len(neighbours)]]
-    _ground(axes, result.site, catalog, 1.1 * max([150, *(np.abs(ring).max() for ring in outlines_m)]), words)
+    draw_base(axes, result.site, catalog, 1.1 * max([150, *(np.abs(ring).max() for ring in outlines_m)]), words)
     for number, (one, outline_m) in enumerate(zip(neighbours, outlines_m, strict=True), 1):
         axes.fill(*outline_m.T, facecolor=NEIGHBOUR, edgecolor="white", linewidth=0.4)
         east_m, north_m = frame.to_metres(np.array([one.lon, one.lat]))
@@ -90,7 +91,7 @@ def draw_pressure_sources(axes: Axes, result: Assessment, catalog: Catalog, word
     """The nearest stations and the isolines around the site."""
     frame, stations = _frame(result.site), result.basic_pressure.nearest_stations
     radius_km = min(1.3 * max([30, *(one.distance_km for one in stations)]), 500)
-    _ground(axes, result.site, catalog, 1000 * radius_km, words, 1000)
+    draw_base(axes, result.site, catalog, 1000 * radius_km, words, 1000)
     for line in isolines():
         points_km = frame.to_metres(line.lonlat) / 1000
         axes.plot(*points_km.T, color="#1f5f99", linewidth=0.9)

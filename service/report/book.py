@@ -4,12 +4,13 @@ from collections.abc import Iterable, Iterator
 from importlib.metadata import version
 
 from geodata.store.catalog import Catalog
-from pipelines.explain.study import AnyRequest, study
+from pipelines.explain.study import AnyRequest, study, with_flow_check
 from pipelines.models.loads_result import Loads
 from service.documents.model import Block, Document, Paragraph, Section, Symbols, Table
 from service.language import Words
 from service.report import brief, closing, site
 from service.report.description import description_rows
+from service.report.flow import flow_blocks
 from service.report.formulas import step_table
 from service.report.parts import Report
 from service.report.sheets import cited, sheet_parts
@@ -41,6 +42,7 @@ def _parts(report: Report) -> Iterator[tuple[str, Iterable[Block]]]:
         yield "plan", site.plan_blocks(report)
         yield "directions", site.direction_blocks(report)
         yield "terrain", site.terrain_blocks(report)
+        yield "flow", flow_blocks(report)
         yield "basic_pressure", site.pressure_blocks(report)
         yield "neighbours", site.neighbour_blocks(report)
     if report.study.loads:
@@ -58,7 +60,7 @@ def _parts(report: Report) -> Iterator[tuple[str, Iterable[Block]]]:
 
 def calculation_book(request: AnyRequest, words: Words, catalog: Catalog, *, with_pictures: bool = True) -> Document:
     """It holds no date, so the same request and data give the same book."""
-    report = Report(study(request, catalog), catalog, words.of_files("terms", "report"), with_pictures)
+    report = Report(study(with_flow_check(request), catalog), catalog, words.of_files("terms", "report"), with_pictures)
     sections = [
         Section(Symbols(f"{number}  {report.words(key)}"), list(blocks), starts_page=key == "brief")
         for number, (key, blocks) in enumerate(_parts(report), 1)

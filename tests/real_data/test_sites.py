@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import windsite
@@ -143,8 +144,9 @@ def test_nanhui_shore(assess):
 
 
 def test_askervein(real):
-    z_m, etas, measured = askervein.with_height(real("askervein"))
+    z_m, etas, flows, measured = askervein.with_height(real("askervein"))
     assert etas[z_m == 24] == pytest.approx(measured[z_m == 24], rel=0.05)
+    assert np.sqrt(flows) == pytest.approx(np.sqrt(measured), rel=0.15)
 
 
 def test_hong_kongs_summits(real):

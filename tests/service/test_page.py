@@ -68,6 +68,9 @@ def test_click_a_site_and_override_a_class(browser, server, demo_data, width):
 
         page.locator(".sector.wind-90").click()
         expect(page.locator("#pictures h2")).to_contain_text("90° E")
+        flow = windsite.assess(**site, flow_check=True, data=demo_data).directions[4].topography.flow_factor
+        expect(page.locator("#terrain figcaption")).to_contain_text(f"flow model {flow:.2f}")
+        expect(page.locator("img.flow")).to_be_visible()
         page.select_option("#override-value select", "A")
         page.fill("#override-reason", MARKUP)
         page.click("#override button")

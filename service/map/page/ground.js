@@ -15,6 +15,7 @@ const STATION_ZOOM = 6;
 const SHIFTED_CRS = shiftedCrs();
 
 export let map;
+export const flowLayer = L.layerGroup();
 /** The server's datasets, and whether a search has moved the map since a site was last asked for. */
 export const held = { datasets: [], steered: false };
 let layerControl, layers, bases, legend, labels, config;
@@ -181,6 +182,7 @@ export function startMap(pageConfig, settings, datasets) {
     coverage: lines(({ kind }) => ({ color: COVERAGE[kind], dashArray: "6 4", fill: false })),
     isolines: lines(({ w0 }) => ({ color: graded(w0, W0_LIMITS), opacity: 0.8 })),
     stations: L.layerGroup(),
+    flow: flowLayer,
   };
   // The smallest layer is where the data is best.
   const area = ([west, south, east, north]) => (north - south) * (east - west);

@@ -5,6 +5,7 @@ import { startChanges } from "./changes.js";
 import { COVERAGE } from "./colours.js";
 import { showData, startData } from "./data.js";
 import { byId, fill, html, swatch } from "./dom.js";
+import { drawFlow } from "./flow.js";
 import { offerFor, showOffer, startOffer } from "./getting.js";
 import { followData, held, map, startMap, translateMap } from "./ground.js";
 import { showInputs, startInputs } from "./inputs.js";
@@ -78,6 +79,7 @@ function draw() {
   showOverrides(answer, index);
   showPictures(answer, index);
   drawSite(onSite ? answer : null, index);
+  drawFlow(onSite ? answer : null, index);
   if (!onSite) [framed, held.steered] = [null, false];
   else if (answer && !asking) frame();
   showPortfolio();

@@ -30,6 +30,10 @@ function terrainWords({ status, basis, feature, slopes, eta_10m: low, eta_top: t
   return [kind, slope, t("eta_line", { low: number(low), top: number(top) })].filter(Boolean).join(" · ");
 }
 
+function flowWords({ flow_factor: factor }, tooSteep) {
+  return factor != null && ` · ${t(tooSteep ? "flow_line_steep" : "flow_line", { factor: number(factor) })}`;
+}
+
 function roughnessWords({ category, basis, coverage, borderline }) {
   const parts = [t("category_line", { category }), t(`basis_${basis}`), t("coverage_line", { share: percent(coverage) })];
   return [...parts, borderline && t("borderline")].filter(Boolean).join(" · ");
@@ -48,7 +52,7 @@ function panels(answer, index) {
   return [
     {
       id: "terrain",
-      words: terrainWords(topography),
+      words: [terrainWords(topography), flowWords(topography, evidence.flow?.too_steep[index])],
       draw: (width) => (profile ? profileChart(width, profile, assessment.site) : html("div", { class: "blank" }, t("no_dem"))),
     },
     {
@@ -71,7 +75,7 @@ export function showPictures(answer, index) {
   if (!answer) return fill(strip);
   const { assessment } = answer;
   const wind = assessment.directions[index].wind_from_deg;
-  const views = Object.keys(VIEWS).map((view) =>
+  const views = Object.keys(VIEWS).filter((view) => view !== "flow" || answer.evidence.flow).map((view) =>
     html("button", { id: `view-${view}`, onclick: () => zoomTo(view, assessment) }, t(`view_${view}`)),
   );
   const all = panels(answer, index);

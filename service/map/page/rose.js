@@ -15,7 +15,7 @@ const quiet = { interactive: false };
 let drawn, closeLabels, letters, leastLetterZoom;
 
 /** The place at a distance and a bearing from the site, on the WGS 84 ellipsoid. */
-function towards(site, degrees, metres) {
+export function towards(site, degrees, metres) {
   const radians = Math.PI / 180;
   const flattening = 1 - 0.00669438 * Math.sin(site.lat * radians) ** 2;
   const normal = (6378137 * radians) / Math.sqrt(flattening);
@@ -101,6 +101,7 @@ const around = (site, metres) => L.latLng(site.lat, site.lon).toBounds(2 * metre
 /** What each of the map's three views must hold. */
 export const VIEWS = {
   rose: ({ site }) => around(site, site.fetch_m),
+  flow: ({ site }) => around(site, 600),
   neighbours: ({ site, interference }) => around(site, Math.max(150, ...interference.neighbours.slice(0, 10).map((one) => one.gap_m + 60))),
   stations: ({ site, basic_pressure: { nearest_stations: near } }) => around(site, Math.max(30, ...near.map((one) => one.distance_km)) * 1000),
 };
