@@ -52,11 +52,13 @@ def _table(word: Any, table: Table) -> None:
     word.add_paragraph(style="Code").paragraph_format.line_spacing = Pt(5)
 
 
-def _block(word: Any, block: Block) -> None:
+def _block(word: Any, block: Block, *, follows_heading: bool) -> None:
     match block:
         case Paragraph(text, style):
             # Word's own bullet needs the Symbol font.
-            _write(word.add_paragraph(style=_STYLES.get(style, "Normal")), "•\t" * (style == "item"), text)
+            paragraph = _write(word.add_paragraph(style=_STYLES.get(style, "Normal")), "•\t" * (style == "item"), text)
+            if style == "note" and follows_heading:
+                paragraph.paragraph_format.keep_with_next = True
         case Formula(name, in_symbols, in_numbers, result, clause):
             first = _write(word.add_paragraph(style="Formula"), name, " = ", in_symbols)
             font = first.add_run(f"\t{clause}").font
@@ -79,8 +81,10 @@ def write_word(document: Document) -> bytes:
     for number, section in enumerate(document.sections):
         heading = _write(word.add_paragraph(style="Heading 1"), section.title)
         heading.paragraph_format.page_break_before = number == 1 or section.starts_page
+        follows_heading = True
         for block in section.blocks:
-            _block(word, block)
+            _block(word, block, follows_heading=follows_heading)
+            follows_heading = isinstance(block, Paragraph) and block.style == "heading"
     file = io.BytesIO()
     word.save(file)
     return file.getvalue()

@@ -19,6 +19,7 @@ CATEGORY_COLOURS = {"A": "#2b7bba", "B": "#35874b", "C": "#c4820a", "D": "#b93a3
 INK, CREST, SITE, NEIGHBOUR = "#1d2b3a", "#7b3294", "#e0245e", "#f07f13"
 GROUND_PIXELS = 1000
 RING_SHARE = 0.11
+LABEL_SPACING_SHARE = 0.2
 NUMBERED_NEIGHBOURS = 12
 _HALO = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
 
@@ -92,15 +93,18 @@ def draw_pressure_sources(axes: Axes, result: Assessment, catalog: Catalog, word
     frame, stations = _frame(result.site), result.basic_pressure.nearest_stations
     radius_km = min(1.3 * max([30, *(one.distance_km for one in stations)]), 500)
     draw_base(axes, result.site, catalog, 1000 * radius_km, words, 1000)
+    labelled_km: list[tuple[float, float]] = []
     for line in isolines():
         points_km = frame.to_metres(line.lonlat) / 1000
         axes.plot(*points_km.T, color="#1f5f99", linewidth=0.9)
         steps = np.linspace(0, len(points_km) - 1, 20 * len(points_km))
         dense_km = np.column_stack([np.interp(steps, range(len(points_km)), axis) for axis in points_km.T])
-        if len(inside := dense_km[np.abs(dense_km).max(axis=1) < 0.9 * radius_km]):
-            axes.text(
-                inside[0, 0], inside[0, 1], f"{line.w0_kpa:.2f}", color="#1f5f99", ha="center", va="center", bbox=_HALO
-            )
+        free = np.abs(dense_km).max(axis=1) < 0.9 * radius_km
+        for label_km in labelled_km:
+            free &= np.hypot(*(dense_km - label_km).T) > LABEL_SPACING_SHARE * radius_km
+        for east_km, north_km in dense_km[free][:1].tolist():
+            axes.text(east_km, north_km, f"{line.w0_kpa:.2f}", color="#1f5f99", ha="center", va="center", bbox=_HALO)
+            labelled_km.append((east_km, north_km))
     for one in stations:
         place = tuple(frame.to_metres(np.array([one.lon, one.lat])) / 1000)
         if math.hypot(*place) < radius_km:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from importlib.metadata import version
 
 from geodata.store.catalog import Catalog
+from pipelines.explain.relevance import thresholds_that_bore
 from pipelines.explain.study import AnyRequest, study, with_flow_check
 from pipelines.models.loads_result import Loads
 from service.documents.model import Block, Document, Paragraph, Section, Symbols, Table
@@ -51,7 +52,6 @@ def _parts(report: Report) -> Iterator[tuple[str, Iterable[Block]]]:
         yield "overrides", closing.override_blocks(report)
     yield "gaps", closing.warning_blocks(report)
     if has_site:
-        yield "thresholds", closing.threshold_blocks(report)
         yield "sources", closing.source_blocks(report)
     yield "request", closing.request_blocks(report)
     if report.study.wind_tunnel or brief.is_asked_for(report.study):
@@ -65,6 +65,8 @@ def calculation_book(request: AnyRequest, words: Words, catalog: Catalog, *, wit
         Section(Symbols(f"{number}  {report.words(key)}"), list(blocks), starts_page=key == "brief")
         for number, (key, blocks) in enumerate(_parts(report), 1)
     ]
+    if thresholds_that_bore(report.study):
+        sections.append(Section(report.label("thresholds"), list(closing.threshold_blocks(report)), starts_page=True))
     title = report.words("title_loads" if report.study.loads else "title_site")
     project = " ".join((report.study.project or "").split())
     project = project if len(project) <= LONGEST_FOOTER else f"{project[:LONGEST_FOOTER]}…"

@@ -1,9 +1,10 @@
 """The loads on cladding, and on the faces of table 8.3.1."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from pipelines.models.loads_result import CladdingLoads, Loads, SurfaceLoads
-from service.documents.model import MISSING, Block, Cell, Number, Paragraph, Table
+from service.documents.model import MISSING, Block, Cell, Number, Paragraph, Symbols, Table
 from service.report.formulas import formulas, step_table, symbol, values_of
 from service.report.parts import Report
 
@@ -22,6 +23,37 @@ def _zone_table(cladding: CladdingLoads, report: Report) -> Table:
     ]
     headers = [*report.labels("zone", "wind_on", "size_m"), *map(symbol, factors), *report.labels("wk_kpa", "grade")]
     return Table(headers, rows, (1.4, 1.3, 1.7, *[1] * 6))
+
+
+def _zone_pictures(cladding: CladdingLoads, report: Report) -> Iterator[Block]:
+    """One for each wind of table 8.3.3. The ridge runs along the width, so a monopitch roof's sides are its widths."""
+    from service.figures.zones import Patch, draw_plan
+
+    largest_kpa = max(abs(zone.wk_kpa) for zone in cladding.zones)
+    for side in dict.fromkeys(zone.wind_on for zone in cladding.zones if zone.surface == "roof"):
+        on_walls, patches = "depth" if side == "depth" else "width", dict[str, Patch]()
+        for zone in cladding.zones:
+            if zone.length_m and zone.breadth_m and zone.wind_on == (side if zone.surface == "roof" else on_walls):
+                before = patches[zone.name].pressures_kpa if zone.name in patches else ()
+                patches[zone.name] = Patch(
+                    report.zone(zone.name), (*before, zone.wk_kpa), zone.length_m, zone.breadth_m
+                )
+        draw = partial(draw_plan, zones=patches, largest_kpa=largest_kpa, words=report.words)
+        key, size_mm = ("plan_caption", (140, 68)) if "Sa" in patches else ("round_plan_caption", (110, 50))
+        yield from report.picture(Symbols(report.words(key, side=report.words(f"on_{side}"))), size_mm, draw)
+
+
+def _zone_blocks(cladding: CladdingLoads, report: Report) -> Iterator[Block]:
+    yield report.heading("zones")
+    if not any(zone.length_m for zone in cladding.zones):
+        yield report.note("zones_not_drawn")
+    elif report.with_pictures:
+        yield from _zone_pictures(cladding, report)
+        yield report.note("plan_key")
+        yield report.heading("zone_factors")
+    if any(zone.name == "side" for zone in cladding.zones):
+        yield report.note("round_wall_key")
+    yield _zone_table(cladding, report)
 
 
 def cladding_blocks(cladding: CladdingLoads, loads: Loads, report: Report) -> Iterator[Block]:
@@ -50,10 +82,9 @@ def cladding_blocks(cladding: CladdingLoads, loads: Loads, report: Report) -> It
     headers = ["z, m", report.words("category"), *map(symbol, ("mu_z", "eta", "beta_gz"))]
     headers += list(map(report.zone, names)) or [report.label("wk_kpa")]
     headers += report.labels("p3", "grade")
-    yield Table(headers, rows, [*[1] * 5, *[1.5] * (len(headers) - 7), 1, 1])
+    yield Table(headers, rows, [*[1] * 5, *[1.55] * (len(headers) - 7), 1, 1.1])
     if cladding.zones:
-        yield report.heading("zones")
-        yield _zone_table(cladding, report)
+        yield from _zone_blocks(cladding, report)
 
 
 def surface_blocks(surfaces: SurfaceLoads, loads: Loads, report: Report) -> Iterator[Block]:

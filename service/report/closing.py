@@ -1,4 +1,4 @@
-"""The last sections: overrides, what was not assessed, our thresholds, the data, and the request."""
+"""The last sections: overrides, what was not assessed, the data and the request; and the appendix of thresholds."""
 
 import hashlib
 import json
@@ -9,6 +9,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from pipelines.explain.relevance import thresholds_that_bore
 from pipelines.messages import GAP_CODES, ranked
 from pipelines.models.request import TellingModel
 from pipelines.thresholds import Thresholds
@@ -58,7 +59,7 @@ def threshold_blocks(report: Report) -> Iterator[Block]:
             " – ".join(map(figure, value if isinstance(value, tuple) else [value])),
             chinese[name][0] if report.words.chinese else Thresholds.model_fields[name].description or MISSING,
         )
-        for name, value in report.study.site().thresholds.items()
+        for name, value in thresholds_that_bore(report.study).items()
     ]
     yield report.note("thresholds_key")
     yield Table(report.labels("name", "value", "meaning"), rows, (2.6, 1, 6))

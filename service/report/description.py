@@ -18,7 +18,7 @@ def description_rows(subject: Description, words: Words) -> Iterator[tuple[str, 
     what = words(f"structure_{subject.kind}"), words(f"shape_{subject.shape}"), subject.system
     yield words("taken_as"), " · ".join(filter(None, what))
     if subject.height_m:
-        yield words("height"), f"{subject.height_m:g} m"
+        yield words("height"), f"{round(subject.height_m, 2):g} m"
     for one in reversed(subject.sections):
         yield words("section_up_to", top=one.top_m), _plan(one.width_m, one.depth_m, subject, words)
     if subject.width_m and not subject.sections:

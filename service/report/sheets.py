@@ -1,4 +1,4 @@
-"""The sections on loads that have no picture, and so serve the terminal too."""
+"""The sections on loads that serve the terminal too, without their pictures."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace

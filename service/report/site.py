@@ -58,7 +58,9 @@ def direction_blocks(report: Report) -> Iterator[Block]:
     yield report.heading("roughness")
     yield report.note("roughness_key")
     yield Table(
-        headers, [_roughness_row(one, report) for one in directions], (1.2, 1.05, 1.5, *[1.1] * (len(headers) - 3))
+        headers,
+        [_roughness_row(one, report) for one in directions],
+        (1.3, 0.85, 1.4, 0.9, 1.35, *[1.1] * (len(headers) - 5)),
     )
     yield report.heading("factors_by_direction")
     yield report.note("factors_key")
@@ -200,7 +202,7 @@ def neighbour_blocks(report: Report) -> Iterator[Block]:
             "roof_height",
             "affected",
         )
-        yield Table(report.labels(*keys), rows, (2.4, *[1] * 9))
+        yield Table(report.labels(*keys), rows, (2.2, *[1] * 8, 1.2))
         yield report.note("neighbours_key")
         yield from _governing_blocks(result, listed, report)
     if found.wind_tunnel:

@@ -1,6 +1,7 @@
 """The loads of the envelope draft and of JGJ/T 481."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from pipelines.models.envelope import EnvelopeLoads
 from pipelines.models.load_parts import TunnelLoad, ZoneLoad
@@ -41,6 +42,28 @@ def _tunnel_blocks(tests: Sequence[TunnelLoad], report: Report) -> Iterator[Bloc
         yield Table([report.words("zone"), "z, m", *report.labels("tested_kpa", "calculated_kpa", "wk_kpa")], rows)
 
 
+def _low_wall_picture(envelope: EnvelopeLoads, corners_m: dict[str, float], report: Report) -> Iterator[Block]:
+    from service.figures.zones import Patch, draw_low_walls
+
+    top = envelope.levels[-1]
+
+    def patch(name: str, width_m: float) -> Patch:
+        return Patch(name, (top.zones_kpa[name], top.zones_kpa["windward"]), width_m, top.z_m)
+
+    walls = {report.words(f"on_{side}"): (patch("Sa", size_m), patch("Sb", 0)) for side, size_m in corners_m.items()}
+    caption = report.label("low_walls_caption", height=top.z_m)
+    yield from report.picture(caption, (140, 32), partial(draw_low_walls, walls=walls))
+
+
+def _wall_figure(envelope: EnvelopeLoads, report: Report) -> Iterator[Block]:
+    """Our copy of the draft gives the geometry of a low building's walls alone."""
+    values = values_of(envelope.steps)
+    if "Sa_B" not in values:
+        yield report.note("zones_not_drawn" if "Sa" in envelope.levels[-1].zones_kpa else "round_wall_key")
+    elif report.with_pictures:
+        yield from _low_wall_picture(envelope, {"width": values["Sa_B"], "depth": values["Sa_D"]}, report)
+
+
 def envelope_blocks(envelope: EnvelopeLoads, report: Report) -> Iterator[Block]:
     yield report.note("envelope_key")
     yield from step_table(envelope.steps, report.words)
@@ -59,6 +82,7 @@ def envelope_blocks(envelope: EnvelopeLoads, report: Report) -> Iterator[Block]:
     headers = ["z, m", *map(symbol, ("mu_z", "eta", "beta_gz")), *names, report.words("grade")]
     yield Table(headers, rows, (1, 1, 1, 1, *[1.4] * len(names), 1))
     yield report.heading("zones_and_parts")
+    yield from _wall_figure(envelope, report)
     yield from _zone_blocks(envelope.zones, "T/CECS draft 4.1.1", report)
     yield from _tunnel_blocks(envelope.wind_tunnel, report)
     if envelope.pane:
@@ -101,6 +125,8 @@ def roof_blocks(roof: RoofLoads, report: Report) -> Iterator[Block]:
     yield Paragraph(report.words("roof_line", standard=roof.standard, category=roof.roughness))
     yield from step_table(roof.steps, report.words)
     yield from formulas(values_of(roof.steps), "roof_reference", clause=roof.steps[0].clause)
+    if roof.frame or any(zone.part != "records" for zone in roof.zones):
+        yield report.note("zones_not_drawn")
     if roof.zones:
         yield report.note("roof_key")
         yield from _zone_blocks(roof.zones, roof.steps[0].clause, report)

@@ -74,7 +74,9 @@ def _steps(walls: Facade) -> Iterator[Step]:
 
 
 def _notes(walls: Facade, subject: Description) -> Iterator[Message]:
-    yield from (message("draft_standard"), message("zones_by_name"))
+    yield message("draft_standard")
+    if walls.is_tall_rectangle or walls.given.parts:
+        yield message("zones_by_name")
     if walls.given.shape == "rectangle" and subject.shape not in ("rectangle", "circle"):
         yield message("rectangle_stands_in", shape=subject.shape)
     if walls.neighbours and not walls.is_tall_rectangle:
