@@ -156,7 +156,7 @@ def _load_rows(loads: Loads, report: Report) -> Iterator[Row]:
         yield report.label("cladding_wk"), Number(worst.wk_kpa), f"z = {worst.z_m:g} m"
         if on_roof := [one for one in loads.cladding.zones if one.surface == "roof"]:
             corner = max(on_roof, key=lambda one: abs(one.wk_kpa))
-            yield report.label("cladding_roof_wk"), Number(corner.wk_kpa), f"{corner.name}, GB 50009 8.3.3"
+            yield report.label("roof_wk"), Number(corner.wk_kpa), f"{corner.name}, GB 50009 8.3.3"
     if loads.surfaces:
         face = max(loads.surfaces.faces, key=lambda one: abs(one.wk_kpa))
         yield report.label("face_wk"), Number(face.wk_kpa), face.name
