@@ -1,5 +1,6 @@
 """eta for each direction: the terrain, the offshore factor and the engineer's overrides."""
 
+import math
 from typing import Any
 
 from geodata.builtin import land
@@ -8,7 +9,7 @@ from pipelines.models.result import Feature, SlopeFound, Topography
 from pipelines.site import Context
 from pipelines.thresholds import THRESHOLDS
 from pipelines.topography.eta import REFERENCE_HEIGHT_M, worst_eta
-from pipelines.topography.terrain import Sector, Terrain, read_terrain
+from pipelines.topography.terrain import Sector, Terrain, read_terrain, search_terrain
 from pipelines.topography.walls import gap_eta
 from windcodes.gb50009.topography import OFFSHORE_ETA, offshore_eta
 
@@ -84,15 +85,36 @@ def _offshore_factor(context: Context, from_island_station: bool) -> float | Non
     return factor
 
 
+def _on_open_sea(context: Context) -> bool:
+    """Open sea is known to be flat without a DEM."""
+    return context.at_sea and land.is_open_sea(context.frame.box(THRESHOLDS.full_profile_m))
+
+
 def _derive(context: Context, terrain: Terrain | None, offshore: float) -> list[Topography]:
     if terrain:
         # On flat ground most sectors are alike.
         found = {sector: _from_terrain(context, terrain, sector, offshore) for sector in set(terrain.sectors)}
         return [found[sector] for sector in terrain.sectors]
-    # Open sea is known to be flat without a DEM.
-    if context.at_sea and land.is_open_sea(context.frame.box(THRESHOLDS.full_profile_m)):
+    if _on_open_sea(context):
         return [_assessed(context, "none", (), 1.0, offshore, basis="coastline")] * len(context.bearings_deg)
     return [_not_assessed(offshore)] * len(context.bearings_deg)
+
+
+def derived_etas(context: Context, from_island_station: bool) -> list[tuple[float, float]]:
+    """Of each direction that `_derive` gives, only eta at 10 m and at the top. NaN where it is not assessed."""
+    search, offshore = search_terrain(context), _offshore_factor(context, from_island_station)
+    if offshore is None or search is None:
+        eta = offshore if offshore and _on_open_sea(context) else math.nan
+        return [(eta, eta)] * len(context.bearings_deg)
+    etas, top_m = [], context.request.height_m
+    for slopes, walls, upwind_data_m in zip(search.slopes, search.walls, search.upwind_data_m, strict=True):
+        low = top = gap_eta(walls.gap_slope) if walls.gap_slope else 1.0
+        if upwind_data_m < THRESHOLDS.least_profile_m:
+            low = top = math.nan
+        elif slopes:
+            low, top = worst_eta(REFERENCE_HEIGHT_M, slopes, low), worst_eta(top_m, slopes, top)
+        etas.append((low * offshore, top * offshore))
+    return etas
 
 
 def _overridden(context: Context, bearing_deg: float, derived: Topography) -> Topography:

@@ -1,6 +1,7 @@
 """eta at any height, from the features of a direction."""
 
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 
@@ -14,13 +15,26 @@ from windcodes.ranges import within
 REFERENCE_HEIGHT_M = 10.0
 
 
+class Measured(Protocol):
+    """What formula 8.2.2 needs of a slope, as a kernel or a result has it."""
+
+    @property
+    def feature(self) -> Slope: ...
+    @property
+    def height_m(self) -> float: ...
+    @property
+    def tan_alpha(self) -> float: ...
+    @property
+    def position(self) -> float: ...
+
+
 def _rise_m(slope: SlopeFound) -> float:
     """Of the site above the foot. Behind an escarpment's edge the position falls, but the ground does not."""
     is_on_plateau = slope.feature == "escarpment" and (slope.crest_upwind_m or 0) > 0
     return slope.height_m * (1 if is_on_plateau else slope.position)
 
 
-def worst_eta(z_m: float, slopes: Sequence[SlopeFound], uniform_eta: float, kappa: dict[Slope, float] = KAPPA) -> float:
+def worst_eta(z_m: float, slopes: Sequence[Measured], uniform_eta: float, kappa: dict[Slope, float] = KAPPA) -> float:
     """Of the features of a direction, at `z_m` >= 0 metres above the ground."""
     worst = uniform_eta
     for one in slopes:

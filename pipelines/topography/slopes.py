@@ -1,6 +1,6 @@
 """The steps of docs/topography.md in their order: from profiles to the slopes that govern each direction."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from geodata.arrays import Floats
 from geodata.kernels import kernel
@@ -30,6 +30,14 @@ class Slope(NamedTuple):
     lee_m: float
     position: float
     foot: int
+
+    @property
+    def feature(self) -> Literal["hill", "escarpment"]:
+        return "hill" if self.is_hill else "escarpment"
+
+    @property
+    def tan_alpha(self) -> float:
+        return self.height_m / self.windward_m
 
 
 def measure(profile: Profile, ray: int, edge: int, foot: int, top: Top) -> Slope:

@@ -12,7 +12,7 @@ from pipelines.thresholds import THRESHOLDS
 from pipelines.topography.profiles import DISTANCES_M, DOWNWIND_M, SITE, Profiles, read_profiles
 from pipelines.topography.slopes import Slope, slopes_by_sector
 from pipelines.topography.smoothing import Smoother
-from pipelines.topography.walls import walls_by_sector
+from pipelines.topography.walls import Walls, walls_by_sector
 
 ZERO_FILL_RADIUS_M = 200.0
 
@@ -40,6 +40,15 @@ class Terrain:
     closed_valley: bool
 
 
+class Search(NamedTuple):
+    """What the kernels find. The lists have an entry for each direction."""
+
+    profiles: Profiles
+    slopes: list[list[Slope]]
+    walls: list[Walls]
+    upwind_data_m: list[float]
+
+
 def site_profiles(context: Context) -> Profiles | None:
     """From the DEMs around a site, passing over any that fills the land there with zeros."""
     layers = context.catalog.layers(context.frame.box(float(DISTANCES_M[-1])), "dem")
@@ -64,9 +73,9 @@ def _is_cut_short(slope: Slope, profiles: Profiles) -> bool:
 
 def _found(slope: Slope, profiles: Profiles) -> SlopeFound:
     return SlopeFound(
-        feature="hill" if slope.is_hill else "escarpment",
+        feature=slope.feature,
         height_m=round(slope.height_m, 1),
-        tan_alpha=round(slope.height_m / slope.windward_m, 4),
+        tan_alpha=round(slope.tan_alpha, 4),
         position=round(slope.position, 4),
         profile_from_deg=round(profiles.bearings_deg.item(slope.ray), 2),
         crest_upwind_m=round(-slope.crest_m, 1),
@@ -76,8 +85,8 @@ def _found(slope: Slope, profiles: Profiles) -> SlopeFound:
     )
 
 
-def read_terrain(context: Context) -> Terrain | None:
-    """None where no DEM has the site."""
+def search_terrain(context: Context) -> Search | None:
+    """Run the kernels. None where no DEM has the site."""
     profiles = site_profiles(context)
     if profiles is None:
         return None
@@ -86,6 +95,14 @@ def read_terrain(context: Context) -> Terrain | None:
     slopes = slopes_by_sector(DOWNWIND_M, smoothed_m, profiles.per_sector, context.request.height_m)
     walls = walls_by_sector(DISTANCES_M, profiles.rays_m, profiles.per_sector)
     upwind_data_m = DISTANCES_M[profiles.known.reshape(-1, profiles.per_sector).min(axis=1)].tolist()
+    return Search(profiles, slopes, walls, upwind_data_m)
+
+
+def read_terrain(context: Context) -> Terrain | None:
+    """None where no DEM has the site."""
+    if (search := search_terrain(context)) is None:
+        return None
+    profiles, slopes, walls, upwind_data_m = search
     sectors = [
         Sector(
             wall.gap_slope,
