@@ -32,16 +32,29 @@ class Wedge(NamedTuple):
     """Of the same three."""
 
 
-def category_of(half: HalfCircle, wedge: Wedge, roughening: float = 1.0) -> Category:
+def category_from_means(
+    half_m: float,
+    half_stand_in_m: float,
+    wedge_m: float,
+    wedge_stand_in_m: float,
+    smooth_share: float,
+    roughening: float = 1.0,
+) -> Category:
     """Steps 2 and 3, with the heights and the share needed for A multiplied by `roughening`."""
-    if wedge.smooth_share >= THRESHOLDS.smooth_share * roughening:
+    if smooth_share >= THRESHOLDS.smooth_share * roughening:
         return "A"
-    category = category_from_mean_height(min(half.height_m, wedge.height_m) * roughening)
+    category = category_from_mean_height(min(half_m, wedge_m) * roughening)
     if category != "D":
         return category
     # Stand-in heights can make a direction C, but never D.
-    evidenced_m = max(min(half.height_m - half.stand_in_m, wedge.height_m - wedge.stand_in_m), 0)
+    evidenced_m = max(min(half_m - half_stand_in_m, wedge_m - wedge_stand_in_m), 0)
     return max("C", category_from_mean_height(evidenced_m * roughening))
+
+
+def category_of(half: HalfCircle, wedge: Wedge, roughening: float = 1.0) -> Category:
+    """The same, from a direction's evidence."""
+    heights_m = half.height_m, half.stand_in_m, wedge.height_m, wedge.stand_in_m
+    return category_from_means(*heights_m, wedge.smooth_share, roughening)
 
 
 def basis_of(category: Category, wedge: Wedge) -> Basis:

@@ -1,7 +1,7 @@
 """Means over upwind sectors, as one sparse product with a cached stencil."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import NamedTuple
@@ -18,11 +18,16 @@ SUBCELLS = 4
 """A block is shared out among slices by this many points to a side. The site snaps to their corners."""
 # Sites whose cells differ in width by less than this share a stencil.
 WIDTH_STEP = 0.004
+# Sites that share a stencil go through it this many at a time, which fits the processor's cache.
+STACKED_SITES = 8
 
 
 @dataclass(frozen=True)
 class Ring:
-    """Sums over each slice (rows) of each channel (columns) between two radii, with the slices' weights."""
+    """Sums over each slice (rows) of each channel (columns) between two radii, with the slices' weights.
+
+    For several sites, each array has a first axis more.
+    """
 
     by_area: Floats
     areas: Floats
@@ -35,13 +40,13 @@ class Ring:
 
     def area_means(self, directions: int, width_deg: float) -> Floats:
         """For each direction, the mean over the area of a sector."""
-        sectors = _sectors(len(self.areas), directions, width_deg)
-        return (sectors @ self.by_area) / (sectors @ self.areas)[:, None]
+        sectors = _sectors(self.areas.shape[-1], directions, width_deg)
+        return (sectors @ self.by_area) / (sectors @ self.areas[..., None])
 
     def distance_means(self, directions: int, width_deg: float) -> Floats:
         """For each direction, the mean over a sector with every distance weighted equally."""
-        sectors = _sectors(len(self.areas), directions, width_deg)
-        return (sectors @ self.by_distance) / (sectors @ self.lengths)[:, None]
+        sectors = _sectors(self.areas.shape[-1], directions, width_deg)
+        return (sectors @ self.by_distance) / (sectors @ self.lengths[..., None])
 
 
 def slice_count(directions: int, wedge_deg: float) -> int:
@@ -106,16 +111,18 @@ def _stencil(
     return _Stencil(matrix, matrix.sum(axis=1, dtype=np.float64), reach)
 
 
-def sum_ring(
-    frame: Frame,
-    slices: int,
-    level: int,
-    inner_m: float,
-    outer_m: float,
-    read: Callable[[Window], Floats],
-    subcells: int = SUBCELLS,
-) -> Ring:
-    """Sum the blocks that `read` gives for a window of `level`, around the frame's origin."""
+class Band(NamedTuple):
+    """The ground between two radii, and how finely it is summed."""
+
+    level: int
+    inner_m: float
+    outer_m: float
+    subcells: int
+
+
+def _placed(frame: Frame, slices: int, band: Band) -> tuple[_Stencil, Window]:
+    """The stencil of a site, and the blocks that it weighs."""
+    level, inner_m, outer_m, subcells = band
     block_m = [
         math.exp(round(math.log(metres / grid.cells_per_deg(level)) / WIDTH_STEP) * WIDTH_STEP)
         for metres in (frame.north_m_per_deg, frame.east_m_per_deg)
@@ -123,9 +130,37 @@ def sum_ring(
     (row, row_offset), (col, col_offset) = (
         divmod(round(along * subcells), subcells) for along in grid.position(frame.lon, frame.lat, level)
     )
-    matrix, weights, reach = _stencil(
-        (block_m[0], block_m[1]), (row_offset, col_offset), inner_m, outer_m, subcells, slices
-    )
-    blocks = read(Window(level, row, col, row + 1, col + 1).padded(*reach))
+    stencil = _stencil((block_m[0], block_m[1]), (row_offset, col_offset), inner_m, outer_m, subcells, slices)
+    return stencil, Window(level, row, col, row + 1, col + 1).padded(*stencil.reach)
+
+
+def sum_ring(frame: Frame, slices: int, band: Band, read: Callable[[Window], Floats]) -> Ring:
+    """Sum the blocks that `read` gives for a window, around the frame's origin."""
+    (matrix, weights, _), window = _placed(frame, slices, band)
+    blocks = read(window)
     sums = matrix @ blocks.reshape(-1, blocks.shape[-1])
     return Ring(sums[:slices], weights[:slices], sums[slices:], weights[slices:])
+
+
+def sum_rings(frames: Sequence[Frame], slices: int, band: Band, read: Callable[[Window], Floats]) -> Ring:
+    """The same for sites that lie close together, from one window that holds all of theirs."""
+    placed = [_placed(frame, slices, band) for frame in frames]
+    _, tops, lefts, bottoms, rights = zip(*(window for _, window in placed), strict=True)
+    whole = Window(band.level, min(tops), min(lefts), max(bottoms), max(rights))
+    blocks = np.ascontiguousarray(read(whole), np.float32)
+    channels = blocks.shape[-1]
+    # A block's channels are copied far faster as one item.
+    items = blocks.view(f"V{blocks.strides[1]}")[..., 0]
+    sharing: dict[int, list[int]] = {}
+    for site, (stencil, _) in enumerate(placed):
+        sharing.setdefault(id(stencil), []).append(site)
+    sums = np.empty((len(frames), 2 * slices, channels), np.float32)
+    for sites in sharing.values():
+        matrix = placed[sites[0]][0].matrix
+        for first in range(0, len(sites), STACKED_SITES):
+            some = sites[first : first + STACKED_SITES]
+            stacked = np.stack([items[placed[site][1].within(whole)] for site in some], axis=-1).view(np.float32)
+            product = matrix @ stacked.reshape(-1, len(some) * channels)
+            sums[some] = product.reshape(-1, len(some), channels).swapaxes(0, 1)
+    weights = np.array([stencil.sums for stencil, _ in placed])
+    return Ring(sums[:, :slices], weights[:, :slices], sums[:, slices:], weights[:, slices:])
