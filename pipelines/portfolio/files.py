@@ -110,21 +110,12 @@ def _locked(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def file_job(source: Source, task: Task, output: Path) -> Iterator[tuple[Job, Reading]]:
-    """The job that makes `output`, and what was made of the columns.
-
-    It lives beside the output until the block ends well, and is resumed if the sites, flags and data are the same.
-    """
-    check_apart(source.path, output)
-    path, mark = output.with_name(output.name + JOB_SUFFIX), fingerprint(source, task)
+def job_beside(output: Path, mark: str) -> Iterator[Job]:
+    """The job that makes `output`. It lives beside it until the block ends well, and is resumed by the same `mark`."""
+    path = output.with_name(output.name + JOB_SUFFIX)
     try:
         with _locked(path.with_name(f"{path.name}.lock")), closing(Job(path, mark)) as job:
-            try:
-                understood = load_sites(job, source)
-            except InputError:
-                job.discard()
-                raise
-            yield job, understood
+            yield job
             job.discard()
     except Timeout:
         raise InputError(
@@ -138,3 +129,16 @@ def file_job(source: Source, task: Task, output: Path) -> Iterator[tuple[Job, Re
             "and run the command again: finished sites are kept.",
             f"无法写入 {output}（{error}）。若文件已打开请关闭，然后重新运行；已完成的场地不会丢失。",
         ) from error
+
+
+@contextmanager
+def file_job(source: Source, task: Task, output: Path) -> Iterator[tuple[Job, Reading]]:
+    """The job that makes `output`, resumed if the sites, flags and data are the same; and what was made of the columns."""
+    check_apart(source.path, output)
+    with job_beside(output, fingerprint(source, task)) as job:
+        try:
+            understood = load_sites(job, source)
+        except InputError:
+            job.discard()
+            raise
+        yield job, understood

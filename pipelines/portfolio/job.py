@@ -4,7 +4,7 @@ import json
 import math
 import re
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -127,6 +127,13 @@ class Job:
             self.columns = dict(zip(table.header, types, strict=True))
             self._db.execute("INSERT INTO job VALUES (?, ?)", [self._fingerprint, json.dumps(self.columns)])
 
+    def load_requests(self, requests: Iterable[str]) -> None:
+        """Take in work that comes from no table, in the order in which it is to be done."""
+        with self._db:
+            self._db.executemany("INSERT INTO sites (n, place, request) VALUES (?, 0, ?)", enumerate(requests))
+            self.columns = {}
+            self._db.execute("INSERT INTO job VALUES (?, '{}')", [self._fingerprint])
+
     def _insert(self, n: int, row: Row, table: Table, layout: Layout) -> None:
         name = row.cells[layout.positions["id"]] if "id" in layout.positions else None
         label = f"#{row.number}" if quantities.is_blank(name) else str(name).encode(errors="replace").decode()
@@ -167,6 +174,11 @@ class Job:
             self._db.executemany(
                 "INSERT OR REPLACE INTO outcomes VALUES (?, ?, ?, ?)", [(n, *one) for n, one in outcomes]
             )
+
+    def outcomes(self) -> Iterator[tuple[str, Outcome]]:
+        """Each finished request with what was saved for it, in order."""
+        query = "SELECT request, result, peak_kpa, detail FROM sites JOIN outcomes USING (n) ORDER BY n"
+        return ((request, Outcome(*saved)) for request, *saved in self._db.execute(query))
 
     def finish(self) -> Counts:
         """Rank the sites by peak pressure, and count them."""

@@ -102,7 +102,8 @@ def failure(error: InputError) -> Outcome:
 
 
 @lru_cache(maxsize=4096)
-def _gust_factor(height_m: float, category: Category) -> float:
+def gust_factor(height_m: float, category: Category) -> float:
+    """beta_gz times mu_z, at a height in metres."""
     mu_z, _, beta_gz = gust_factors(np.array(height_m), category, CURRENT, "table")
     return float(mu_z * beta_gz)
 
@@ -111,7 +112,7 @@ def _peak_pressure_kpa(result: Assessment) -> float:
     """As in the cladding loads: the worst category with the largest eta, which is 1 where it is not assessed."""
     eta = max(one.topography.eta_top or one.topography.offshore_eta for one in result.directions)
     categories = {one.roughness.category for one in result.directions}
-    gust = max(_gust_factor(result.site.height_m, category) for category in categories)
+    gust = max(gust_factor(result.site.height_m, category) for category in categories)
     return round(gust * eta * max(result.basic_pressure.return_period_kpa, LEAST_W0_KPA), 3)
 
 
@@ -210,7 +211,7 @@ def _thread_pools() -> Any:
 
 
 @contextmanager
-def _undisturbed() -> Iterator[None]:
+def undisturbed() -> Iterator[None]:
     """Extra threads only get in the other workers' way, and the cycle collector finds nothing among the results."""
     collecting = gc.isenabled()
     gc.disable()
@@ -232,7 +233,7 @@ def assess_rows(task: Task, rows: list[tuple[int, str]]) -> list[tuple[int, Outc
             requests[number] = parse(AssessRequest, only_request(values[number]) | {"directions": task.directions})
         except InputError as error:
             outcomes.append((number, failure(error)))
-    with _undisturbed():
+    with undisturbed():
         return outcomes + [
             (number, _outcome(result, values[number], task.detail))
             for number, result in zip(requests, _assess(list(requests.values()), catalog), strict=True)

@@ -5,8 +5,10 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
 from contextlib import contextmanager
+from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import TypeAlias
 
 from geodata.errors import InputError
 from geodata.store.catalog import open_catalog
@@ -21,6 +23,9 @@ BATCH_ROWS = 100
 QUEUED_PER_WORKER = 2
 LARGEST_WORKER_COUNT = 1024
 CONNECT_TIMEOUT_S = 10
+
+Work: TypeAlias = Callable[[list[tuple[int, str]]], list[tuple[int, Outcome]]]
+"""From a batch of numbered requests to their outcomes. It is sent to the workers."""
 
 
 def make_task(data: str | os.PathLike[str] | None, directions: int, detail: Detail, notes: Sequence[Note] = ()) -> Task:
@@ -71,17 +76,19 @@ def _worker_count(workers: int | None, batches: int) -> int:
     return max(min(workers or 1, batches), 1)
 
 
-def _outcomes(job: Job, task: Task, workers: int | None, scheduler: str | None) -> Iterator[list[tuple[int, Outcome]]]:
+def _outcomes(
+    job: Job, work: Work, rows: int, workers: int | None, scheduler: str | None
+) -> Iterator[list[tuple[int, Outcome]]]:
     done, total = job.progress()
-    count, batches = _worker_count(workers, math.ceil((total - done) / BATCH_ROWS)), job.pending(BATCH_ROWS)
+    count, batches = _worker_count(workers, math.ceil((total - done) / rows)), job.pending(rows)
     if count == 1 and scheduler is None:
-        yield from (assess_rows(task, batch) for batch in batches)
+        yield from map(work, batches)
         return
     with _cluster(scheduler) if scheduler else _processes(count) as (executor, capacity):
         running: set[Future[list[tuple[int, Outcome]]]] = set()
         while True:
             room = max(QUEUED_PER_WORKER * capacity() - len(running), 0)
-            running |= {executor.submit(assess_rows, task, batch) for batch in islice(batches, room)}
+            running |= {executor.submit(work, batch) for batch in islice(batches, room)}
             if not running:
                 return
             finished, running = wait(running, return_when=FIRST_COMPLETED)
@@ -92,8 +99,15 @@ def run_job(
     job: Job, task: Task, workers: int | None, scheduler: str | None, report: Callable[[int], object] = lambda _: None
 ) -> None:
     """Finish every pending site, reporting how many each batch adds."""
+    work_through(job, partial(assess_rows, task), BATCH_ROWS, workers, scheduler, report)
+
+
+def work_through(
+    job: Job, work: Work, rows: int, workers: int | None, scheduler: str | None, report: Callable[[int], object]
+) -> None:
+    """The same for any work, in batches of `rows`. Each is saved as it comes."""
     try:
-        for outcomes in _outcomes(job, task, workers, scheduler):
+        for outcomes in _outcomes(job, work, rows, workers, scheduler):
             job.save(outcomes)
             report(len(outcomes))
     except (BrokenExecutor, CancelledError) as error:
