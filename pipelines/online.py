@@ -9,6 +9,7 @@ from geodata.arrays import Bounds
 from geodata.errors import InputError
 from geodata.fetch.datasets import DATASETS, Dataset, Piece, chosen_dem
 from geodata.fetch.lacking import is_covered, is_fetched
+from geodata.files.quantities import tidy
 from geodata.store import catalog
 from geodata.store.layers import LayerKind, Note
 from pipelines.explain.sources import needed_box
@@ -43,9 +44,12 @@ def site_needs(requests: Iterable[AssessRequest]) -> Iterator[Need]:
                     yield from (Need(dataset, piece, box) for piece in dataset.pieces(box))
 
 
-def box_needs(bounds: Bounds) -> Iterator[Need]:
-    """Every piece that a WGS 84 box reaches into."""
-    west, south, east, north = bounds
+def read_box(box: str | Iterable[float]) -> Bounds:
+    """West, south, east and north in WGS 84, from four numbers or from a text that lists them."""
+    try:
+        west, south, east, north = map(float, tidy(box).replace(",", " ").split() if isinstance(box, str) else box)
+    except (ValueError, TypeError, OverflowError):
+        west = south = east = north = 0
     if not (-180 <= west < east <= 180 and -LARGEST_LATITUDE <= south < north <= LARGEST_LATITUDE):
         raise InputError(
             "bad_box",
@@ -53,6 +57,12 @@ def box_needs(bounds: Bounds) -> Iterator[Need]:
             "Give west,south,east,north in WGS 84 degrees, such as 113.9,22.4,114.3,22.7.",
             "请按 西,南,东,北 给出 WGS 84 经纬度，如 113.9,22.4,114.3,22.7。",
         )
+    return west, south, east, north
+
+
+def box_needs(box: str | Bounds) -> Iterator[Need]:
+    """Every piece that a WGS 84 box reaches into."""
+    bounds = read_box(box)
     return (Need(dataset, piece, bounds) for dataset in DATASETS.values() for piece in dataset.pieces(bounds))
 
 

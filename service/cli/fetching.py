@@ -67,7 +67,6 @@ def catalog_for(site: "AssessRequest | None", data: Path | None, online: bool, w
 def _needs(
     sites: Path | None, box: str | None, point: dict[str, Any], layer: str | None, columns: list[str]
 ) -> "Needs":
-    from geodata.files.quantities import tidy
     from geodata.store.catalog import EMPTY
     from pipelines.assessment import assess_request
     from pipelines.models.parsing import parse
@@ -85,11 +84,7 @@ def _needs(
     if sites:
         return site_needs(site_requests(Source(sites, point["crs"], point["height_m"], layer, parse_columns(columns))))
     if box:
-        try:
-            west, south, east, north = map(float, tidy(box).replace(",", " ").split())
-        except ValueError:
-            west = south = east = north = 0
-        return box_needs((west, south, east, north))
+        return box_needs(box)
     request = parse(AssessRequest, {name: value for name, value in point.items() if value is not None})
     # A mistyped point is refused as `assess` would refuse it.
     assess_request(request, EMPTY)
