@@ -10,6 +10,7 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from geodata.errors import InputError
 from geodata.store.catalog import user_directory
+from pipelines.area.lattice import LARGEST_CELL_COUNT
 
 PREFIX = "WINDSITE_"
 JOBS_FOLDER = "windsite-jobs"
@@ -46,6 +47,7 @@ class Settings(BaseSettings):
     max_upload_bytes: int = Field(20_000_000, ge=1)
     max_layer_bytes: int = Field(500_000_000, ge=1)
     max_rows: int = Field(100_000, ge=1)
+    max_area_cells: int = Field(1_000_000, ge=1, le=LARGEST_CELL_COUNT)
     max_queued_jobs: int = Field(20, ge=1)
     max_jobs_per_key: int = Field(200, ge=1)
     tile_url: str | None = Field(None, pattern=r"^https?://[^\s;']+$")

@@ -11,5 +11,6 @@ from pipelines.loads.calculate import loads
 from pipelines.models.loads_result import Loads
 from pipelines.models.result import Assessment
 from pipelines.portfolio.frames import batch
+from windsite._area import area
 
-__all__ = ["Assessment", "InputError", "Loads", "assess", "batch", "loads"]
+__all__ = ["Assessment", "InputError", "Loads", "area", "assess", "batch", "loads"]

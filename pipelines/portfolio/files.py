@@ -133,7 +133,7 @@ def job_beside(output: Path, mark: str) -> Iterator[Job]:
 
 @contextmanager
 def file_job(source: Source, task: Task, output: Path) -> Iterator[tuple[Job, Reading]]:
-    """The job that makes `output`, resumed if the sites, flags and data are the same; and what was made of the columns."""
+    """The job that makes `output`, which the same sites, flags and data resume; and what was made of the columns."""
     check_apart(source.path, output)
     with job_beside(output, fingerprint(source, task)) as job:
         try:

@@ -18,7 +18,7 @@ from geodata.kernels import load_kernels
 from geodata.store import catalog
 from pipelines.assessment import assess_request
 from pipelines.models.request import AssessRequest
-from service.api import data_routes, document_routes, job_routes, map_routes, problems, site_routes
+from service.api import area_routes, data_routes, document_routes, job_routes, map_routes, problems, site_routes
 from service.api.context import KEY_HEADER, Service, owner
 from service.api.downloads import Downloads
 from service.api.guard import Guard
@@ -104,7 +104,7 @@ def create_app(settings: Settings) -> FastAPI:
         return {"status": "ok"}
 
     api = APIRouter(prefix="/v1", dependencies=[Depends(owner)], responses=problems.RESPONSES)
-    for routes in (site_routes, document_routes, data_routes, job_routes):
+    for routes in (site_routes, document_routes, data_routes, job_routes, area_routes):
         api.include_router(routes.router)
     app.include_router(api)
     map_routes.install(app)

@@ -14,7 +14,7 @@ from service.api.context import Owner, Service, Shared
 from service.api.inputs import InLanguage, body_chunks, query_spec, read_query
 from service.exports.formats import MEDIA_TYPES
 from service.jobs.files import inspect_upload, result_file
-from service.jobs.models import JobState, Submission
+from service.jobs.models import JobState, Kind, Submission
 
 router = APIRouter(prefix="/jobs", tags=["portfolios"])
 
@@ -37,9 +37,12 @@ class Jobs(ResultModel):
     jobs: tuple[JobState, ...]
 
 
-async def finished_folder(service: Service, owner: str, job_id: str) -> Path:
+async def finished_folder(service: Service, owner: str, job_id: str, kind: Kind = "portfolio") -> Path:
     """The folder of a caller's job that is done."""
     state = await run_in_threadpool(service.store.state, owner, job_id)
+    if state.kind != kind:
+        route = f"/v1/{'areas' if state.kind == 'area' else 'jobs'}/{state.id}/result"
+        raise InputError("no_such_job", "job_id", f"This job's results are at {route}.", f"该任务的结果位于 {route}。")
     if state.status != "done":
         raise InputError(
             "job_not_done", "job_id", f"The job is {state.status}, not done.", f"任务尚未完成（{state.status}）。"

@@ -21,7 +21,7 @@ from service.changes import work
 from service.figures import basemap
 from service.jobs.files import map_points, row_request
 from service.language import labels
-from service.map import lookups
+from service.map import area, lookups
 from service.map.outside import base_maps
 
 PAGE = Path(__file__).parents[1] / "map" / "page"
@@ -74,7 +74,7 @@ async def _docs() -> FileResponse:
 @_open.get("/map/config")
 async def _config(service: Shared) -> dict[str, Any]:
     return {
-        "labels": labels("terms") | labels("page"),
+        "labels": labels("terms") | labels("page") | labels("area"),
         "needs_key": bool(service.settings.api_keys),
         "height_colours": basemap.HEIGHT_COLOURS,
     }
@@ -140,6 +140,11 @@ async def _building(request: Request, service: Shared) -> Response:
 async def _overview(request: Request, service: Shared) -> Response:
     wanted = await read_body(request, OverviewRequest)
     return await service.answer(overview, wanted, site=wanted.site)
+
+
+@_keyed.post("/area")
+async def _area(request: Request, service: Shared) -> Response:
+    return await service.answer(area.tile_values, await read_body(request, area.TileRequest))
 
 
 @_keyed.get("/jobs/{job_id}/points")

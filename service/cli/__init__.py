@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from service.cli import assess, batch, data, demo, documents, loads, serve
+from service.cli import area, assess, batch, data, demo, documents, loads, serve
 
 app = typer.Typer(
     help="Wind site parameters and loads of GB 50009 and GB 55001, from a coordinate in China.",
@@ -39,6 +39,7 @@ app.command()(loads.loads)
 app.command()(documents.report)
 app.command()(documents.export)
 app.command()(batch.batch)
+app.command()(area.area)
 app.add_typer(data.app, name="data")
 app.command()(serve.serve)
 app.command()(demo.demo)

@@ -1,1 +1,1 @@
-"""Portfolio jobs of the server: their store, and the process that works through them."""
+"""Portfolio and area jobs of the server: their store, and the process that works through them."""

@@ -1,13 +1,15 @@
-"""What a caller says of a portfolio, and what is said of its job."""
+"""What a caller says of a portfolio or an area, and what is said of its job."""
 
 from typing import Annotated, Literal, TypeAlias
 
 from pydantic import AfterValidator, Field
 
+from pipelines.area.request import AreaRequest
 from pipelines.models.request import LARGEST_HEIGHT_M, Number, RequestModel, direction_count
 from pipelines.models.result import Message, ResultModel
 
 Status: TypeAlias = Literal["queued", "running", "done", "failed", "cancelled"]
+Kind: TypeAlias = Literal["portfolio", "area"]
 Format: TypeAlias = Literal["csv", "xlsx", "xls", "ods", "kml", "kmz", "zip", "geojson", "gpkg", "parquet"]
 Text = Annotated[str, Field(max_length=200)]
 
@@ -24,6 +26,13 @@ class Submission(RequestModel):
     directions: Annotated[int, AfterValidator(direction_count)] = Field(16, description="8, 12, 16, 24 or 36")
 
 
+class AreaSubmission(AreaRequest):
+    """A box to be mapped. These are the flags of `windsite area`."""
+
+    name: Text | None = Field(None, description="A label for the job")
+    lang: Literal["en", "zh"] = Field("en", description="Of the picture and the style")
+
+
 class Summary(ResultModel):
     """Counts of sites."""
 
@@ -35,13 +44,16 @@ class Summary(ResultModel):
 
 class JobState(ResultModel):
     id: str
+    kind: Kind = "portfolio"
     name: str | None
     status: Status
     created_at: str = Field(description="UTC, in ISO 8601")
-    done: int = Field(description="Sites finished so far")
+    done: int = Field(description="Sites, or patches of a map, finished so far")
     total: int
     columns: dict[str, str] = Field(description="The header taken for each field")
     unused_columns: tuple[str, ...] = Field((), description="The other headers")
-    warnings: tuple[Message, ...] = Field((), description="Doubts about how the file was read")
-    summary: Summary | None = Field(description="Once the job is done")
+    warnings: tuple[Message, ...] = Field(
+        (), description="Doubts about how the file was read, or those of a finished map"
+    )
+    summary: Summary | None = Field(description="Once a portfolio is done")
     error: Message | None = Field(description="Why the job failed")

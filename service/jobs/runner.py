@@ -3,22 +3,26 @@
 import logging
 import os
 import threading
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from functools import partial
 
 from filelock import FileLock, Timeout
 from loky import cpu_count
 
 from geodata.errors import DataError, InputError
+from pipelines.area.lattice import check_area
+from pipelines.area.request import AreaRequest
+from pipelines.area.run import plan_area
 from pipelines.models.result import Message
 from pipelines.online import fetch, site_needs
 from pipelines.portfolio.files import fingerprint, load_sites, site_requests
 from pipelines.portfolio.job import Job
 from pipelines.portfolio.run import make_task, run_job
 from pipelines.processes import process
-from service.jobs.models import Submission, Summary
-from service.jobs.store import ROWS_FILE, Store
+from service.jobs.models import AreaSubmission, Submission, Summary
+from service.jobs.store import MAP_FILE, ROWS_FILE, Store
+from service.language import Language, Words
 from service.logs import log, start_logging
 from service.settings import Settings
 
@@ -35,24 +39,42 @@ FAILED = Message(
 )
 
 
-def _work(settings: Settings, job_id: str, submission: Submission) -> None:
+def _assess_portfolio(settings: Settings, store: Store, job_id: str, submission: Submission, workers: int) -> None:
+    source = store.source(job_id, submission)
+    notes = fetch(settings.directory, site_needs(site_requests(source))) if settings.online else []
+    task = make_task(settings.directory, submission.directions, "tables", notes)
+    with closing(Job(source.path.with_name(ROWS_FILE), fingerprint(source, task))) as job:
+        store.report(job_id, job.progress()[0])
+        load_sites(job, source)
+        run_job(job, task, workers, None, lambda _: store.report(job_id, job.progress()[0]))
+        counts = job.finish()
+    store.finish(job_id, counts.sites, Summary.model_validate(vars(counts)))
+
+
+def _map_area(settings: Settings, store: Store, job_id: str, submission: AreaSubmission, workers: int) -> None:
+    from service.areas.files import make_map
+
+    def progress(job: Job) -> AbstractContextManager[Callable[[int], None]]:
+        return nullcontext(lambda _: store.report(job_id, job.progress()[0]))
+
+    area = plan_area(submission.model_dump(include=set(AreaRequest.model_fields)), settings.directory)
+    words = Words(Language(submission.lang))
+    store.note(job_id, make_map(store.folder / job_id / MAP_FILE, area, None, words, workers, None, progress).warnings)
+    store.finish(job_id, check_area(submission), None)
+
+
+def _work(settings: Settings, job_id: str, submission: Submission | AreaSubmission) -> None:
     """The job's own process. Whatever it has saved survives it."""
     start_logging(settings.log_level)
     if hasattr(os, "nice"):
         os.nice(NICENESS)
-    store = Store(settings.jobs_folder)
-    source = store.source(job_id, submission)
+    store, workers = Store(settings.jobs_folder), settings.job_workers or max(cpu_count() - 1, 1)
     try:
         store.report(job_id)
-        notes = fetch(settings.directory, site_needs(site_requests(source))) if settings.online else []
-        task = make_task(settings.directory, submission.directions, "tables", notes)
-        with closing(Job(source.path.with_name(ROWS_FILE), fingerprint(source, task))) as job:
-            store.report(job_id, job.progress()[0])
-            load_sites(job, source)
-            workers = settings.job_workers or max(cpu_count() - 1, 1)
-            run_job(job, task, workers, None, lambda _: store.report(job_id, job.progress()[0]))
-            counts = job.finish()
-        store.finish(job_id, counts.sites, Summary.model_validate(vars(counts)))
+        if isinstance(submission, AreaSubmission):
+            _map_area(settings, store, job_id, submission, workers)
+        else:
+            _assess_portfolio(settings, store, job_id, submission, workers)
     except Exception as error:
         log("job attempt failed", logging.ERROR, traceback=not isinstance(error, InputError), job=job_id, cause=error)
         if isinstance(error, InputError) and error.code == "too_large":

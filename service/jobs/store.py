@@ -5,7 +5,7 @@ import secrets
 import shutil
 import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -16,11 +16,14 @@ from geodata.errors import DataError, InputError
 from pipelines.models.result import Message
 from pipelines.portfolio.files import Source, parse_columns
 from pipelines.portfolio.sheets.reading import Reading
-from service.jobs.models import JobState, Status, Submission, Summary
+from service.jobs.models import AreaSubmission, JobState, Status, Submission, Summary
 
-FORMAT_VERSION = 1
+PORTFOLIOS_VERSION = 1
+FORMAT_VERSION = 2
+"""Has the same table. A store takes it with its first area, which an earlier windsite could not run."""
 STORE_FILE = "jobs.sqlite"
 ROWS_FILE = "rows.sqlite"
+MAP_FILE = "area.tif"
 READING_FILE = "reading.json"
 ABANDONED_AFTER_S = 3600
 BUSY_TIMEOUT_S = 30
@@ -37,6 +40,11 @@ CREATE TABLE jobs (
 def no_such_job() -> InputError:
     """Another key's job is answered in the same way."""
     return InputError("no_such_job", "job_id", "There is no such job.", "没有该任务。")
+
+
+def _submission(row: sqlite3.Row) -> Submission | AreaSubmission:
+    values = json.loads(row["submission"])
+    return (AreaSubmission if "box" in values else Submission).model_validate(values)
 
 
 @dataclass(frozen=True)
@@ -71,7 +79,7 @@ class Store:
             raise self._unusable(f"it has format {version}, and this windsite reads up to {FORMAT_VERSION}")
         if version == 0:
             db.execute(_SCHEMA)
-            db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            db.execute(f"PRAGMA user_version = {PORTFOLIOS_VERSION}")
 
     def _rows(self, query: str, *values: object) -> list[sqlite3.Row]:
         if not (self.folder / STORE_FILE).exists():
@@ -84,7 +92,9 @@ class Store:
         # A job need not have this file.
         with suppress(OSError, ValueError):
             stored |= json.loads((self.folder / row["id"] / READING_FILE).read_bytes())
-        return JobState.model_validate({**dict(row), **stored, "name": json.loads(row["submission"])["name"]})
+        submission = _submission(row)
+        stored |= {"name": submission.name, "kind": "area" if isinstance(submission, AreaSubmission) else "portfolio"}
+        return JobState.model_validate({**dict(row), **stored})
 
     def check(self) -> None:
         """Raise if there is a store that cannot be used."""
@@ -125,20 +135,33 @@ class Store:
             self._check_room(db, owner, most_queued, most_kept)
 
     def add(
-        self, job_id: str, owner: str, submission: Submission, read: tuple[int, Reading], limits: tuple[int, int]
+        self,
+        job_id: str,
+        owner: str,
+        submission: Submission | AreaSubmission,
+        read: tuple[int, Reading | None],
+        limits: tuple[int, int],
     ) -> JobState:
-        """Queue an upload. `read` is its number of rows and its columns, and `limits` are those of `check_room`."""
+        """Queue a job. `read` is its size, with a portfolio's columns, and `limits` are those of `check_room`."""
         created_at = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
         count, reading = read
-        doubts = {"unused_columns": reading.unused_columns, "warnings": [one.model_dump() for one in reading.warnings]}
+        columns = reading.columns if reading else {}
         with self._transaction() as db:
             self._check_room(db, owner, *limits)
-            (self.folder / job_id / READING_FILE).write_text(json.dumps(doubts), encoding="utf-8")
+            if reading:
+                self.note(job_id, reading.warnings, reading.unused_columns)
+            else:
+                db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
             db.execute(
                 "INSERT INTO jobs VALUES (NULL, ?, ?, 'queued', ?, ?, ?, 0, ?, NULL, NULL)",
-                [job_id, owner, created_at, submission.model_dump_json(), json.dumps(reading.columns), count],
+                [job_id, owner, created_at, submission.model_dump_json(), json.dumps(columns), count],
             )
             return self._state(db.execute("SELECT * FROM jobs WHERE id = ?", [job_id]).fetchone())
+
+    def note(self, job_id: str, warnings: Iterable[Message], unused_columns: Sequence[str] = ()) -> None:
+        """Keep the doubts that a job's state shows."""
+        doubts = {"unused_columns": unused_columns, "warnings": [one.model_dump() for one in warnings]}
+        (self.folder / job_id / READING_FILE).write_text(json.dumps(doubts), encoding="utf-8")
 
     def states(self, owner: str) -> list[JobState]:
         """An owner's jobs, the newest first."""
@@ -171,10 +194,10 @@ class Store:
                 if time.time() - folder.stat().st_mtime > ABANDONED_AFTER_S:
                     self.discard_unlisted(folder.name)
 
-    def next_unfinished(self) -> tuple[str, Submission] | None:
+    def next_unfinished(self) -> tuple[str, Submission | AreaSubmission] | None:
         """The oldest job that waits, or that a stopped server left running."""
         for row in self._rows(f"SELECT id, submission FROM jobs WHERE {_UNFINISHED} ORDER BY number LIMIT 1"):
-            return row["id"], Submission.model_validate_json(row["submission"])
+            return row["id"], _submission(row)
         return None
 
     def is_unfinished(self, job_id: str) -> bool:
@@ -189,8 +212,8 @@ class Store:
     def report(self, job_id: str, done: int | None = None) -> None:
         self._update(job_id, "running", **({} if done is None else {"done": done}))
 
-    def finish(self, job_id: str, done: int, summary: Summary) -> None:
-        self._update(job_id, "done", done=done, summary=summary.model_dump_json())
+    def finish(self, job_id: str, done: int, summary: Summary | None) -> None:
+        self._update(job_id, "done", done=done, summary=summary.model_dump_json() if summary else None)
 
     def fail(self, job_id: str, error: Message) -> None:
         self._update(job_id, "failed", error=error.model_dump_json())

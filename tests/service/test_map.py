@@ -170,4 +170,4 @@ def test_every_label_of_the_page_exists():
     text = "".join(path.read_text(encoding="utf-8") for path in (Path(service.__file__).parent / "map/page").iterdir())
     used = set(re.findall(r'(?:\bt\(|data-text=|data-hint=)"(\w+)"', text))
     assert len(used) > 50
-    assert used <= (labels("terms") | labels("page")).keys()
+    assert used <= (labels("terms") | labels("page") | labels("area")).keys()

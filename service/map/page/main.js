@@ -1,6 +1,7 @@
 // The page: whenever the state changes, ask the server and draw everything again.
 
 import { askForKey, get, hasKey, post, Problem, showProblem } from "./api.js";
+import { showArea, startArea } from "./area.js";
 import { startChanges } from "./changes.js";
 import { COVERAGE } from "./colours.js";
 import { showData, startData } from "./data.js";
@@ -82,6 +83,7 @@ function draw() {
   drawFlow(onSite ? answer : null, index);
   if (!onSite) [framed, held.steered] = [null, false];
   else if (answer && !asking) frame();
+  showArea();
   showPortfolio();
   showData();
 }
@@ -144,6 +146,7 @@ try {
   document.body.classList.toggle("online", settings.online);
   startMap(config, settings, datasets);
   startInputs();
+  startArea();
   startSections();
   startOverrides();
   startPortfolio(settings);

@@ -112,7 +112,7 @@ function card(job) {
 }
 
 async function refresh() {
-  const { jobs } = await get("v1/jobs");
+  const jobs = (await get("v1/jobs")).jobs.filter((one) => one.kind === "portfolio");
   const job = jobs.find((one) => one.id === state.job && one.status === "done");
   if (job?.id !== shown.id || language() !== shown.lang) {
     const points = job && (await get(`map/jobs/${job.id}/points`, { lang: language() }));

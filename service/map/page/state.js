@@ -1,7 +1,7 @@
 // What the user has chosen. It lives in the URL's fragment, so a link reproduces it and Back undoes a step.
 
 const NUMBERS = ["lon", "lat", "height_m", "directions", "return_period_years", "period_s", "damping", "wind"];
-const TEXTS = ["crs", "lang", "tab", "job", "project"];
+const TEXTS = ["crs", "lang", "tab", "job", "area", "project"];
 const STRUCTURES = ["building", "overrides", "sections"];
 const DEFAULT_HEIGHT_M = 60;
 

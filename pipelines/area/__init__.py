@@ -1,0 +1,1 @@
+"""Maps of the site parameters over a district, cell by cell."""

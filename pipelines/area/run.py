@@ -1,0 +1,189 @@
+"""A map as a job of the portfolio's kind, with a patch of cells in place of each site."""
+
+import base64
+import json
+import zlib
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from hashlib import sha256
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from pydantic import Field
+
+from geodata.arrays import Array, Floats
+from geodata.errors import InputError
+from geodata.store.catalog import Catalog, open_catalog, pinned
+from geodata.store.layers import merged
+from pipelines.area.cells import BANDS, assess_cells, band_names
+from pipelines.area.lattice import Lattice, Patch, check_area
+from pipelines.area.request import AreaRequest, Outline
+from pipelines.explain.sources import layer_warnings, seam_warnings, sources
+from pipelines.messages import message
+from pipelines.models.parsing import parse
+from pipelines.models.result import Message, ResultModel, Source
+from pipelines.portfolio.job import Job
+from pipelines.portfolio.outcomes import Outcome, Task, undisturbed
+from pipelines.portfolio.run import make_task, work_through
+from pipelines.thresholds import THRESHOLDS
+
+_W0, _PEAK = BANDS.index("w0_kpa"), BANDS.index("peak_pressure_kpa")
+
+
+class WorstCell(ResultModel):
+    """The centre of the cell with the highest peak pressure, in WGS 84."""
+
+    lon: float
+    lat: float
+    peak_pressure_kpa: float
+
+
+class AreaMap(ResultModel):
+    """What is known of a finished map besides its cells."""
+
+    request: AreaRequest
+    bands: tuple[str, ...]
+    cells: int = Field(description="In the box or the boundary")
+    worst: WorstCell | None = Field(description="Null if no cell has a peak pressure")
+    warnings: tuple[Message, ...]
+    sources: tuple[Source, ...]
+
+
+@dataclass(frozen=True)
+class Area:
+    """What every worker needs to know besides the patches."""
+
+    request: AreaRequest
+    task: Task
+
+    @property
+    def lattice(self) -> Lattice:
+        return Lattice.over(self.request.box, self.request.cell_m)
+
+    @property
+    def bands(self) -> list[str]:
+        return band_names(self.request.directions if self.request.by_direction else 0)
+
+    def catalog(self) -> Catalog:
+        """The data as it was when the run began."""
+        return pinned(open_catalog(self.task.data), self.task.catalog_identity)
+
+    def fingerprint(self, outline: Outline | None) -> str:
+        """Equal for two runs only if one can finish the other's work."""
+        return repr((self, outline and sha256(outline.shape.wkb).hexdigest(), version("windsite")))
+
+
+def plan_area(values: Mapping[str, Any], data: Path) -> Area:
+    """From the fields of a request. Refuses at once what cannot be mapped."""
+    request = parse(AreaRequest, values)
+    check_area(request)
+    return Area(request, make_task(data, request.directions, "none"))
+
+
+def _packed(cells: Array) -> str:
+    return base64.b64encode(zlib.compress(cells.tobytes())).decode()
+
+
+def _unpacked(text: str, kind: type, patch: Patch) -> Array:
+    return np.frombuffer(zlib.decompress(base64.b64decode(text)), kind).reshape(-1, patch.rows, patch.cols)
+
+
+def _requests(area: Area, boundary: shapely.Geometry | None) -> Iterator[str]:
+    """Each patch that has a cell's centre inside the boundary, with those cells."""
+    lattice = area.lattice
+    shapely.prepare(boundary)
+    for patch in lattice.patches(area.request.cell_m):
+        lons, lats = lattice.centres(patch)
+        inside = shapely.intersects_xy(boundary, lons, lats[:, None]) if boundary else np.ones(patch[2:], bool)
+        if inside.any():
+            yield json.dumps([patch, _packed(inside)])
+
+
+def load_patches(job: Job, area: Area, outline: Outline | None) -> None:
+    """Fill a job that has no patches yet."""
+    if job.columns is None:
+        job.load_requests(_requests(area, outline and outline.shape))
+    if not job.progress()[1]:
+        job.discard()
+        raise InputError(
+            "no_cells",
+            "cell_m",
+            "No cell has its centre inside the boundary. Use smaller cells.",
+            "没有像元的中心落在边界内。请减小像元边长。",
+        )
+
+
+def _outcome(area: Area, request: str, catalog: Catalog) -> Outcome:
+    corner, inside = json.loads(request)
+    patch = Patch(*corner)
+    (lons, lats), wanted = area.lattice.centres(patch), _unpacked(inside, bool, patch)[0]
+    cells = assess_cells(lons, lats, wanted, area.request.height_m, area.request.directions, catalog)
+    peak_kpa = cells.values[_PEAK]
+    counts = {"cells": wanted.sum(), "with_w0": np.isfinite(cells.values[_W0]).sum()}
+    counts |= {"with_peak": np.isfinite(peak_kpa).sum(), "on_builtin_land": cells.on_builtin_land}
+    about = {
+        "counts": {name: int(count) for name, count in counts.items()},
+        "layers": [one.info.id for one in cells.layers],
+    }
+    if not counts["with_peak"]:
+        return Outcome(json.dumps(about), None, _packed(cells.values[: len(area.bands)]))
+    row, col = np.unravel_index(np.nanargmax(peak_kpa), peak_kpa.shape)
+    about["worst"] = {"lon": round(lons[col], 7), "lat": round(lats[row], 7)}
+    return Outcome(json.dumps(about), round(float(peak_kpa[row, col]), 3), _packed(cells.values[: len(area.bands)]))
+
+
+def assess_patches(area: Area, requests: list[tuple[int, str]]) -> list[tuple[int, Outcome]]:
+    """What a worker does with numbered patches."""
+    with undisturbed():
+        return [(number, _outcome(area, request, area.catalog())) for number, request in requests]
+
+
+def run_area(job: Job, area: Area, workers: int | None, scheduler: str | None, report: Callable[[int], object]) -> None:
+    """Finish every pending patch, reporting each."""
+    work_through(job, partial(assess_patches, area), 1, workers, scheduler, report)
+
+
+def finished_patches(job: Job) -> Iterator[tuple[Patch, Floats]]:
+    """Each patch with its bands."""
+    for request, outcome in job.outcomes():
+        patch = Patch(*json.loads(request)[0])
+        yield patch, _unpacked(outcome.detail or "", np.float32, patch)
+
+
+def _gaps(counts: Counter[str]) -> list[Message]:
+    lacking = {
+        "area_no_peak": counts["with_w0"] - counts["with_peak"],
+        "area_no_pressure": counts["cells"] - counts["with_w0"],
+    }
+    # A few cells always fall between the built-in coast and a layer's own.
+    if counts["on_builtin_land"] > (1 - THRESHOLDS.full_coverage) * counts["cells"]:
+        lacking["area_builtin_roughness"] = counts["on_builtin_land"]
+    return [message(code, count=count, cells=counts["cells"]) for code, count in lacking.items() if count]
+
+
+def summarise(job: Job, area: Area, outline: Outline | None) -> AreaMap:
+    """The worst cell, the warnings and the sources of a finished job."""
+    counts, used, worst = Counter[str](), set[str](), None
+    for _, outcome in job.outcomes():
+        about = json.loads(outcome.values)
+        counts.update(about["counts"])
+        used.update(about["layers"])
+        if outcome.peak_pressure_kpa and (worst is None or outcome.peak_pressure_kpa > worst.peak_pressure_kpa):
+            worst = WorstCell(**about["worst"], peak_pressure_kpa=outcome.peak_pressure_kpa)
+    catalog = area.catalog()
+    layers = [layer for layer in catalog if layer.info.id in used]
+    infos = merged(layer.info for layer in layers)
+    warnings = (
+        *([message("made_up_data")] if any(info.made_up for info in infos) else []),
+        *_gaps(counts),
+        *(outline.warnings if outline else []),
+        *(warning for info in infos for warning in layer_warnings(info)),
+        *seam_warnings(catalog, layers),
+    )
+    about = {"bands": area.bands, "cells": counts["cells"], "worst": worst, "warnings": warnings}
+    return AreaMap(request=area.request, sources=sources(infos), **about)

@@ -1,0 +1,1 @@
+"""The files of an area's map: the raster, its style and its picture."""

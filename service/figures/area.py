@@ -1,0 +1,86 @@
+"""The picture of an area's map."""
+
+import math
+import textwrap
+from collections.abc import Mapping
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap, ListedColormap, Normalize
+from matplotlib.patches import Patch
+
+from geodata.arrays import Bounds, Floats
+from geodata.builtin import land
+from pipelines.area.run import AreaMap
+from service.figures.canvas import drawing, png
+from service.figures.site import CATEGORY_COLOURS
+from service.language import Words
+from windcodes.gb50009.exposure import CATEGORIES
+
+RAMP = ("#fbf4c2", "#f7c05b", "#ec7a3c", "#b92f4b", "#4d1259")
+"""Darker is worse, also in a grey print."""
+LARGEST_PIXELS = 1000
+PANELS = ("peak_pressure_kpa", "eta_top", "roughness", "w0_kpa")
+PRINTED = ("made_up_data", "area_no_peak", "area_builtin_roughness")
+"""The warnings without which the picture would mislead."""
+BLANK = "#e3e6ea"
+WIDTH_IN = 11.0
+NOTE_CHARACTERS = {False: 190, True: 95}
+"""To a line, in English and in Chinese."""
+
+
+def category_keys(words: Words) -> list[tuple[str, str]]:
+    """The colour and the name of each roughness category."""
+    return [(CATEGORY_COLOURS[one], f"{one} {words(f'category_{one}')}") for one in CATEGORIES]
+
+
+def _draw_band(axes: Axes, name: str, values: Floats, span: tuple[float, float], bounds: Bounds, words: Words) -> None:
+    if name == "roughness":
+        colours, labels = zip(*category_keys(words), strict=True)
+        ramp, scale, ticks = ListedColormap(colours), Normalize(0.5, len(colours) + 0.5), range(1, len(colours) + 1)
+    else:
+        ramp, scale = LinearSegmentedColormap.from_list("", RAMP), Normalize(span[0], max(span[1], span[0] + 0.01))
+        ticks = np.unique(np.linspace(*span, len(RAMP)))
+        labels = tuple(f"{tick:.2f}" for tick in ticks)
+    west, south, east, north = bounds
+    image = axes.imshow(values, ramp, scale, extent=(west, east, south, north), interpolation="nearest")
+    axes.figure.colorbar(image, axes.inset_axes((1.02, 0, 0.03, 1))).set_ticks(list(ticks), labels=labels)
+
+
+def area_png(
+    bands: Mapping[str, Floats],
+    ranges: Mapping[str, tuple[float, float]],
+    bounds: Bounds,
+    result: AreaMap,
+    words: Words,
+) -> bytes:
+    """Four bands under the coast, with the worst cell and what the map lacks. A band with no range is empty."""
+    west, south, east, north = bounds
+    stretch = 1 / math.cos(math.radians((south + north) / 2))
+    _, coast, lakes = land.outlines((2 * west - east, 2 * south - north, 2 * east - west, 2 * north - south))
+    shores = list(map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(np.concatenate([coast, lakes])))))
+    shape = float(np.clip(stretch * (north - south) / (east - west), 0.3, 1.3))
+    with drawing(WIDTH_IN, 0.76 * WIDTH_IN * shape + 1.6) as figure:
+        for name, axes in zip(PANELS, figure.subplots(2, 2, sharex=True, sharey=True).flat, strict=True):
+            if name in ranges:
+                _draw_band(axes, name, bands[name], ranges[name], bounds, words)
+            axes.add_collection(LineCollection(shores, colors="#1d2b3a", linewidths=0.4))
+            axes.set(
+                title=words(f"band_{name}"), xlim=(west, east), ylim=(south, north), aspect=stretch, facecolor=BLANK
+            )
+            axes.locator_params(nbins=5)
+        keys = [Patch(fc=BLANK, ec="grey", label=words("area_blank"))]
+        if worst := result.worst:
+            ring = {"marker": "o", "ms": 9, "mfc": "none", "mec": "#0a7cff", "mew": 1.6, "ls": ""}
+            keys += figure.axes[0].plot(worst.lon, worst.lat, label=words("area_worst", **worst.model_dump()), **ring)
+        title = words("area_title", **result.request.model_dump())
+        notes = (
+            textwrap.fill(words.of(one), NOTE_CHARACTERS[words.chinese])
+            for one in result.warnings
+            if one.code in PRINTED
+        )
+        figure.suptitle("\n".join([title, *notes]), fontsize="medium")
+        figure.legend(handles=keys, loc="outside lower center", ncols=len(keys))
+        return png(figure)
