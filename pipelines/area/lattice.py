@@ -35,7 +35,9 @@ class Lattice(NamedTuple):
         west, south, east, north = box
         middle = Frame.at((west + east) / 2, (south + north) / 2)
         across, down = cell_m / middle.east_m_per_deg, cell_m / middle.north_m_per_deg
-        return cls(west, north, across, down, math.ceil((north - south) / down), math.ceil((east - west) / across))
+        rows, cols = math.ceil((north - south) / down), math.ceil((east - west) / across)
+        # With the same overhang on both sides, every centre lies in the box.
+        return cls(middle.lon - cols * across / 2, middle.lat + rows * down / 2, across, down, rows, cols)
 
     @property
     def cell_count(self) -> int:

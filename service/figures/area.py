@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import LinearSegmentedColormap, ListedColormap, Normalize
+from matplotlib.colors import Colormap, LinearSegmentedColormap, ListedColormap, Normalize
 from matplotlib.patches import Patch
 
 from geodata.arrays import Bounds, Floats
@@ -39,14 +39,17 @@ def category_keys(words: Words) -> list[tuple[str, str]]:
 def _draw_band(axes: Axes, name: str, values: Floats, span: tuple[float, float], bounds: Bounds, words: Words) -> None:
     if name == "roughness":
         colours, labels = zip(*category_keys(words), strict=True)
-        ramp, scale, ticks = ListedColormap(colours), Normalize(0.5, len(colours) + 0.5), range(1, len(colours) + 1)
+        ticks: list[float] = list(range(1, len(colours) + 1))
+        ramp: Colormap = ListedColormap(colours)
+        scale = Normalize(0.5, len(colours) + 0.5)
     else:
-        ramp, scale = LinearSegmentedColormap.from_list("", RAMP), Normalize(span[0], max(span[1], span[0] + 0.01))
-        ticks = np.unique(np.linspace(*span, len(RAMP)))
+        ticks = np.unique(np.linspace(*span, len(RAMP))).tolist()
+        ramp = LinearSegmentedColormap.from_list("", RAMP) if len(ticks) > 1 else ListedColormap(RAMP[:1])
+        scale = Normalize(span[0] - 0.001, span[1] + 0.001)
         labels = tuple(f"{tick:.2f}" for tick in ticks)
     west, south, east, north = bounds
     image = axes.imshow(values, ramp, scale, extent=(west, east, south, north), interpolation="nearest")
-    axes.figure.colorbar(image, axes.inset_axes((1.02, 0, 0.03, 1))).set_ticks(list(ticks), labels=labels)
+    axes.figure.colorbar(image, axes.inset_axes((1.02, 0, 0.03, 1))).set_ticks(ticks, labels=labels)
 
 
 def area_png(
