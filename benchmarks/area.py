@@ -1,0 +1,108 @@
+"""The figures of maps in docs/speed.md: `python -m benchmarks.area SCRATCH_DIR [script|agreement|scale]...`."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import rasterio
+
+import windsite
+from benchmarks.gis_script import GisScript
+from benchmarks.hong_kong_sites import urban_sites
+from benchmarks.regions import build_region
+from benchmarks.sampling import outcomes
+from benchmarks.speed import COMMAND, REMOTE_SITE
+from geodata.arrays import Bounds
+from geodata.coordinates.frame import Frame
+from pipelines.area.run import assess_patches, load_patches, plan_area
+from pipelines.portfolio.job import Job
+from windcodes.gb50009.exposure import CATEGORIES
+
+ISLAND = (114.11, 22.19, 114.27, 22.30)
+HEIGHT_M, CELL_M = 60, 30
+SCRIPT_SITES = 200
+COMPARED_CELLS = 2000
+# The Yangtze delta, which with no layers is the cheapest ground.
+PLAIN = Frame.at(120.9, 31.3)
+
+
+def against_script(data: Path) -> None:
+    """Processor time, turn about: every patch of Hong Kong Island, read for the first time, and the script's sites."""
+    script, sites = GisScript(), urban_sites(SCRIPT_SITES)
+    # As for the script, what a process does once is not timed.
+    windsite.assess(**REMOTE_SITE, data=data)  # type: ignore[arg-type]
+    area, job = plan_area({"box": ISLAND, "height_m": HEIGHT_M, "cell_m": CELL_M}, data), Job(None, "")
+    load_patches(job, area, None)
+    patches, script_s, map_s = list(job.pending(1)), 0.0, 0.0
+    for turn, (lon, lat) in enumerate(zip(sites["lon"], sites["lat"], strict=True)):
+        start = time.process_time()
+        script.assess(lon, lat)
+        middle = time.process_time()
+        for patch in patches[turn * len(patches) // SCRIPT_SITES : (turn + 1) * len(patches) // SCRIPT_SITES]:
+            job.save(assess_patches(area, patch))
+        script_s, map_s = script_s + middle - start, map_s + time.process_time() - middle
+    site_ms, cell_ms = 1000 * script_s / SCRIPT_SITES, 1000 * map_s / area.lattice.cell_count
+    print(f"script {site_ms:.0f} ms a site, map {cell_ms:.2f} ms a cell: {site_ms / cell_ms:.0f} times")
+
+
+def compare(path: Path, data: Path) -> None:
+    """Random cells of a map against `assess` at their centres. That leaves out the building which stands there."""
+    with rasterio.open(path) as file:
+        rows, cols = np.random.default_rng(0).integers(0, file.shape, (COMPARED_CELLS, 2)).T
+        order = np.lexsort((cols, rows // 64))
+        rows, cols = rows[order], cols[order]
+        mapped, centres = file.read()[:4, rows, cols].T, np.column_stack(file.xy(rows, cols))
+    results = [one for one in outcomes(centres, data, HEIGHT_M) if not isinstance(one, windsite.InputError)]
+    alone = np.array(
+        [
+            (
+                one.basic_pressure.w0_kpa,
+                1 + CATEGORIES.index(one.design.roughness),
+                one.design.eta_10m,
+                one.design.eta_top,
+            )
+            for one in results
+        ],
+        float,
+    )
+    errors = np.abs(mapped / alone - 1)
+    print(f"the same w0: {np.mean(errors[:, 0] < 1e-6):.2%}; category: {np.mean(errors[:, 1] == 0):.2%}")
+    print(f"eta within 2 %: {np.mean(errors[:, 2:].max(axis=1) < 0.02):.2%}; at worst {errors[:, 2:].max():.2%}")
+
+
+def agreement(data: Path) -> None:
+    """Of the island's map, which is kept for a look at it."""
+    windsite.area(path=data.parent / "island.tif", box=ISLAND, height_m=HEIGHT_M, cell_m=CELL_M, data=data)
+    compare(data.parent / "island.tif", data)
+
+
+def _whole_run(box: Bounds, folder: Path) -> None:
+    flags = {"box": ",".join(map(str, box)), "height": HEIGHT_M, "cell": CELL_M, "workers": 1}
+    flags |= {"output": folder / "plain.tif", "data": folder / "no_layers"}
+    (folder / "no_layers").mkdir(exist_ok=True)
+    with subprocess.Popen([*COMMAND, "area", *(f"--{name}={value}" for name, value in flags.items())]) as run:
+        _, status, used = os.wait4(run.pid, 0)
+    if status:
+        raise SystemExit("The run failed.")
+    print(f"{used.ru_utime + used.ru_stime:.0f} s of processor time, {used.ru_maxrss / 1000:.0f} MB", flush=True)
+
+
+def scale(data: Path) -> None:
+    """The whole command for 100,000 cells and for a million."""
+    for count in (100_000, 1_000_000):
+        _whole_run(PLAIN.box(CELL_M * (count**0.5 - 0.5) / 2), data.parent)
+
+
+def main() -> None:
+    """Run the named parts, or all."""
+    parts = {"script": against_script, "agreement": agreement, "scale": scale}
+    data = build_region("hong_kong_land_use", Path(sys.argv[1]))
+    for name in sys.argv[2:] or parts:
+        parts[name](data)
+
+
+if __name__ == "__main__":
+    main()
