@@ -63,7 +63,9 @@ def readers_folder(tmp_path, monkeypatch, own_directory):
             monkeypatch.setenv(name, value)
 
 
-@pytest.mark.parametrize("name", ["README.md", "README.zh.md", "docs/data.md", "docs/portfolios.md", "docs/reports.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", "README.zh.md", "docs/areas.md", "docs/data.md", "docs/portfolios.md", "docs/reports.md"]
+)
 @pytest.mark.usefixtures("readers_folder")
 def test_the_commands_in_the_manual_run(name):
     commands = [shlex.split(line, comments=True) for line in blocks(ROOT / name, "sh").splitlines()]

@@ -9,7 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
+from PIL import Image
 
+import windsite
 from benchmarks.serving import chromium, serving
 from geodata.store.catalog import open_catalog
 from pipelines import demo
@@ -24,6 +26,7 @@ from windcodes.gb50009.pressure import stations
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 FADE_MS = 1000
+AREA = (119.525, 33.613, 119.565, 33.634)
 
 
 @contextmanager
@@ -64,6 +67,15 @@ def _draw_page(data: Path) -> None:
         page.screenshot(path=IMAGES / "map.jpg", quality=85)
 
 
+def _draw_area(data: Path) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch) / "area.tif"
+        windsite.area(path=path, box=AREA, height_m=30, cell_m=25, data=data, workers=1, lang="en")
+        picture = Image.open(path.with_suffix(".png")).convert("RGB")
+    picture.thumbnail((1000, 1000))
+    picture.quantize(128).save(IMAGES / "area.png", optimize=True)
+
+
 def main() -> None:
     """Draw them all."""
     with _picture("basic-pressure", 8, 5.2) as axes:
@@ -71,6 +83,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         demo.build_region(Path(scratch))
         _draw_page(Path(scratch))
+        _draw_area(Path(scratch))
         catalog = open_catalog(scratch)
         result, words = assess_request(demo.REQUEST, catalog), Words(Language.EN, ("terms", "report"))
         evidence = gather_evidence(result, catalog)

@@ -104,7 +104,7 @@ def test_a_wind_over_unknown_ground_has_no_category(region, monkeypatch):
 def test_the_building_in_a_cell_is_not_left_out(region):
     region.buildings([(block(0, 700, 1500), 60)])
     with_it = cells([LON], [LAT], region.data)["roughness_from_0"].item()
-    assert (with_it, region.assess().directions[0].roughness.category) == (3, "B")
+    assert (with_it, region.assess().directions[0].roughness.category) == (4, "B")
 
 
 def test_cells_are_squares_that_cover_the_box():

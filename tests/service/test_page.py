@@ -319,6 +319,22 @@ def test_a_click_on_gcj02_tiles_is_converted_and_a_key_is_asked_for(browser):
         tiles.shutdown()
 
 
+def test_the_wind_map_covers_the_view_and_follows_the_height(browser, server):
+    with visit(browser, f"{server.url}/#height_m=90", width=390) as page:
+        with page.expect_request("**/map/area") as first:
+            page.select_option("#area", "roughness")
+        assert (first.value.post_data_json["height_m"], state(page)["area"]) == (90, "roughness")
+        expect(page.locator(".legend")).to_contain_text("Roughness, the smoothestABCD")
+        with page.expect_request(lambda request: '"height_m":20,' in (request.post_data or "")) as again:
+            page.fill("#height", "20")
+            page.press("#height", "Enter")
+        assert again.value.post_data_json["side"] == first.value.post_data_json["side"]
+        click_at(page, -1200, 1100)
+        expect(page.locator("#summary .alert")).to_contain_text("made-up")
+        page.select_option("#area", "")
+        expect(page.locator(".cells")).to_have_count(0)
+
+
 def test_a_podium_is_typed_kept_in_the_link_and_removed(browser, server, demo_data):
     site = {"lon": FRAME.lon, "lat": FRAME.lat, "height_m": 90, "building": {"width_m": 30, "depth_m": 20}}
     sections = [{"top_m": 18, "width_m": 80, "depth_m": 50}, {"top_m": 90, "width_m": 30, "depth_m": 20}]
