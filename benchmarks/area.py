@@ -23,18 +23,20 @@ from windcodes.gb50009.exposure import CATEGORIES
 
 ISLAND = (114.11, 22.19, 114.27, 22.30)
 HEIGHT_M, CELL_M = 60, 30
-SCRIPT_SITES = 200
+# A strip across the island: the harbour, the city, the highest hills and the sea.
+STRIP = (114.15, ISLAND[1], 114.19, ISLAND[3])
+SCRIPT_SITES = 60
 COMPARED_CELLS = 2000
 # The Yangtze delta, which with no layers is the cheapest ground.
 PLAIN = Frame.at(120.9, 31.3)
 
 
 def against_script(data: Path) -> None:
-    """Processor time, turn about: every patch of Hong Kong Island, read for the first time, and the script's sites."""
+    """Processor time, turn about: the patches of the strip, read for the first time, and the script's sites."""
     script, sites = GisScript(), urban_sites(SCRIPT_SITES)
     # As for the script, what a process does once is not timed.
     windsite.assess(**REMOTE_SITE, data=data)  # type: ignore[arg-type]
-    area, job = plan_area({"box": ISLAND, "height_m": HEIGHT_M, "cell_m": CELL_M}, data), Job(None, "")
+    area, job = plan_area({"box": STRIP, "height_m": HEIGHT_M, "cell_m": CELL_M}, data), Job(None, "")
     load_patches(job, area, None)
     patches, script_s, map_s = list(job.pending(1)), 0.0, 0.0
     for turn, (lon, lat) in enumerate(zip(sites["lon"], sites["lat"], strict=True)):

@@ -1,6 +1,7 @@
 """eta for each direction: the terrain, the offshore factor and the engineer's overrides."""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 from geodata.builtin import land
@@ -67,6 +68,11 @@ def _from_terrain(context: Context, terrain: Terrain, sector: Sector, offshore: 
     return _assessed(context, feature, sector.slopes, uniform, offshore, basis="dem", **evidence)
 
 
+@lru_cache(maxsize=256)
+def _offshore_eta(distance_km: float) -> float:
+    return round(offshore_eta(distance_km), 3)
+
+
 def _offshore_factor(context: Context, from_island_station: bool) -> float | None:
     """Table 8.2.3, or None beyond its end."""
     overrides, distance_km = context.request.overrides, context.offshore_km
@@ -79,7 +85,7 @@ def _offshore_factor(context: Context, from_island_station: bool) -> float | Non
     if distance_km > OFFSHORE_TABLE_END_KM:
         context.warnings.append(message("offshore_beyond_table", distance=distance_km))
         return None
-    factor = round(offshore_eta(distance_km), 3)
+    factor = _offshore_eta(distance_km)
     if factor > 1:
         context.warnings.append(message("offshore_eta", distance=distance_km, eta=factor))
     return factor
