@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
+from geodata.errors import InputError
 from pipelines.area.request import read_outline
 from pipelines.area.run import AreaMap, plan_area
 from pipelines.assessment import chosen_data
 from service.file_names import check_suffix
+from service.language import Language, Words
 
 
 def area(
@@ -33,8 +35,9 @@ def area(
     (docs/areas.md). Gives the `worst` cell, the `warnings` and the `sources`. Raises `InputError`.
     """
     from service.areas.files import RASTER_SUFFIXES, make_map
-    from service.language import Language, Words
 
+    if lang not in (None, *Language):
+        raise InputError("bad_value", "lang", "Use en or zh.", "应为 en 或 zh。")
     check_suffix(Path(path), "path", RASTER_SUFFIXES)
     outline = read_outline(box, boundary, None if crs is None else str(crs), layer)
     values = {"height_m": height_m, "cell_m": cell_m, "directions": directions, "by_direction": by_direction}

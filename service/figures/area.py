@@ -3,9 +3,11 @@
 import math
 import textwrap
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import shapely
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import Colormap, LinearSegmentedColormap, ListedColormap, Normalize
@@ -74,9 +76,9 @@ def area_png(
                 title=words(f"band_{name}"), xlim=(west, east), ylim=(south, north), aspect=stretch, facecolor=BLANK
             )
             axes.locator_params(nbins=5)
-        keys = [Patch(fc=BLANK, ec="grey", label=words("area_blank"))]
+        keys: list[Artist] = [Patch(fc=BLANK, ec="grey", label=words("area_blank"))]
         if worst := result.worst:
-            ring = {"marker": "o", "ms": 9, "mfc": "none", "mec": "#0a7cff", "mew": 1.6, "ls": ""}
+            ring: dict[str, Any] = {"marker": "o", "ms": 9, "mfc": "none", "mec": "#0a7cff", "mew": 1.6, "ls": ""}
             keys += figure.axes[0].plot(worst.lon, worst.lat, label=words("area_worst", **worst.model_dump()), **ring)
         title = words("area_title", **result.request.model_dump())
         notes = (

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from geodata.errors import DataError, InputError
+from geodata.store.layers import Note
 from pipelines.models.result import Message
 from pipelines.portfolio.files import Source, parse_columns
 from pipelines.portfolio.sheets.reading import Reading
@@ -158,7 +159,7 @@ class Store:
             )
             return self._state(db.execute("SELECT * FROM jobs WHERE id = ?", [job_id]).fetchone())
 
-    def note(self, job_id: str, warnings: Iterable[Message], unused_columns: Sequence[str] = ()) -> None:
+    def note(self, job_id: str, warnings: Iterable[Message | Note], unused_columns: Sequence[str] = ()) -> None:
         """Keep the doubts that a job's state shows."""
         doubts = {"unused_columns": unused_columns, "warnings": [one.model_dump() for one in warnings]}
         (self.folder / job_id / READING_FILE).write_text(json.dumps(doubts), encoding="utf-8")

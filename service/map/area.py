@@ -3,12 +3,14 @@
 import numpy as np
 from pydantic import Field
 
+from geodata.errors import InputError
 from geodata.store.catalog import Catalog
 from pipelines.area.cells import BANDS, assess_cells
 from pipelines.area.request import AreaBox
 
+LARGEST_SIDE_DEG = 0.1
 LARGEST_SIDE_CELLS = 16
-"""A tile is a fraction of a second's work, so that a click never waits long."""
+"""A tile is little work, so that a click never waits long."""
 
 
 class TileRequest(AreaBox):
@@ -18,6 +20,13 @@ class TileRequest(AreaBox):
 def tile_values(wanted: TileRequest, catalog: Catalog) -> dict[str, list[float | None]]:
     """Each band, row by row from the north."""
     west, south, east, north = wanted.box
+    if max(east - west, north - south) > LARGEST_SIDE_DEG:
+        raise InputError(
+            "too_large",
+            "box",
+            f"A tile spans at most {LARGEST_SIDE_DEG}°.",
+            f"图块的跨度不得超过 {LARGEST_SIDE_DEG}°。",
+        )
     shares, all_cells = (np.arange(wanted.side) + 0.5) / wanted.side, np.ones((wanted.side, wanted.side), bool)
     lons, lats = west + shares * (east - west), north - shares * (north - south)
     values = assess_cells(lons, lats, all_cells, wanted.height_m, wanted.directions, catalog).values

@@ -173,3 +173,4 @@ def test_a_tile_of_the_page_runs_from_the_north_west(api, demo_data):
     alone = windsite.assess(lon=(west + 3 * east) / 4, lat=(south + 3 * north) / 4, height_m=30, data=demo_data)
     assert max(tile["eta_top"]) == tile["eta_top"][1] == pytest.approx(alone.design.eta_top, rel=0.004)
     assert client.post("/map/area", json=body | {"side": 500}).status_code == 422
+    assert client.post("/map/area", json=body | {"box": [100, 20, 120, 40]}).status_code == 413
