@@ -3,10 +3,8 @@
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-import numpy as np
-
 from pipelines.area.cells import BANDS
-from service.figures.area import RAMP, category_keys
+from service.figures.area import RAMP, category_keys, ramp_values
 from service.language import Words
 
 
@@ -14,9 +12,7 @@ def qgis_style(ranges: Mapping[str, tuple[float, float]], words: Words) -> bytes
     """Of the peak pressure, or of the roughness if no cell has one. `ranges` are those of the bands."""
     if "peak_pressure_kpa" in ranges:
         band, kind = "peak_pressure_kpa", "INTERPOLATED"
-        # Where all cells are alike there is one stop.
-        colours = dict(zip(np.linspace(*ranges[band], len(RAMP)).round(3).tolist(), RAMP, strict=True))
-        stops = [(value, colour, f"{value:.2f} kPa") for value, colour in colours.items()]
+        stops = [(kpa, colour, f"{kpa:.2f} kPa") for kpa, colour in zip(ramp_values(ranges[band]), RAMP, strict=False)]
     else:
         band, kind = "roughness", "EXACT"
         stops = [(number, *key) for number, key in enumerate(category_keys(words), 1)]

@@ -29,6 +29,8 @@ PRINTED = ("made_up_data", "area_no_peak", "area_builtin_roughness")
 """The warnings without which the picture would mislead."""
 BLANK = "#e3e6ea"
 WIDTH_IN = 11.0
+SHAPES = (0.35, 1.3)
+"""The least and the greatest height of a panel, over its width."""
 NOTE_CHARACTERS = {False: 190, True: 95}
 """To a line, in English and in Chinese."""
 
@@ -38,6 +40,11 @@ def category_keys(words: Words) -> list[tuple[str, str]]:
     return [(CATEGORY_COLOURS[one], f"{one} {words(f'category_{one}')}") for one in CATEGORIES]
 
 
+def ramp_values(span: tuple[float, float]) -> list[float]:
+    """The value at each colour of `RAMP`. Where all cells are alike there is only one."""
+    return sorted(set(np.linspace(*span, len(RAMP)).round(5).tolist()))
+
+
 def _draw_band(axes: Axes, name: str, values: Floats, span: tuple[float, float], bounds: Bounds, words: Words) -> None:
     if name == "roughness":
         colours, labels = zip(*category_keys(words), strict=True)
@@ -45,13 +52,21 @@ def _draw_band(axes: Axes, name: str, values: Floats, span: tuple[float, float],
         ramp: Colormap = ListedColormap(colours)
         scale = Normalize(0.5, len(colours) + 0.5)
     else:
-        ticks = np.unique(np.linspace(*span, len(RAMP))).tolist()
+        ticks = ramp_values(span)
         ramp = LinearSegmentedColormap.from_list("", RAMP) if len(ticks) > 1 else ListedColormap(RAMP[:1])
         scale = Normalize(span[0] - 0.001, span[1] + 0.001)
         labels = tuple(f"{tick:.2f}" for tick in ticks)
     west, south, east, north = bounds
     image = axes.imshow(values, ramp, scale, extent=(west, east, south, north), interpolation="nearest")
     axes.figure.colorbar(image, axes.inset_axes((1.02, 0, 0.03, 1))).set_ticks(ticks, labels=labels)
+
+
+def _view(bounds: Bounds, stretch: float) -> Bounds:
+    """The bounds, widened if they are too thin for a legend beside them."""
+    west, south, east, north = bounds
+    across = max((north - south) * stretch / SHAPES[1] - (east - west), 0) / 2
+    down = max((east - west) * SHAPES[0] / stretch - (north - south), 0) / 2
+    return west - across, south - down, east + across, north + down
 
 
 def area_png(
@@ -62,11 +77,11 @@ def area_png(
     words: Words,
 ) -> bytes:
     """Four bands under the coast, with the worst cell and what the map lacks. A band with no range is empty."""
-    west, south, east, north = bounds
-    stretch = 1 / math.cos(math.radians((south + north) / 2))
+    stretch = 1 / math.cos(math.radians((bounds[1] + bounds[3]) / 2))
+    west, south, east, north = _view(bounds, stretch)
     _, coast, lakes = land.outlines((2 * west - east, 2 * south - north, 2 * east - west, 2 * north - south))
     shores = list(map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(np.concatenate([coast, lakes])))))
-    shape = float(np.clip(stretch * (north - south) / (east - west), 0.3, 1.3))
+    shape = stretch * (north - south) / (east - west)
     with drawing(WIDTH_IN, 0.76 * WIDTH_IN * shape + 1.6) as figure:
         for name, axes in zip(PANELS, figure.subplots(2, 2, sharex=True, sharey=True).flat, strict=True):
             if name in ranges:
