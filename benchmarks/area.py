@@ -1,12 +1,13 @@
 """The figures of maps in docs/speed.md: `python -m benchmarks.area SCRATCH_DIR [script|agreement|scale]...`."""
 
-import os
+import contextlib
 import subprocess
 import sys
 import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 import rasterio
 
 import windsite
@@ -17,7 +18,10 @@ from benchmarks.sampling import outcomes
 from benchmarks.speed import COMMAND, REMOTE_SITE
 from geodata.arrays import Bounds
 from geodata.coordinates.frame import Frame
+from geodata.store.catalog import open_catalog
 from pipelines.area.run import assess_patches, load_patches, plan_area
+from pipelines.assessment import assess_request
+from pipelines.models.request import AssessRequest
 from pipelines.portfolio.job import Job
 from windcodes.gb50009.exposure import CATEGORIES
 
@@ -35,7 +39,7 @@ def against_script(data: Path) -> None:
     """Processor time, turn about: the patches of the strip, read for the first time, and the script's sites."""
     script, sites = GisScript(), urban_sites(SCRIPT_SITES)
     # As for the script, what a process does once is not timed.
-    windsite.assess(**REMOTE_SITE, data=data)  # type: ignore[arg-type]
+    assess_request(AssessRequest.model_validate(REMOTE_SITE), open_catalog(data))
     area, job = plan_area({"box": STRIP, "height_m": HEIGHT_M, "cell_m": CELL_M}, data), Job(None, "")
     load_patches(job, area, None)
     patches, script_s, map_s = list(job.pending(1)), 0.0, 0.0
@@ -85,11 +89,16 @@ def _whole_run(box: Bounds, folder: Path) -> None:
     flags = {"box": ",".join(map(str, box)), "height": HEIGHT_M, "cell": CELL_M, "workers": 1}
     flags |= {"output": folder / "plain.tif", "data": folder / "no_layers"}
     (folder / "no_layers").mkdir(exist_ok=True)
-    with subprocess.Popen([*COMMAND, "area", *(f"--{name}={value}" for name, value in flags.items())]) as run:
-        _, status, used = os.wait4(run.pid, 0)
-    if status:
+    command = [*COMMAND, "area", *(f"--{name}={value}" for name, value in flags.items())]
+    largest_bytes, seconds = 0, 0.0
+    with psutil.Popen(command, stdout=subprocess.DEVNULL) as run:
+        while run.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                largest_bytes, seconds = max(largest_bytes, run.memory_info().rss), sum(run.cpu_times()[:2])
+            time.sleep(0.1)
+    if run.returncode:
         raise SystemExit("The run failed.")
-    print(f"{used.ru_utime + used.ru_stime:.0f} s of processor time, {used.ru_maxrss / 1000:.0f} MB", flush=True)
+    print(f"{seconds:.0f} s of processor time, {largest_bytes / 1e6:.0f} MB", flush=True)
 
 
 def scale(data: Path) -> None:
