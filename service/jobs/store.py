@@ -17,7 +17,7 @@ from geodata.store.layers import Note
 from pipelines.models.result import Message
 from pipelines.portfolio.files import Source, parse_columns
 from pipelines.portfolio.sheets.reading import Reading
-from service.jobs.models import AreaSubmission, JobState, Status, Submission, Summary
+from service.jobs.models import AreaSubmission, JobState, Kind, Status, Submission, Summary
 
 PORTFOLIOS_VERSION = 1
 FORMAT_VERSION = 2
@@ -43,9 +43,8 @@ def no_such_job() -> InputError:
     return InputError("no_such_job", "job_id", "There is no such job.", "没有该任务。")
 
 
-def _submission(row: sqlite3.Row) -> Submission | AreaSubmission:
-    values = json.loads(row["submission"])
-    return (AreaSubmission if "box" in values else Submission).model_validate(values)
+def _kind(submission: dict[str, Any]) -> Kind:
+    return "area" if "box" in submission else "portfolio"
 
 
 @dataclass(frozen=True)
@@ -93,9 +92,8 @@ class Store:
         # A job need not have this file.
         with suppress(OSError, ValueError):
             stored |= json.loads((self.folder / row["id"] / READING_FILE).read_bytes())
-        submission = _submission(row)
-        stored |= {"name": submission.name, "kind": "area" if isinstance(submission, AreaSubmission) else "portfolio"}
-        return JobState.model_validate({**dict(row), **stored})
+        submission = json.loads(row["submission"])
+        return JobState.model_validate({**dict(row), **stored, "name": submission["name"], "kind": _kind(submission)})
 
     def check(self) -> None:
         """Raise if there is a store that cannot be used."""
@@ -198,7 +196,8 @@ class Store:
     def next_unfinished(self) -> tuple[str, Submission | AreaSubmission] | None:
         """The oldest job that waits, or that a stopped server left running."""
         for row in self._rows(f"SELECT id, submission FROM jobs WHERE {_UNFINISHED} ORDER BY number LIMIT 1"):
-            return row["id"], _submission(row)
+            values = json.loads(row["submission"])
+            return row["id"], (AreaSubmission if _kind(values) == "area" else Submission).model_validate(values)
         return None
 
     def is_unfinished(self, job_id: str) -> bool:
