@@ -15,7 +15,7 @@ from pipelines.interference.assess import assess_interference
 from pipelines.interference.subject import find_plan
 from pipelines.messages import message
 from pipelines.models.parsing import parse
-from pipelines.models.request import NO_OVERRIDES, AssessRequest, Building, Overrides
+from pipelines.models.request import NO_OVERRIDES, AssessRequest, Building, Overrides, Surroundings
 from pipelines.models.result import (
     Assessment,
     BasicPressure,
@@ -52,6 +52,7 @@ def assess(
     crs: str | int = "wgs84",
     directions: int = 16,
     building: Building | Mapping[str, Any] | None = None,
+    surroundings: Surroundings | Mapping[str, Any] | None = None,
     return_period_years: float = 50,
     overrides: Overrides | Mapping[str, Any] | None = None,
     flow_check: bool = False,
@@ -72,6 +73,7 @@ def assess(
         "crs": crs,
         "directions": directions,
         "building": building,
+        "surroundings": surroundings,
         "return_period_years": return_period_years,
         "overrides": overrides or NO_OVERRIDES,
         "flow_check": flow_check,

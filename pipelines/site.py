@@ -16,6 +16,7 @@ from geodata.store.layers import Layer
 from pipelines.messages import message
 from pipelines.models.request import NO_OVERRIDES, AssessRequest, DirectionalValues
 from pipelines.models.result import AppliedOverride, Message
+from pipelines.scheme.surroundings import surroundings_at
 
 LARGEST_LATITUDE = 80.0
 # Gauss-Krüger and UTM zones are often used somewhat beyond their edges.
@@ -35,6 +36,8 @@ class Context:
     offshore_km: float
     relief: Relief | None
     bearings_deg: tuple[float, ...]
+    standing: Catalog
+    """For buildings: the catalog with the request's `surroundings`. Terrain was surveyed without them."""
     warnings: list[Message] = field(default_factory=list)
     applied: list[AppliedOverride] = field(default_factory=list)
     layers_used: list[Layer] = field(default_factory=list)
@@ -82,7 +85,8 @@ def _lands_in(system: crs.System, xy: Floats) -> tuple[float, float] | None:
     return (lon, lat) if in_area and abs(lat) <= LARGEST_LATITUDE else None
 
 
-def _position(request: AssessRequest) -> tuple[float, float, County | None]:
+def position(request: AssessRequest) -> tuple[float, float, County | None]:
+    """The site in WGS 84, and its county. Raises `InputError` for coordinates that cannot be right."""
     system, given = crs.system(request.crs), np.array([request.lon, request.lat])
     if not system.in_degrees and np.abs(given).max() <= 180:
         raise InputError(
@@ -91,8 +95,8 @@ def _position(request: AssessRequest) -> tuple[float, float, County | None]:
             f"lon and lat look like degrees, but {system.name} takes an easting and a northing.",
             f"lon、lat 看起来是经纬度，但 {system.name} 需要东坐标和北坐标。",
         )
-    position = _lands_in(system, given)
-    county = county_at(*position) if position else None
+    lonlat = _lands_in(system, given)
+    county = county_at(*lonlat) if lonlat else None
     if county is None and (swapped := _lands_in(system, given[::-1])) and county_at(*swapped):
         cure = f"lon={request.lat:.12g}, lat={request.lon:.12g}"
         raise InputError(
@@ -101,7 +105,7 @@ def _position(request: AssessRequest) -> tuple[float, float, County | None]:
             f"Longitude and latitude look swapped. lon is the east coordinate: try {cure}.",
             f"经度和纬度似乎颠倒了。lon 是东向坐标，请尝试 {cure}。",
         )
-    if position is None:
+    if lonlat is None:
         point = f"({request.lon:.12g}, {request.lat:.12g})"
         raise InputError(
             "impossible_coordinates",
@@ -113,7 +117,7 @@ def _position(request: AssessRequest) -> tuple[float, float, County | None]:
             "投影坐标请给出正确的 crs，如 cgcs2000:114、bd09mc 或 EPSG 代码。"
             "地方坐标系请向测绘单位索取 CGCS2000 坐标。",
         )
-    return *position, county
+    return *lonlat, county
 
 
 def _check_directions(request: AssessRequest, bearings_deg: tuple[float, ...]) -> None:
@@ -131,7 +135,7 @@ def _check_directions(request: AssessRequest, bearings_deg: tuple[float, ...]) -
 
 def locate(request: AssessRequest, catalog: Catalog) -> Context:
     """Put a request on the map. Raises `InputError` for coordinates that cannot be right."""
-    lon, lat, county = _position(request)
+    lon, lat, county = position(request)
     bearings_deg = tuple(index * 360 / request.directions for index in range(request.directions))
     _check_directions(request, bearings_deg)
     landmass = land.landmass_at(lon, lat)
@@ -139,7 +143,9 @@ def locate(request: AssessRequest, catalog: Catalog) -> Context:
     # Another country's land is not offshore of China.
     offshore_km = land.offshore_km(lon, lat, landmass) if county else 0.0
     place = county, landmass, at_sea, offshore_km, relief_at(lon, lat)
-    context = Context(request, catalog, Frame.at(lon, lat), *place, bearings_deg)
-    if crs.system(request.crs).old_datum:
+    frame = Frame.at(lon, lat)
+    standing, warnings = surroundings_at(request, frame, catalog)
+    context = Context(request, catalog, frame, *place, bearings_deg, standing, list(warnings))
+    if crs.system(request.crs).old_datum and message("old_datum") not in warnings:
         context.warnings.append(message("old_datum"))
     return context

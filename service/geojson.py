@@ -11,6 +11,7 @@ from geodata.coordinates.frame import Frame, unit_vectors
 from geodata.store.catalog import Catalog
 from pipelines.explain.evidence import neighbour_outline
 from pipelines.models.result import Assessment, Direction
+from pipelines.site import locate
 
 MEDIA_TYPE = "application/geo+json"
 ARC_POINTS = 9
@@ -78,7 +79,8 @@ def assessment_geojson(result: Assessment, catalog: Catalog) -> dict[str, Any]:
     frame = Frame.at(result.site.lon, result.site.lat)
     directions = [found for one in result.directions for found in _direction(result, one, frame)]
     about = result.model_dump(mode="json", include={"schema_version", "warnings", "sources"})
-    return collection([_site(result), *directions, *_buildings(result, catalog)]) | about
+    standing = locate(result.request, catalog).standing
+    return collection([_site(result), *directions, *_buildings(result, standing)]) | about
 
 
 def coverage_geojson(catalog: Catalog) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Stored buildings near a point."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -31,6 +32,39 @@ def _unpack_shapes(arrays: dict[str, Array]) -> Geometries:
     return shapes
 
 
+class Plans(NamedTuple):
+    """Columns of buildings as they are stored."""
+
+    id: Ints
+    """That of its tallest part."""
+    wkb: Array
+    height_m: Floats
+    name: Array
+    reach: Floats
+
+
+def plan_arrays(tile: Window, plans: Plans) -> dict[str, Array]:
+    """What a tile of `BUILDINGS_GROUP` holds."""
+    shapes = shapely.from_wkb(plans.wkb)
+    width_m = np.linalg.norm(least_rectangle_sides(tile.frame.project(shapes)), axis=2).max(axis=1)
+    columns = {"id": plans.id, "height_m": plans.height_m, "width_m": width_m, "name": np.array(plans.name.tolist())}
+    return columns | {"reach": plans.reach} | pack_shapes(shapes)
+
+
+def part_arrays(shapes: Geometries, heights_m: Floats, buildings: Ints) -> dict[str, Array]:
+    """What a tile of `PARTS_GROUP` holds."""
+    return {"height_m": heights_m, "building": buildings} | pack_shapes(shapes)
+
+
+def without(arrays: dict[str, Array], id_column: str, absent: Ints) -> dict[str, Array] | None:
+    """A tile of either group less some buildings. None if it has no others."""
+    kept = ~np.isin(arrays[id_column], absent)
+    if kept.all() or not kept.any():
+        return arrays if kept.any() else None
+    shapes = pack_shapes(_unpack_shapes(arrays)[kept])
+    return {name: column[kept] for name, column in arrays.items() if name not in shapes} | shapes
+
+
 class Buildings(NamedTuple):
     """Columns of buildings, with a row for each."""
 
@@ -59,6 +93,12 @@ NONE = Buildings(
 )
 
 
+def joined(tables: Iterable[Buildings]) -> Buildings:
+    """Tables from one list of layers as one, with each building once."""
+    whole = Buildings(*map(np.concatenate, zip(NONE, *tables, strict=True)))
+    return whole.take(np.unique((whole.layer << 32) + whole.id, return_index=True)[1])
+
+
 @lru_cache(maxsize=256)
 def _tile(layer: Layer, key: TileKey) -> Buildings | None:
     arrays = layer.tiles.get(BUILDINGS_GROUP, key)
@@ -79,10 +119,9 @@ def _in_tiles(layers: tuple[Layer, ...], keys: tuple[TileKey, ...]) -> tuple[Bui
         for key in keys
         if (tile := _tile(layer, key)) is not None
     ]
-    joined = Buildings(*map(np.concatenate, zip(NONE, *found, strict=True)))
     # A building that crosses a tile edge is stored in both tiles.
-    joined = joined.take(np.unique((joined.layer << 32) + joined.id, return_index=True)[1])
-    return joined, np.ascontiguousarray(joined.box.T)
+    table = joined(found)
+    return table, np.ascontiguousarray(table.box.T)
 
 
 class Found(NamedTuple):
@@ -144,6 +183,14 @@ class Cleared:
     """Holds every cell that they affect."""
 
 
+def clearing(layers: list[Layer], buildings: Buildings) -> Cleared | None:
+    """Some buildings that were found in `layers`, as absent. None if there are none."""
+    if not len(buildings.id):
+        return None
+    ids = {layers[position]: buildings.id[buildings.layer == position] for position in set(buildings.layer.tolist())}
+    return Cleared(ids, (*buildings.reach[:, :2].min(axis=0).tolist(), *buildings.reach[:, 2:].max(axis=0).tolist()))
+
+
 def read_influence(layer: Layer, window: Window, cleared: Cleared | None) -> tuple[Array, Array]:
     """A layer's influence heights in decimetres and its marks, over a window of level 0."""
     height_dm = layer.read("height_dm", window, np.uint16(0))
@@ -154,9 +201,9 @@ def read_influence(layer: Layer, window: Window, cleared: Cleared | None) -> tup
     elif len(ids):
         # The runner-up may be cleared too, so the window is drawn again from the parts that remain.
         for key in window.tiles():
-            if (parts := _parts(layer, key)) is not None:
-                part = Window.of_tile(key, 0).clipped(window)
-                height_dm[part.within(window)] = _redraw(part, parts, ids)
+            part = Window.of_tile(key, 0).clipped(window)
+            if (bands := redrawn(layer, key, part, ids)) is not None:
+                height_dm[part.within(window)] = bands.height_dm
     return height_dm, layer.read("marks", window, np.uint8(0))
 
 
@@ -169,11 +216,13 @@ def _parts(layer: Layer, key: TileKey) -> tuple[Geometries, Floats, Ints, Floats
     return shapes, arrays["height_m"], arrays["building"], influence.reach_boxes(shapes, arrays["height_m"])
 
 
-def _redraw(window: Window, parts: tuple[Geometries, Floats, Ints, Floats], absent: Ints) -> Array:
+def redrawn(layer: Layer, key: TileKey, window: Window, absent: Ints) -> influence.Influence | None:
+    """The influence in a window of one tile, without some buildings. None if the tile has no parts."""
+    if (parts := _parts(layer, key)) is None:
+        return None
     shapes, heights_m, buildings, reach = parts
-    near = np.all((reach[:, :2] <= window.bounds[2:]) & (reach[:, 2:] >= window.bounds[:2]), axis=1)
-    kept = near & ~np.isin(buildings, absent)
-    return influence.rasterise(window, shapes[kept], heights_m[kept], buildings[kept]).height_dm
+    kept = window.meets(reach) & ~np.isin(buildings, absent)
+    return influence.rasterise(window, shapes[kept], heights_m[kept], buildings[kept])
 
 
 def gaps_m(frame: Frame, plan_m: shapely.Geometry, others: Geometries) -> Floats:

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from geodata.arrays import Array, Bounds, Floats
+from geodata.arrays import Array, Bounds, Floats, Mask
 from geodata.coordinates.frame import Frame
 
 CELLS_PER_DEG = 12_000
@@ -94,6 +94,10 @@ class Window(NamedTuple):
         top, left = max(self.top, other.top), max(self.left, other.left)
         bottom, right = min(self.bottom, other.bottom), min(self.right, other.right)
         return Window(self.level, top, left, max(bottom, top), max(right, left))
+
+    def meets(self, boxes: Floats) -> Mask:
+        """Which rows of WGS 84 bounds reach into this window."""
+        return np.asarray(np.all((boxes[:, :2] <= self.bounds[2:]) & (boxes[:, 2:] >= self.bounds[:2]), axis=1))
 
     def within(self, outer: "Window") -> tuple[slice, slice]:
         """The index of this window in an array that covers `outer`."""

@@ -64,8 +64,8 @@ def rasterise(window: Window, shapes: Geometries, heights_m: Floats, buildings: 
     rim_dm, rim_whose = lent_dm[rim.shape], whose[rim.shape]
     leads = (rim_dm > height_dm) | ((rim_dm == height_dm) & (rim_whose > owner))
     seconds = (rim_dm > runner_up_dm) & (rim_whose != owner)
-    bands = ranked(Pairs(*np.concatenate([sure, widened.confirmed(rim.where(leads | seconds))], axis=1)))
-    return Influence(*(band.reshape(window.shape) for band in bands))
+    found = ranked(Pairs(*np.concatenate([sure, widened.confirmed(rim.where(leads | seconds))], axis=1)))
+    return Influence(*(band.reshape(window.shape) for band in found))
 
 
 def marks(window: Window, shapes: Geometries, heights_m: Floats) -> Array:
@@ -79,3 +79,8 @@ def marks(window: Window, shapes: Geometries, heights_m: Floats) -> Array:
     rim = widened.confirmed(rim.where(mark[rim.shape] > band[rim.cell]))
     np.maximum.at(band, rim.cell, mark[rim.shape])
     return band.reshape(window.shape)
+
+
+def bands(window: Window, shapes: Geometries, heights_m: Floats, buildings: Ints) -> dict[str, Array]:
+    """All the bands of a tile, by name."""
+    return {"marks": marks(window, shapes, heights_m), **rasterise(window, shapes, heights_m, buildings)._asdict()}

@@ -87,10 +87,10 @@ def neighbour_outline(neighbour: Neighbour, catalog: Catalog) -> list[Point]:
 def gather_evidence(result: Assessment, catalog: Catalog) -> Evidence:
     """`catalog` must be the one that gave `result`."""
     context = locate(result.request, catalog)
-    profiles = site_profiles(context)
+    profiles, standing = site_profiles(context), context.standing
     return Evidence(
         upwind=tuple(upwind_bands(context, find_plan(context).cleared)),
         profiles=tuple(_profile(profiles, one) if profiles else None for one in result.directions),
         flow=_flow(context, result),
-        neighbour_outlines=tuple(tuple(neighbour_outline(one, catalog)) for one in result.interference.neighbours),
+        neighbour_outlines=tuple(tuple(neighbour_outline(one, standing)) for one in result.interference.neighbours),
     )

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from geodata.arrays import Mask
+from geodata.arrays import Bounds, Mask
 from geodata.coordinates.frame import overlap
 from geodata.ground.buildings import find_buildings, repeats
 from geodata.store.layers import Layer
@@ -27,9 +27,15 @@ def _is_mapped(context: Context, layers: list[Layer], unknown: Mask) -> bool:
     return bool(len(find_buildings(around, context.frame.box(HALF_CIRCLE_RADIUS_M)).rows))
 
 
+def _is_mapped_as_stored(context: Context, bounds: Bounds) -> bool:
+    layers = context.catalog.layers(bounds, "buildings")
+    nearby, rows = find_buildings(layers, bounds)
+    return _is_mapped(context, layers, np.isnan(nearby.height_m[rows]))
+
+
 def _survey(context: Context, plan: Plan) -> Survey | None:
     bounds = context.frame.box(search_radius_m(plan))
-    layers = context.catalog.layers(bounds, "buildings")
+    layers = context.standing.layers(bounds, "buildings")
     nearby, rows = find_buildings(layers, bounds)
     unknown = np.isnan(nearby.height_m[rows])
     if not _is_mapped(context, layers, unknown):
@@ -38,6 +44,8 @@ def _survey(context: Context, plan: Plan) -> Survey | None:
     others = np.ones(len(rows), bool)
     for layer, ids in plan.cleared.ids.items() if plan.cleared else ():
         others &= (nearby.layer[rows] != layers.index(layer)) | (nearby.id[rows] != ids[:, None]).all(axis=0)
+    if context.standing is not context.catalog and not _is_mapped_as_stored(context, bounds):
+        context.warnings.append(message("interference_planned_only"))
     if len(layers) > 1:
         others &= ~repeats(nearby.take(rows))
     return survey(context, plan, nearby, rows[others & ~unknown], rows[others & unknown])

@@ -7,12 +7,13 @@ from typing import Literal
 import numpy as np
 import shapely
 
-from geodata.arrays import Floats
+from geodata.arrays import Floats, Mask
 from geodata.coordinates import crs
-from geodata.coordinates.frame import unit_vectors
 from geodata.errors import InputError
-from geodata.ground.buildings import Buildings, Cleared, buildings_in, gaps_m, least_rectangle_sides, overlap_shares
+from geodata.ground.altered import Altered
+from geodata.ground.buildings import Buildings, Cleared, buildings_in, clearing, gaps_m, least_rectangle_sides
 from geodata.store.layers import Layer
+from pipelines.interference.plans import checked_outline, rectangle, replaced_by
 from pipelines.messages import message
 from pipelines.models.request import LARGEST_PLAN_M, Building
 from pipelines.models.result import Message, Subject
@@ -20,7 +21,7 @@ from pipelines.site import Context
 from pipelines.thresholds import THRESHOLDS
 
 NOTICED_HEIGHT_CHANGE = 0.3
-LEAST_AREA_M2 = 0.01
+CARRIED_AREA_SHARE = 0.95
 
 _SITE = shapely.Point(0, 0)
 
@@ -39,15 +40,9 @@ class Plan:
     warnings: list[Message]
 
 
-def _rectangle(width_m: float, depth_m: float, facing_deg: float) -> shapely.Geometry:
-    ahead, sideways = unit_vectors(np.array([facing_deg, facing_deg + 90]))
-    corners = np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)]) / 2
-    return shapely.polygons(corners @ np.array([sideways * width_m, ahead * depth_m]))
-
-
 def _given(context: Context, building: Building) -> shapely.Geometry:
     if building.footprint is None:
-        return _rectangle(building.width_m or 0, building.depth_m or 0, building.orientation_deg)
+        return rectangle(building.width_m or 0, building.depth_m or 0, building.orientation_deg)
     corners = np.array([vertex[:2] for vertex in building.footprint])
     with np.errstate(all="ignore"):
         corners_m = context.frame.to_metres(crs.zoned(crs.system(context.request.crs), corners).to_wgs84(corners))
@@ -59,15 +54,7 @@ def _given(context: Context, building: Building) -> shapely.Geometry:
             "Give them as [lon, lat] in the request's crs.",
             f"各角点须在场地 {LARGEST_PLAN_M:.0f} m 以内。请按请求的 crs 以 [lon, lat] 给出。",
         )
-    shape_m = shapely.Polygon([*corners_m, corners_m[0]])
-    if not shape_m.is_valid or shape_m.area < LEAST_AREA_M2:
-        raise InputError(
-            "bad_footprint",
-            "building.footprint",
-            "The outline crosses itself or has no area. List the corners in order around the building.",
-            "轮廓自相交或没有面积。请沿建筑周边依次给出角点。",
-        )
-    return shape_m
+    return checked_outline(corners_m, "building.footprint")
 
 
 def tallest_at_site(context: Context, layers: list[Layer]) -> Buildings:
@@ -78,26 +65,36 @@ def tallest_at_site(context: Context, layers: list[Layer]) -> Buildings:
     return near.take(touching[np.argsort(-near.height_m[touching], kind="stable")[:1]])
 
 
-def _clear(layers: list[Layer], buildings: Buildings) -> Cleared | None:
-    if not len(buildings.id):
-        return None
-    ids = {layers[position]: buildings.id[buildings.layer == position] for position in set(buildings.layer.tolist())}
-    return Cleared(ids, (*buildings.reach[:, :2].min(axis=0).tolist(), *buildings.reach[:, 2:].max(axis=0).tolist()))
+def _are_planned(context: Context, layers: list[Layer], buildings: Buildings) -> Mask:
+    planned = context.standing.planned if isinstance(context.standing, Altered) else None
+    return np.asarray(buildings.layer == (layers.index(planned) if planned in layers else -1))
 
 
 def _under(context: Context, layers: list[Layer], shape_m: shapely.Geometry) -> Buildings:
-    """The mapped buildings that a plan replaces. A wide podium that merely carries it stays."""
-    plan = shapely.transform(shape_m, context.frame.to_lonlat)
-    near = buildings_in(layers, plan.bounds)
-    overlapped = overlap_shares(near.plan, plan) >= THRESHOLDS.replaced_share
-    low = near.height_m < THRESHOLDS.facade_height_ratio * context.request.height_m
-    return near.take(overlapped & ~(low & (THRESHOLDS.replaced_share * shapely.area(near.plan) > plan.area)))
+    """The buildings that a plan replaces. Planned ones stand together, so it replaces only the one most like it."""
+    plan, height_m = shapely.transform(shape_m, context.frame.to_lonlat), context.request.height_m
+    under = replaced_by(layers, plan, height_m)
+    if not (planned := _are_planned(context, layers, under)).any():
+        return under
+    areas = shapely.area(under.plan)
+    carried = (height_m < THRESHOLDS.facade_height_ratio * under.height_m) & (areas < CARRIED_AREA_SHARE * plan.area)
+    common = shapely.area(shapely.intersection(under.plan, plan)) * np.minimum(under.height_m, height_m)
+    likeness = np.where(planned & ~carried, common / (areas * under.height_m + plan.area * height_m - common), 0)
+    return under.take(~planned | ((likeness > 0) & (likeness == likeness.max())))
+
+
+def _planned_replaced(context: Context, layers: list[Layer], replaced: Buildings) -> list[Message]:
+    """A planned building of the subject's own height is the subject. Of any other, the user must be told."""
+    if context.standing is context.catalog:
+        return []
+    lost = replaced.take(_are_planned(context, layers, replaced) & (replaced.height_m != context.request.height_m))
+    return [message("planned_replaced", height=height_m) for height_m in lost.height_m.tolist()]
 
 
 def find_plan(context: Context) -> Plan:
     """The given plan, else that of the mapped building at the site, else an assumed square."""
     request, frame = context.request, context.frame
-    layers = context.catalog.layers(frame.box(LARGEST_PLAN_M), "buildings")
+    layers = context.standing.layers(frame.box(LARGEST_PLAN_M), "buildings")
     basis: Literal["given", "mapped", "assumed"]
     name, mapped_height_m, warnings = None, None, []
     if request.building:
@@ -119,11 +116,12 @@ def find_plan(context: Context) -> Plan:
         if basis == "assumed":
             least_m, most_m = THRESHOLDS.assumed_width_m
             side_m = min(max(request.height_m / THRESHOLDS.assumed_slenderness, least_m), most_m)
-            shape_m = _rectangle(side_m, side_m, 0)
+            shape_m = rectangle(side_m, side_m, 0)
             warnings.append(message("plan_assumed", width=side_m))
         elif mapped_height_m and abs(mapped_height_m / request.height_m - 1) > NOTICED_HEIGHT_CHANGE:
             warnings.append(message("plan_height_differs", mapped=mapped_height_m, height=request.height_m))
 
+    warnings += _planned_replaced(context, layers, replaced)
     hull_m = shapely.get_coordinates(shapely.convex_hull(shape_m))
     outline_m = shapely.get_coordinates(shape_m.exterior) if shape_m.geom_type == "Polygon" else hull_m
     sides = least_rectangle_sides(shape_m)[0].tolist()
@@ -140,4 +138,4 @@ def find_plan(context: Context) -> Plan:
     centre_m = shapely.get_coordinates(shapely.centroid(shape_m))[0]
     corners = hull_m @ (1, 1j)
     span_m = float(np.abs(corners[:, None] - corners).max())
-    return Plan(shape_m, hull_m, centre_m, span_m, summary, _clear(layers, replaced), warnings)
+    return Plan(shape_m, hull_m, centre_m, span_m, summary, clearing(layers, replaced), warnings)

@@ -17,6 +17,9 @@ LARGEST_HEIGHT_M = 1000.0
 LARGEST_PLAN_M = 1000.0
 LARGEST_W0_KPA = 5.0
 LARGEST_FOOTPRINT_VERTICES = 2000
+LARGEST_SCHEME = 500
+LARGEST_SCHEME_VERTICES = 10_000
+LONGEST_NAME = 80
 DIRECTION_COUNTS = (8, 12, 16, 24, 36)
 
 
@@ -146,6 +149,59 @@ class Building(TellingModel):
         return self
 
 
+class Planned(RequestModel):
+    """A building that is on no map yet: a footprint, or a rectangle centred on lon and lat."""
+
+    footprint: Ring | None = Field(None, description="Corners, or a GeoJSON Polygon")
+    lon: Coordinate | None = None
+    lat: Coordinate | None = None
+    width_m: Number | None = Field(None, ge=0.1, le=LARGEST_PLAN_M)
+    depth_m: Number | None = Field(None, ge=0.1, le=LARGEST_PLAN_M)
+    orientation_deg: Number | None = Field(None, ge=-360, le=360, description="The bearing that the width faces")
+    height_m: Number = Field(gt=0, le=LARGEST_HEIGHT_M, description="Above its own ground")
+    name: Annotated[str | None, BeforeValidator(_as_text)] = Field(None, max_length=LONGEST_NAME)
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        given = [value is not None for value in (self.lon, self.lat, self.width_m, self.depth_m)]
+        if (any(given) or self.orientation_deg is not None) if self.footprint else not all(given):
+            raise InputError(
+                "bad_building",
+                "",
+                "Give either footprint, or lon, lat, width_m and depth_m with an optional orientation_deg.",
+                "请给出 footprint，或者同时给出 lon、lat、width_m 和 depth_m（orientation_deg 可选）。",
+            )
+        return self
+
+
+class Demolished(RequestModel):
+    """A point inside a mapped building that is to be pulled down."""
+
+    lon: Coordinate
+    lat: Coordinate
+
+
+class Surroundings(RequestModel):
+    """How the buildings around the site will differ from the map."""
+
+    add: tuple[Planned, ...] = Field((), max_length=LARGEST_SCHEME)
+    remove: tuple[Demolished, ...] = Field((), max_length=LARGEST_SCHEME)
+    crs: Annotated[str | None, BeforeValidator(_as_text)] = Field(
+        None, max_length=100, description="Default: the request's"
+    )
+
+    @model_validator(mode="after")
+    def _few_corners(self) -> Self:
+        if sum(len(one.footprint or ()) for one in self.add) > LARGEST_SCHEME_VERTICES:
+            raise InputError(
+                "too_large",
+                "",
+                f"The planned buildings may have {LARGEST_SCHEME_VERTICES:,} corners in all. Simplify their outlines.",
+                f"拟建建筑的角点总数不得超过 {LARGEST_SCHEME_VERTICES:,} 个。请简化轮廓。",
+            )
+        return self
+
+
 class GivenSlope(RequestModel):
     """A hill or an escarpment as in figure 8.2.2."""
 
@@ -236,6 +292,7 @@ class AssessRequest(RequestModel):
     )
     directions: Annotated[int, AfterValidator(direction_count)] = Field(16, description="8, 12, 16, 24 or 36")
     building: Building | None = None
+    surroundings: Surroundings | None = Field(None, exclude_if=lambda given: given is None)
     return_period_years: ReturnPeriod = BASIC_RETURN_PERIOD_YEARS
     overrides: Overrides = NO_OVERRIDES
     flow_check: bool = Field(False, exclude_if=not_, description="Adds flow_factor, a second opinion on eta")

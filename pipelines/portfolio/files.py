@@ -35,6 +35,8 @@ class Source:
     layer: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     largest_zip_bytes: int = LARGEST_ZIP_BYTES
+    scheme: bool = False
+    """Its buildings stand together."""
 
 
 def parse_columns(pairs: Iterable[str]) -> dict[str, str]:
@@ -44,13 +46,20 @@ def parse_columns(pairs: Iterable[str]) -> dict[str, str]:
 
 def fingerprint(source: Source, task: Task) -> str:
     """Equal for two runs only if one can finish the other's work."""
-    flags = source.crs, source.height_m, source.layer, source.columns
+    flags = source.crs, source.height_m, source.layer, source.columns, *["scheme"] * source.scheme
     return repr((checksum([source.path]), *flags, task, version("windsite")))
 
 
 @contextmanager
-def _opened(source: Source) -> Iterator[tuple[Table, Layout]]:
-    with open_table(source.path, source.columns, source.layer, source.crs, source.largest_zip_bytes) as table:
+def open_source(source: Source) -> Iterator[tuple[Table, Layout]]:
+    """The rows of a file, and how to read them."""
+    arguments = source.path, source.columns, source.layer, source.crs, source.largest_zip_bytes
+    if source.scheme:
+        from pipelines.scheme.masterplans import read_masterplan
+
+        yield read_masterplan(*arguments, source.height_m)
+        return
+    with open_table(*arguments) as table:
         flags = source.columns, source.crs, source.height_m
         layout = read_header(table.header, *flags, table.has_geometry, table.crs)
         yield sampled(table, layout), layout
@@ -64,7 +73,7 @@ def _understood(source: Source, table: Table, layout: Layout, row_count: int) ->
 
 def load_sites(job: Job, source: Source) -> Reading:
     """Fill a job that has no sites yet. Gives what was made of the columns."""
-    with _opened(source) as (table, layout):
+    with open_source(source) as (table, layout):
         if job.columns is None:
             job.load(table, layout)
     return _understood(source, table, layout, job.progress()[1])
@@ -72,7 +81,7 @@ def load_sites(job: Job, source: Source) -> Reading:
 
 def site_requests(source: Source) -> Iterator[AssessRequest]:
     """The request of each row that has a valid one."""
-    with _opened(source) as (table, layout):
+    with open_source(source) as (table, layout):
         for row in table.rows:
             with suppress(InputError):
                 yield parse(AssessRequest, only_request(request_values(row, layout, table)))
@@ -80,7 +89,7 @@ def site_requests(source: Source) -> Iterator[AssessRequest]:
 
 def inspect_sites(source: Source, largest_row_count: int) -> tuple[int, Reading]:
     """The number of rows and what was made of the columns. Raises whatever concerns the whole file."""
-    with _opened(source) as (table, layout):
+    with open_source(source) as (table, layout):
         count = sum(1 for _ in islice(table.rows, largest_row_count + 1))
     if count > largest_row_count:
         raise too_many_rows(largest_row_count)

@@ -10,10 +10,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from geodata.errors import DataError, InputError
-from geodata.files import quantities
 from pipelines.portfolio.outcomes import RESULT_COLUMNS, Outcome, failure
 from pipelines.portfolio.sheets.columns import Layout
-from pipelines.portfolio.sheets.rows import TEXT_FIELDS, Row, Table, only_request, place_key, request_values
+from pipelines.portfolio.sheets.rows import TEXT_FIELDS, Row, Table, only_request, place_key, request_values, row_label
 
 FORMAT_VERSION = 1
 LARGEST_ROW_COUNT = 10_000_000
@@ -135,8 +134,7 @@ class Job:
             self._db.execute("INSERT INTO job VALUES (?, '{}')", [self._fingerprint])
 
     def _insert(self, n: int, row: Row, table: Table, layout: Layout) -> None:
-        name = row.cells[layout.positions["id"]] if "id" in layout.positions else None
-        label = f"#{row.number}" if quantities.is_blank(name) else str(name).encode(errors="replace").decode()
+        label = row_label(row, layout)
         values: dict[str, Any] = {}
         try:
             values = request_values(row, layout, table)

@@ -20,7 +20,7 @@ from pipelines.loads.envelope.gusts import gust_factors
 from pipelines.messages import as_message, message
 from pipelines.models.parsing import parse
 from pipelines.models.request import AssessRequest
-from pipelines.models.result import Assessment
+from pipelines.models.result import Assessment, Message
 from pipelines.portfolio.earlier import compared
 from pipelines.portfolio.sheets.rows import only_request
 from pipelines.topography.assess import OFFSHORE_TABLE_END_KM
@@ -151,6 +151,7 @@ def _outcome(result: Assessment | InputError, row: dict[str, Any], detail: Detai
     ratios, warnings = compared(result, row["design"]) if row.get("design") else ({}, [])
     if row.get("old_datum") and message("old_datum") not in result.warnings:
         warnings.append(message("old_datum"))
+    warnings += map(Message.model_validate, row.get("warnings", ()))
     if warnings:
         result = result.model_copy(update={"warnings": (*result.warnings, *warnings)})
     design, interference, peak_kpa = result.design, result.interference, _peak_pressure_kpa(result)
@@ -162,6 +163,7 @@ def _outcome(result: Assessment | InputError, row: dict[str, Any], detail: Detai
     screened = any(one.roughness.basis == "builtin" and one.roughness.category != "A" for one in result.directions)
     # A DEM is of no help beyond the end of the offshore table, but eta is missing there whatever the relief.
     needs_dem = missing["eta"] and (result.site.relief != "low" or result.site.offshore_km > OFFSHORE_TABLE_END_KM)
+    screened |= any(one.code == "interference_planned_only" for one in result.warnings)
     high = [one.code for one in result.warnings if one.severity == "high"]
     values = {
         "status": "ok",

@@ -58,7 +58,7 @@ def _wedge_means(rings: list[Ring], count: int, capped: slice) -> list[tuple[Flo
 
 def _derive(context: Context, cleared: Cleared | None) -> tuple[list[Roughness], Floats]:
     """The roughness of each direction, and the area means of its wedge over the whole fetch."""
-    catalog, count, wedge_deg = context.catalog, context.request.directions, THRESHOLDS.wedge_deg
+    catalog, count, wedge_deg = context.standing, context.request.directions, THRESHOLDS.wedge_deg
     slices, bands = slice_count(count, wedge_deg), _bands(context.request.height_m)
     readers = partial(read_blocks, catalog, cleared=cleared), partial(read_blocks, catalog)
     rings = [sum_ring(context.frame, slices, band, read) for band, read in zip(bands, readers, strict=False)]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geodata.arrays import Array, Floats, Mask
+from geodata.ground.altered import Altered
 from geodata.ground.buildings import Cleared, read_influence
 from geodata.ground.surface import in_urban_core, read_surface
 from geodata.store import grid
@@ -42,7 +43,9 @@ def _block_channels(catalog: Catalog, key: TileKey, blocks: Window, level: int, 
         np.maximum(footprint_dm, height_dm, out=footprint_dm)
         marks |= own_marks
     inside = window.within(Window.of_tile(key, 0).at_level(level))
-    cover, from_catalog, in_core, layer_m = _ground(catalog, key, level)
+    cover, from_catalog, in_core, layer_m = _ground(
+        catalog.stored if isinstance(catalog, Altered) else catalog, key, level
+    )
     ground = cover[inside], from_catalog[inside], in_core[inside], layer_m[inside]
     return block_means(*ground, footprint_dm, marks, 1 << (NEAR_LEVEL - level))
 
@@ -63,12 +66,19 @@ def _far_tile(catalog: Catalog, key: TileKey) -> Floats:
     return grid.block_means(_near_tile(catalog, key), 1 << (FAR_LEVEL - NEAR_LEVEL))
 
 
+def _shared(catalog: Catalog, key: TileKey) -> Catalog:
+    """Where no building is changed, the tile is that of the stored catalog, which is likely to be cached."""
+    if isinstance(catalog, Altered) and not catalog.differs_in(Window.of_tile(key, 0).bounds):
+        return catalog.stored
+    return catalog
+
+
 def read_blocks(catalog: Catalog, window: Window, cleared: Cleared | None = None) -> Floats:
     """The channels, last axis, over a window of the near or the far level."""
     source = _near_tile if window.level == NEAR_LEVEL else _far_tile
     size = grid.TILE_CELLS >> window.level
     blocks = np.empty((*window.shape, CHANNELS), np.float32)
-    grid.mosaic(window, blocks, lambda key: source(catalog, key), size=size)
+    grid.mosaic(window, blocks, lambda key: source(_shared(catalog, key), key), size=size)
     if cleared:
         patch = Window.covering(cleared.bounds, NEAR_LEVEL).clipped(window)
         for key in patch.tiles(size):

@@ -42,7 +42,7 @@ def _sample(context: Context, points_m: Floats, level: int, cleared: Cleared | N
     """The capped height and the cover at each point."""
     window = Window.covering(context.frame.box(float(np.abs(points_m).max()) + 1), level)
     lonlat = context.frame.to_lonlat(points_m)
-    blocks = _at(read_blocks(context.catalog, window, cleared), window, lonlat)
+    blocks = _at(read_blocks(context.standing, window, cleared), window, lonlat)
     surface = read_surface(context.catalog, window)
     cover = _at(surface.cover, window, lonlat)
     # Where no land cover is known, footprints still show that the ground is built on.

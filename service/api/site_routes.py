@@ -62,9 +62,13 @@ async def _assess(service: Service, request: AssessRequest, form: Form) -> Respo
     return await service.answer(assess_request, request, site=request)
 
 
-@router.get("/assess", responses=_ASSESSMENT, openapi_extra=query_spec(PointQuery, "building", "overrides", "project"))
+@router.get(
+    "/assess",
+    responses=_ASSESSMENT,
+    openapi_extra=query_spec(PointQuery, "building", "surroundings", "overrides", "project"),
+)
 async def assess_point(request: Request, service: Shared) -> Response:
-    """Assess a site. A building plan and overrides need POST."""
+    """Assess a site. A building plan, surroundings and overrides need POST."""
     query = read_query(request, PointQuery)
     site = AssessRequest.model_construct(**{name: getattr(query, name) for name in AssessRequest.model_fields})
     return await _assess(service, site, query)

@@ -9,6 +9,7 @@ from geodata.store.catalog import Catalog
 from pipelines.explain.evidence import gather_evidence
 from pipelines.explain.study import Study
 from pipelines.models.evidence import Evidence
+from pipelines.site import locate
 from service.documents.model import Paragraph, Picture, Symbols
 from service.language import Words
 from service.wording import compass_point
@@ -31,6 +32,11 @@ class Report:
     @cached_property
     def evidence(self) -> Evidence:
         return gather_evidence(self.study.site(), self.catalog)
+
+    @cached_property
+    def standing(self) -> Catalog:
+        """The catalog with the planned buildings, and without those that are to go."""
+        return locate(self.study.site().request, self.catalog).standing
 
     def label(self, key: str, **numbers: float) -> Symbols:
         """One of our own texts, with its subscripts. Users' text must not go through here."""

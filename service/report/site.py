@@ -15,7 +15,7 @@ from service.report.parts import Report
 
 def plan_blocks(report: Report) -> Iterator[Block]:
     result = report.study.site()
-    draw = partial(figures.draw_rose, result=result, catalog=report.catalog, words=report.words)
+    draw = partial(figures.draw_rose, result=result, catalog=report.standing, words=report.words)
     yield Paragraph(report.label("fetch_line", height=result.site.height_m, fetch=result.site.fetch_m))
     yield from report.picture(report.label("rose_caption"), (135, 130), draw)
 
@@ -177,7 +177,7 @@ def neighbour_blocks(report: Report) -> Iterator[Block]:
         yield Paragraph(words("neighbour_counts", count=found.neighbour_count, affected=found.affected_count))
     if listed := found.neighbours[: figures.NUMBERED_NEIGHBOURS]:
         draw = partial(
-            figures.draw_neighbours, result=result, evidence=report.evidence, catalog=report.catalog, words=words
+            figures.draw_neighbours, result=result, evidence=report.evidence, catalog=report.standing, words=words
         )
         yield from report.picture(report.label("neighbours_caption"), (105, 100), draw)
         rows: list[list[Cell]] = [

@@ -14,6 +14,7 @@ import numpy as np
 import shapely
 
 from geodata.arrays import Array, Bounds, Floats, Geometries, Ints, Mask, take_rows
+from geodata.ground.buildings import Plans
 from geodata.ingest import files
 from geodata.ingest.buildings.parts import LINKING_DEG, group_parts, grown, linked_to, yield_to_parts
 from geodata.ingest.buildings.spill import Spill
@@ -51,18 +52,7 @@ class Parts(NamedTuple):
     building: Ints
 
 
-class Plans(NamedTuple):
-    """Columns of buildings."""
-
-    id: Ints
-    """That of its tallest part."""
-    wkb: Array
-    height_m: Floats
-    name: Array
-    reach: Floats
-
-
-def _merged(rows: Footprints, shapes: Geometries, reach: Floats, tallest: Ints) -> tuple[Plans, Floats]:
+def merge_parts(rows: Footprints, shapes: Geometries, reach: Floats, tallest: Ints) -> tuple[Plans, Floats]:
     """The buildings and the bounds of their plans, given the tallest part of each part's building."""
     leads = tallest == np.arange(len(tallest))
     lesser = np.flatnonzero(~leads)
@@ -126,7 +116,7 @@ class Grouping:
             rows, shapes = rows.where(kept), shapes[kept]
         tallest, reach = group_parts(shapes, rows.height_m), influence.reach_boxes(shapes, rows.height_m)
         self.parts.add(Parts(rows.id, rows.wkb, rows.height_m, rows.id[tallest]), reach)
-        plans, boxes = _merged(rows, shapes, reach, tallest)
+        plans, boxes = merge_parts(rows, shapes, reach, tallest)
         self.plans.add(plans, boxes)
         with self._lock:
             self.building_count += len(plans.id)

@@ -16,9 +16,9 @@ import shapely
 
 from geodata.arrays import Array, Geometries, Mask
 from geodata.errors import InputError
-from geodata.ground.buildings import BUILDINGS_GROUP, PARTS_GROUP, least_rectangle_sides, pack_shapes
+from geodata.ground.buildings import BUILDINGS_GROUP, PARTS_GROUP, Plans, part_arrays, plan_arrays
 from geodata.ingest import files
-from geodata.ingest.buildings.blocks import Footprints, Grouping, Parts, Plans
+from geodata.ingest.buildings.blocks import Footprints, Grouping, Parts
 from geodata.ingest.buildings.heights import HeightReader
 from geodata.ingest.buildings.parts import PART_FIELD
 from geodata.ingest.buildings.spill import Spill
@@ -93,25 +93,12 @@ def _read_file(path: Path, options: Options, grouping: Grouping, found: _Found) 
 def _write_influence(tiles: Tiles, spill: Spill[Parts], key: TileKey) -> None:
     parts, window = spill.take(key), Window.of_tile(key, 0)
     shapes = shapely.from_wkb(parts.wkb)
-    bands = influence.rasterise(window, shapes, parts.height_m, parts.building)
-    tiles.write(0, key, marks=influence.marks(window, shapes, parts.height_m), **bands._asdict())
-    tiles.write(PARTS_GROUP, key, height_m=parts.height_m, building=parts.building, **pack_shapes(shapes))
+    tiles.write(0, key, **influence.bands(window, shapes, parts.height_m, parts.building))
+    tiles.write(PARTS_GROUP, key, **part_arrays(shapes, parts.height_m, parts.building))
 
 
 def _write_buildings(tiles: Tiles, spill: Spill[Plans], key: TileKey) -> None:
-    plans = spill.take(key)
-    shapes = shapely.from_wkb(plans.wkb)
-    sides_m = least_rectangle_sides(Window.of_tile(key, 0).frame.project(shapes))
-    tiles.write(
-        BUILDINGS_GROUP,
-        key,
-        id=plans.id,
-        height_m=plans.height_m,
-        width_m=np.linalg.norm(sides_m, axis=2).max(axis=1),
-        name=np.array(plans.name.tolist()),
-        reach=plans.reach,
-        **pack_shapes(shapes),
-    )
+    tiles.write(BUILDINGS_GROUP, key, **plan_arrays(Window.of_tile(key, 0), spill.take(key)))
 
 
 def _described(found: _Found, grouping: Grouping) -> Imported:

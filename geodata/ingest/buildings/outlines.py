@@ -64,9 +64,11 @@ def outlines(chosen: Any, drawing: Any) -> Any:
         table[["height", "storeys"]].to_numpy(copy=True),
         *(labels[name].tolist() for name in ("text", "layer")),
     )
+    written = [""] * len(shapes)
     for index, owner in owners.items():
+        written[owner] += f"{texts[index]}\n"
         found[owner] = np.fmax(found[owner], _read_label(texts[index], bare=theme_of(layers[index]) == "buildings"))
-    table[["height", "storeys"]] = found
+    table[["height", "storeys"]], table["label"] = found, written
 
     # With no height of its own, an outline around others is a plot or a frame, and one like another is its hatch.
     valid = shapely.make_valid(shapes)

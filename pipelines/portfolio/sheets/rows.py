@@ -20,8 +20,8 @@ from windcodes.gb50009.pressure import BASIC_RETURN_PERIOD_YEARS
 
 OVERRIDE_FIELDS = ("w0_kpa", "station", "roughness", "eta", "along_wind", "across_wind", "reason")
 TEXT_FIELDS = ("id", "lonlat", "crs", "station", "roughness", "reason", "edition")
-BESIDES_REQUEST = ("design", "old_datum")
-"""What a site was designed to, and whether its geometry came from Beijing 1954 or Xi'an 1980."""
+BESIDES_REQUEST = ("design", "old_datum", "warnings")
+"""What a site was designed to, whether its geometry came from Beijing 1954 or Xi'an 1980, and its scheme's doubts."""
 # About 150 m, in degrees and in metres.
 PLACE_STEP_DEG, PLACE_STEP_M = 1 / 750, 150.0
 
@@ -35,6 +35,8 @@ class Row(NamedTuple):
     geometry: Any = None
     merged_across: frozenset[int] = frozenset()
     """The columns whose cell is merged with the one on its left."""
+    read: dict[str, Any] | InputError | None = None
+    """What `request_values` is to give, in a scheme, whose rows are read together."""
 
 
 @dataclass(frozen=True)
@@ -139,6 +141,10 @@ def _from_geometry(geometry: Any) -> dict[str, Any]:
 
 def request_values(row: Row, layout: Layout, table: Table) -> dict[str, Any]:
     """The request of a row, with any of `BESIDES_REQUEST`. Raises `InputError` for a cell that cannot be read."""
+    if isinstance(row.read, InputError):
+        raise row.read
+    if row.read:
+        return row.read
     _check_count(row, table)
     found: dict[str, Any] = {
         name: value for name, value in (("crs", layout.crs), ("height_m", layout.height_m)) if value is not None
@@ -153,6 +159,12 @@ def request_values(row: Row, layout: Layout, table: Table) -> dict[str, Any]:
             found[name] = group
     _place(found, row, table, layout)
     return found | ({"old_datum": True} if any(note.code == "old_datum" for note in table.notes) else {})
+
+
+def row_label(row: Row, layout: Layout) -> str:
+    """A row's id, or else its number."""
+    name = at(row.cells, layout.positions.get("id"))
+    return f"#{row.number}" if name is None else str(name).encode(errors="replace").decode()
 
 
 def only_request(values: dict[str, Any]) -> dict[str, Any]:

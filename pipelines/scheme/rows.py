@@ -1,0 +1,160 @@
+"""A table of buildings that stand together: each row's request has them all as its surroundings."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from geodata.coordinates.frame import Frame
+from geodata.errors import InputError
+from geodata.files.text import first_few
+from geodata.ingest.buildings.parts import group_parts
+from geodata.store.cover import STOREY_HEIGHT_M
+from geodata.store.layers import Note
+from pipelines.messages import as_message, message
+from pipelines.models.parsing import parse
+from pipelines.models.request import LARGEST_SCHEME, LONGEST_NAME, AssessRequest, Planned, Surroundings
+from pipelines.models.result import Message
+from pipelines.portfolio.job import too_many_rows
+from pipelines.portfolio.sheets.columns import Layout
+from pipelines.portfolio.sheets.reading import sampled
+from pipelines.portfolio.sheets.rows import Row, Table, only_request, request_values, row_label
+from pipelines.scheme.heights import STOREYS, layout_with_storeys, row_height
+from pipelines.scheme.surroundings import FARTHEST_M, LISTED, planned_outline
+from pipelines.site import position
+
+DECIMALS = 9
+"""Of a degree: a tenth of a millimetre."""
+
+
+class _Member(NamedTuple):
+    """A row that could be read."""
+
+    label: str
+    values: dict[str, Any]
+    outlines: list[shapely.Geometry]
+    """In WGS 84. A feature may have several."""
+    from_storeys: bool
+
+
+def _outlines(row: Row, request: AssessRequest) -> list[shapely.Geometry]:
+    if request.building is None:
+        raise InputError(
+            "missing_field",
+            "building",
+            "A building of a scheme needs a footprint, or a width and a depth.",
+            "方案中的建筑须给出轮廓，或给出宽度和进深。",
+        )
+    if request.building.footprint:
+        polygons = [part for part in shapely.get_parts(row.geometry) if part.geom_type == "Polygon"]
+        forms = [{"footprint": shapely.get_coordinates(part.exterior).tolist()} for part in polygons]
+    else:
+        sizes = request.building.model_dump(include={"width_m", "depth_m", "orientation_deg"})
+        forms = [sizes | {"lon": request.lon, "lat": request.lat}]
+    planned = (parse(Planned, form | {"height_m": request.height_m}) for form in forms)
+    return [planned_outline(one, request.crs, "building") for one in planned]
+
+
+def _member(row: Row, layout: Layout, table: Table) -> _Member:
+    # Footprints that came from CAD are often closed lines.
+    if shapely.get_type_id(row.geometry) == shapely.GeometryType.LINESTRING and len(row.geometry.coords) > 3:
+        row = row._replace(geometry=shapely.Polygon(row.geometry.coords) if row.geometry.is_closed else row.geometry)
+    height_m, from_storeys = row_height(row, layout)
+    positions = {field: index for field, index in layout.positions.items() if field not in ("height_m", STOREYS)}
+    values = request_values(row, replace(layout, positions=positions, height_m=height_m), table)
+    request = parse(AssessRequest, only_request(values))
+    position(request)
+    return _Member(row_label(row, layout), values, _outlines(row, request), from_storeys)
+
+
+def _strays(members: Mapping[int, _Member]) -> dict[int, InputError]:
+    """Rows too far from the middle of the others to be of the same scheme."""
+    corners = np.array([one.outlines[0].bounds[:2] for one in members.values()])
+    middle = np.quantile(corners, 0.5, axis=0, method="lower")
+    away_km = np.hypot(*Frame.at(*middle.tolist()).to_metres(corners).T) / 1000
+    # Half, so that no two that remain are too far apart.
+    limit_km = FARTHEST_M / 2000
+    return {
+        index: InputError(
+            "surroundings_elsewhere",
+            "lon",
+            f"It is {km:,.0f} km from the middle of the scheme, and the limit is {limit_km:.0f} km.",
+            f"该建筑距方案中心 {km:,.0f} km，超过 {limit_km:.0f} km 的上限。",
+        )
+        for index, km in zip(members, away_km.tolist(), strict=True)
+        if km > limit_km
+    }
+
+
+def _surroundings(members: list[_Member]) -> dict[str, Any]:
+    add = [
+        {
+            "footprint": shapely.get_coordinates(outline)[:-1].round(DECIMALS).tolist(),
+            "height_m": one.values["height_m"],
+            "name": one.label[:LONGEST_NAME],
+        }
+        for one in members
+        for outline in one.outlines
+    ]
+    parse(Surroundings, {"add": add})
+    return {"add": add, "crs": "wgs84"}
+
+
+def _joined(members: list[_Member]) -> list[list[int]]:
+    """The members that an import would make one building of."""
+    owners = [index for index, one in enumerate(members) for _ in one.outlines]
+    shapes = np.array([outline for one in members for outline in one.outlines], object)
+    groups: dict[int, dict[int, None]] = defaultdict(dict)
+    heights_m = np.array([members[index].values["height_m"] for index in owners], float)
+    for owner, tallest in zip(owners, group_parts(shapes, heights_m).tolist(), strict=True):
+        groups[tallest][owner] = None
+    return [list(group) for group in groups.values() if len(group) > 1]
+
+
+def _doubts(members: list[_Member], failed: list[str]) -> list[tuple[Message, list[_Member]]]:
+    """Each warning about the file, with the rows that it bears on."""
+
+    def named(code: str, some: list[_Member], **values: float) -> tuple[Message, list[_Member]]:
+        return message(code, names=first_few([one.label for one in some], LISTED), **values), some
+
+    found = [
+        (message("scheme_incomplete", names=first_few(failed, LISTED)), members if failed else []),
+        named("scheme_heights_from_storeys", [one for one in members if one.from_storeys], storey=STOREY_HEIGHT_M),
+        named("scheme_several_outlines", [one for one in members if len(one.outlines) > 1]),
+        named("scheme_parts_joined", [members[index] for group in _joined(members) for index in group]),
+    ]
+    unturned = [one for one in members if not {"footprint", "orientation_deg"} & one.values["building"].keys()]
+    found.append((named("planned_faces_north", unturned)[0], members if unturned else []))
+    return [(warning, some) for warning, some in found if some]
+
+
+def as_scheme(table: Table, given: Mapping[str, str], crs: str | None, height_m: float | None) -> tuple[Table, Layout]:
+    """The table with every row read, and how it was read. Raises `InputError` if no row gives a building."""
+    layout = layout_with_storeys(table, given, crs, height_m)
+    table = sampled(table, layout)
+    if len(rows := list(islice(table.rows, LARGEST_SCHEME + 1))) > LARGEST_SCHEME:
+        raise too_many_rows(LARGEST_SCHEME)
+    members, errors = dict[int, _Member](), dict[int, InputError]()
+    for index, row in enumerate(rows):
+        try:
+            members[index] = _member(row, layout, table)
+        except InputError as error:
+            errors[index] = error
+    if errors and not members:
+        first = as_message(errors[0])
+        texts = f"No row gives a building. The first: {first.message}", f"没有可用的建筑。第一行：{first.message_zh}"
+        raise InputError("no_sites", "sites", *texts)
+    errors |= _strays(members) if members else {}
+    standing = [one for index, one in members.items() if index not in errors]
+
+    surroundings = _surroundings(standing)
+    for warning, some in _doubts(standing, [row_label(rows[index], layout) for index in sorted(errors)]):
+        table.notes.append(Note(**warning.model_dump(exclude={"severity"})))
+        for one in some:
+            one.values.setdefault("warnings", []).append(warning.model_dump())
+    read = (errors.get(index) or members[index].values | {"surroundings": surroundings} for index in range(len(rows)))
+    return replace(table, rows=[row._replace(read=one) for row, one in zip(rows, read, strict=True)]), layout
