@@ -6,6 +6,7 @@ from typing import NamedTuple
 from pipelines.interference.advice import named
 from pipelines.models.request import GivenSlope
 from pipelines.models.result import AppliedOverride, Assessment
+from pipelines.models.scheme import Affected
 from service.language import Words
 
 COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
@@ -61,3 +62,19 @@ def override_texts(result: Assessment, words: Words) -> Iterator[OverrideText]:
         winds = ", ".join(bearings) if 0 < len(bearings) < len(result.directions) else None
         derived = sorted({_shown(one.derived, words) for one in members})
         yield OverrideText(field, winds, " … ".join(dict.fromkeys((derived[0], derived[-1]))), value, reason)
+
+
+def affected_name(one: Affected) -> str:
+    """Its name, or else its place."""
+    return one.name or f"{one.lon_wgs84:.5f}, {one.lat_wgs84:.5f}"
+
+
+def affected_changes(one: Affected) -> list[str]:
+    """Along and across the wind, the facing wall and the roof: each before and after, or once if it stays."""
+    pairs = (
+        (f"{one.along_wind_before:.2f}", f"{one.along_wind_after:.2f}"),
+        (f"{one.across_wind_before:.2f}", f"{one.across_wind_after:.2f}"),
+        (f"{one.facing_wall_before:.2f}", f"{one.facing_wall_after:.2f}"),
+        (f"{one.roof_reference_before_m:.0f}", f"{one.roof_reference_after_m:.0f}"),
+    )
+    return [" → ".join(dict.fromkeys(pair)) for pair in pairs]

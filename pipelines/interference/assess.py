@@ -27,7 +27,8 @@ def _is_mapped(context: Context, layers: list[Layer], unknown: Mask) -> bool:
     return bool(len(find_buildings(around, context.frame.box(HALF_CIRCLE_RADIUS_M)).rows))
 
 
-def _is_mapped_as_stored(context: Context, bounds: Bounds) -> bool:
+def is_mapped_as_stored(context: Context, bounds: Bounds) -> bool:
+    """Whether the data directory can vouch for the surroundings without any planned building."""
     layers = context.catalog.layers(bounds, "buildings")
     nearby, rows = find_buildings(layers, bounds)
     return _is_mapped(context, layers, np.isnan(nearby.height_m[rows]))
@@ -44,7 +45,7 @@ def _survey(context: Context, plan: Plan) -> Survey | None:
     others = np.ones(len(rows), bool)
     for layer, ids in plan.cleared.ids.items() if plan.cleared else ():
         others &= (nearby.layer[rows] != layers.index(layer)) | (nearby.id[rows] != ids[:, None]).all(axis=0)
-    if context.standing is not context.catalog and not _is_mapped_as_stored(context, bounds):
+    if context.standing is not context.catalog and not is_mapped_as_stored(context, bounds):
         context.warnings.append(message("interference_planned_only"))
     if len(layers) > 1:
         others &= ~repeats(nearby.take(rows))

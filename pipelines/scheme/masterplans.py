@@ -38,9 +38,9 @@ def _planned_layers(drawing: Any) -> list[str]:
     """The visible layers of buildings. A masterplan also shows what exists, so those named as planned come first."""
     shown = drawing["layer"][drawing["shown"] & drawing["text"].isna()].unique().tolist()
     planned = [name for name in shown if _PLANNED.search(name)]
-    themes = {name: theme_of(_PLANNED.sub(" ", name)) for name in planned}
-    named = [name for name in planned if themes[name] == "buildings"]
-    return named or [name for name in planned if not themes[name]] or fitting(shown, "buildings")
+    rest = {name: _PLANNED.sub(" ", name) for name in planned}
+    named = [name for name in planned if theme_of(rest[name]) == "buildings" or not any(map(str.isalpha, rest[name]))]
+    return named or fitting(shown, "buildings")
 
 
 def _without_details(found: Any) -> Any:

@@ -24,7 +24,7 @@ from pipelines.portfolio.sheets.columns import Layout
 from pipelines.portfolio.sheets.reading import sampled
 from pipelines.portfolio.sheets.rows import Row, Table, only_request, request_values, row_label
 from pipelines.scheme.heights import STOREYS, layout_with_storeys, row_height
-from pipelines.scheme.surroundings import FARTHEST_M, LISTED, planned_outline
+from pipelines.scheme.surroundings import FARTHEST_M, LISTED, own_outline, planned_outline
 from pipelines.site import position
 
 DECIMALS = 9
@@ -42,20 +42,11 @@ class _Member(NamedTuple):
 
 
 def _outlines(row: Row, request: AssessRequest) -> list[shapely.Geometry]:
-    if request.building is None:
-        raise InputError(
-            "missing_field",
-            "building",
-            "A building of a scheme needs a footprint, or a width and a depth.",
-            "方案中的建筑须给出轮廓，或给出宽度和进深。",
-        )
-    if request.building.footprint:
-        polygons = [part for part in shapely.get_parts(row.geometry) if part.geom_type == "Polygon"]
-        forms = [{"footprint": shapely.get_coordinates(part.exterior).tolist()} for part in polygons]
-    else:
-        sizes = request.building.model_dump(include={"width_m", "depth_m", "orientation_deg"})
-        forms = [sizes | {"lon": request.lon, "lat": request.lat}]
-    planned = (parse(Planned, form | {"height_m": request.height_m}) for form in forms)
+    polygons = [part for part in shapely.get_parts(row.geometry) if part.geom_type == "Polygon"]
+    if len(polygons) < 2:
+        return [own_outline(request)]
+    rings = (shapely.get_coordinates(part.exterior).tolist() for part in polygons)
+    planned = (parse(Planned, {"footprint": ring, "height_m": request.height_m}) for ring in rings)
     return [planned_outline(one, request.crs, "building") for one in planned]
 
 

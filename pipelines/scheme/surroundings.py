@@ -74,6 +74,20 @@ def planned_outline(planned: Planned, crs_name: str, field: str) -> shapely.Geom
     return shapely.Polygon(corners)
 
 
+def own_outline(request: AssessRequest) -> shapely.Geometry:
+    """The `building` of a request, in WGS 84. Raises `InputError` if it gives none."""
+    if (building := request.building) is None:
+        raise InputError(
+            "missing_field",
+            "building",
+            "A building of a scheme needs a footprint, or a width and a depth.",
+            "方案中的建筑须给出轮廓，或给出宽度和进深。",
+        )
+    form = building.model_dump(exclude={"left_out"}) | {"lon": request.lon, "lat": request.lat}
+    planned = Planned.model_construct(**form, height_m=request.height_m)
+    return planned_outline(planned, request.crs, "building")
+
+
 def _struck_out(layers: list[Layer], lon: float, lat: float) -> Buildings:
     """The tallest building that holds a point, or else the nearest, with its records in other layers."""
     frame = Frame.at(lon, lat)

@@ -18,7 +18,7 @@ from service.jobs.models import JobState, Kind, Submission
 
 router = APIRouter(prefix="/jobs", tags=["portfolios"])
 
-ResultFormat = Literal["csv", "xlsx", "gpkg", "parquet"]
+ResultFormat = Literal["csv", "xlsx", "gpkg", "parquet", "docx", "html"]
 _UPLOAD = {
     "required": True,
     "description": "The file itself, not a form",
@@ -114,7 +114,7 @@ def delete_job(job_id: str, service: Shared, owner: Owner) -> None:
     openapi_extra=query_spec(Download),
 )
 async def job_result(job_id: str, request: Request, service: Shared, owner: Owner) -> FileResponse:
-    """Download the results of a job that is done."""
+    """Download the results of a job that is done. Only a scheme has a book, in docx or html."""
     wanted, folder = read_query(request, Download), await finished_folder(service, owner, job_id)
     path = await service.file_worker.run(result_file, folder, wanted.format, wanted.lang == "zh")
     return FileResponse(path, media_type=MEDIA_TYPES[wanted.format], filename=f"windsite-results.{wanted.format}")

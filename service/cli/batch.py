@@ -13,7 +13,15 @@ INTERRUPTED_EXIT = 130
 
 def batch(
     sites: Annotated[Path, typer.Argument(help="CSV, a workbook, KML, GeoJSON, GeoPackage, shapefile or GeoParquet.")],
-    output: Annotated[Path, typer.Option("--output", "-o", help="A .csv, .xlsx, .gpkg, .parquet or .jsonl file.")],
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output", "-o", help="A .csv, .xlsx, .gpkg, .parquet or .jsonl file, or a scheme's .docx or .html."
+        ),
+    ],
+    scheme: Annotated[
+        bool, typer.Option("--scheme", help="The buildings stand together. The file may then be a DXF.")
+    ] = False,
     data: Data = None,
     online: Online = False,
     crs: Annotated[str | None, typer.Option(help="The coordinate system of rows that name none.")] = None,
@@ -30,19 +38,22 @@ def batch(
 ) -> None:
     """Assess a portfolio. A run that is stopped resumes when the command is repeated."""
     from pipelines.online import site_needs
-    from pipelines.portfolio.files import Source, file_job, parse_columns, site_requests
+    from pipelines.portfolio.files import Source, check_apart, file_job, parse_columns, site_requests
     from pipelines.portfolio.run import make_task, run_job
+    from pipelines.scheme.effects import scheme_effects
     from service.cli.batch_view import progress_bar, reading_lines, show_summary
-    from service.portfolio_files.formats import format_of, write_output
+    from service.portfolio_files.formats import affected_path, format_of, write_output
     from service.portfolio_files.records import Records
 
     def say(text: str) -> None:
         typer.echo(printable(text), err=True)
 
     data = directory(data)
-    source = Source(sites, crs, height, layer, parse_columns(column or ()))
+    source = Source(sites, crs, height, layer, parse_columns(column or ()), scheme=scheme)
     with reporting_errors(lang) as words:
-        detail = format_of(output).detail
+        detail = format_of(output, scheme=scheme).detail
+        if beside := affected_path(output) if scheme else None:
+            check_apart(sites, beside)
         notes = fetch_showing_progress(data, site_needs(site_requests(source)), words) if online else []
         task = make_task(data, directions, detail, notes)
         with file_job(source, task, output) as (job, reading):
@@ -54,12 +65,15 @@ def batch(
             try:
                 with progress_bar(done, total) as advance:
                     run_job(job, task, workers, scheduler, advance)
+                counts = job.finish()
+                records = Records(job, words.chinese, scheme_effects(job, task) if scheme else None)
             except KeyboardInterrupt:
                 say(words("interrupted"))
                 raise typer.Exit(INTERRUPTED_EXIT) from None
-            counts, records = job.finish(), Records(job, words.chinese)
             write_output(output, records)
             show_summary(records, counts, words)
+    if beside:
+        say(words("wrote", path=beside))
     say(words("batch_done", path=output, ok=counts.sites - counts.errors, errors=counts.errors))
     if strict and counts.errors:
         raise typer.Exit(1)

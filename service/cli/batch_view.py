@@ -7,11 +7,13 @@ from itertools import islice
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
+from pipelines.models.scheme import SchemeEffects
 from pipelines.portfolio.job import Counts, Finished
 from pipelines.portfolio.sheets.reading import Reading
 from service.cli.display import Page, columns, number, pairs, text
 from service.language import Words
 from service.portfolio_files.records import Records
+from service.wording import affected_changes, affected_name
 
 LISTED = 10
 
@@ -51,6 +53,25 @@ def _lacks_dem_in_hills(site: Finished) -> bool:
     return bool(site.values["relief"] == "high" and "eta" in site.values["not_assessed"])
 
 
+def _show_scheme(page: Page, records: Records, effects: SchemeEffects, words: Words) -> None:
+    table = columns(map(words, ("building", "field_along_wind", "field_across_wind")), right_aligned=(1, 2))
+    assessed = [one for one in records.finished() if one.values["status"] == "ok"]
+    factors = [
+        (one.values["interference_along_wind"], one.values["interference_across_wind"], one.id) for one in assessed
+    ]
+    for along, across, name in sorted(factors, key=lambda row: row[:2], reverse=True)[:LISTED]:
+        table.add_row(text(name), number(along), number(across))
+    page.section(words("scheme_buildings"), table)
+    table = columns(
+        map(words, ("building", "gap_m", "along_short", "across_short", "wall", "roof")), right_aligned=(1,)
+    )
+    for one in effects.affected[:LISTED]:
+        table.add_row(text(affected_name(one)), number(one.gap_m, 0), *affected_changes(one))
+    page.section(words("scheme_affected", count=len(effects.affected)), table)
+    is_clear = effects.status == "assessed" and not effects.affected
+    page.bullets(words("affected_buildings"), [*map(words.of, effects.warnings), *[words("none_affected")] * is_clear])
+
+
 def show_summary(records: Records, counts: Counts, words: Words) -> None:
     """Rank the sites by high warnings and by exposure, and list those that need data, a test or a correction."""
     page, found = Page(), _leading(records, counts)
@@ -74,6 +95,8 @@ def show_summary(records: Records, counts: Counts, words: Words) -> None:
             missing,
         )
     page.section(words("most_exposed"), table)
+    if records.effects:
+        _show_scheme(page, records, records.effects, words)
     table = columns(map(words, ("site", "design_edition", "structure", "cladding")), right_aligned=(2, 3))
     for name, values in records.job.most_overtaken(LISTED):
         ratios = number(values["structure_ratio"]), number(values["cladding_ratio"])

@@ -11,10 +11,11 @@ from typing import Any
 from filelock import FileLock
 
 from geodata.errors import InputError
+from pipelines.models.scheme import SchemeEffects
 from pipelines.portfolio.files import Source, inspect_sites
 from pipelines.portfolio.job import Job
 from pipelines.portfolio.sheets.reading import Reading
-from service.jobs.store import ROWS_FILE, no_such_job
+from service.jobs.store import EFFECTS_FILE, ROWS_FILE, no_such_job
 from service.portfolio_files.formats import write_output
 from service.portfolio_files.records import Records
 
@@ -77,7 +78,9 @@ def result_file(folder: Path, suffix: str, chinese: bool) -> Path:
     path = folder / f"results-{'zh' if chinese else 'en'}.{suffix}"
     with _finished(folder) as job, FileLock(folder / "results.lock"):
         if not path.exists():
-            write_output(path, Records(job, chinese))
+            stored = folder / EFFECTS_FILE
+            effects = SchemeEffects.model_validate_json(stored.read_bytes()) if stored.exists() else None
+            write_output(path, Records(job, chinese, effects))
     return path
 
 

@@ -10,7 +10,7 @@ from pipelines.models.result import Message, ResultModel
 
 Status: TypeAlias = Literal["queued", "running", "done", "failed", "cancelled"]
 Kind: TypeAlias = Literal["portfolio", "area"]
-Format: TypeAlias = Literal["csv", "xlsx", "xls", "ods", "kml", "kmz", "zip", "geojson", "gpkg", "parquet"]
+Format: TypeAlias = Literal["csv", "xlsx", "xls", "ods", "kml", "kmz", "zip", "geojson", "gpkg", "parquet", "dxf"]
 Text = Annotated[str, Field(max_length=200)]
 
 
@@ -24,6 +24,7 @@ class Submission(RequestModel):
     layer: Text | None = Field(None, description="Which sheet or layer")
     column: tuple[Text, ...] = Field((), max_length=20, description="FIELD=HEADER: which column holds a field")
     directions: Annotated[int, AfterValidator(direction_count)] = Field(16, description="8, 12, 16, 24 or 36")
+    scheme: bool = Field(False, description="The buildings stand together. Only then may the body be a DXF")
 
 
 class AreaSubmission(AreaRequest):
@@ -46,6 +47,7 @@ class JobState(ResultModel):
     id: str
     kind: Kind = "portfolio"
     name: str | None
+    scheme: bool = False
     status: Status
     created_at: str = Field(description="UTC, in ISO 8601")
     done: int = Field(description="Sites, or patches of a map, finished so far")

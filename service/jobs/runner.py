@@ -9,6 +9,7 @@ from functools import partial
 
 from filelock import FileLock, Timeout
 from loky import cpu_count
+from pydantic_core import to_json
 
 from geodata.errors import DataError, InputError
 from pipelines.area.lattice import check_area
@@ -20,8 +21,9 @@ from pipelines.portfolio.files import fingerprint, load_sites, site_requests
 from pipelines.portfolio.job import Job
 from pipelines.portfolio.run import make_task, run_job
 from pipelines.processes import process
+from pipelines.scheme.effects import scheme_effects
 from service.jobs.models import AreaSubmission, Submission, Summary
-from service.jobs.store import MAP_FILE, ROWS_FILE, Store
+from service.jobs.store import EFFECTS_FILE, MAP_FILE, ROWS_FILE, Store
 from service.language import Language, Words
 from service.logs import log, start_logging
 from service.settings import Settings
@@ -48,6 +50,8 @@ def _assess_portfolio(settings: Settings, store: Store, job_id: str, submission:
         load_sites(job, source)
         run_job(job, task, workers, None, lambda _: store.report(job_id, job.progress()[0]))
         counts = job.finish()
+        if source.scheme:
+            source.path.with_name(EFFECTS_FILE).write_bytes(to_json(scheme_effects(job, task)))
     store.finish(job_id, counts.sites, Summary.model_validate(vars(counts)))
 
 
@@ -77,7 +81,7 @@ def _work(settings: Settings, job_id: str, submission: Submission | AreaSubmissi
             _assess_portfolio(settings, store, job_id, submission, workers)
     except Exception as error:
         log("job attempt failed", logging.ERROR, traceback=not isinstance(error, InputError), job=job_id, cause=error)
-        if isinstance(error, InputError) and error.code == "too_large":
+        if isinstance(error, InputError) and error.code in ("too_large", "no_sites"):
             store.fail(job_id, Message(code=error.code, message=error.message, message_zh=error.message_zh))
 
 

@@ -26,6 +26,7 @@ STORE_FILE = "jobs.sqlite"
 ROWS_FILE = "rows.sqlite"
 MAP_FILE = "area.tif"
 READING_FILE = "reading.json"
+EFFECTS_FILE = "scheme.json"
 ABANDONED_AFTER_S = 3600
 BUSY_TIMEOUT_S = 30
 
@@ -93,6 +94,7 @@ class Store:
         with suppress(OSError, ValueError):
             stored |= json.loads((self.folder / row["id"] / READING_FILE).read_bytes())
         submission = json.loads(row["submission"])
+        stored["scheme"] = submission.get("scheme", False)
         return JobState.model_validate({**dict(row), **stored, "name": submission["name"], "kind": _kind(submission)})
 
     def check(self) -> None:
@@ -109,7 +111,8 @@ class Store:
     def source(self, job_id: str, submission: Submission) -> Source:
         """A job's upload, and how to read it."""
         path = self.folder / job_id / f"sites.{submission.format}"
-        return Source(path, submission.crs, submission.height_m, submission.layer, parse_columns(submission.column))
+        flags = submission.crs, submission.height_m, submission.layer, parse_columns(submission.column)
+        return Source(path, *flags, scheme=submission.scheme)
 
     def _check_room(self, db: sqlite3.Connection, owner: str, most_queued: int, most_kept: int) -> None:
         queued, kept = db.execute(f"SELECT total({_UNFINISHED}), total(owner = ?) FROM jobs", [owner]).fetchone()

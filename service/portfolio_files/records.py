@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from pipelines.models.scheme import AFFECTED_COLUMNS, SchemeEffects
 from pipelines.portfolio.job import Finished, Job
 from pipelines.portfolio.outcomes import RESULT_COLUMNS
 from pipelines.portfolio.sheets.tables import output_names
 
+AFFECTED_HEADER = AFFECTED_COLUMNS | {"warning": str}
 _TYPES: dict[str, type] = {"str": str, "int": int, "float": float, "bool": bool}
 
 
@@ -15,6 +17,8 @@ _TYPES: dict[str, type] = {"str": str, "int": int, "float": float, "bool": bool}
 class Records:
     job: Job
     chinese: bool
+    effects: SchemeEffects | None = None
+    """Of a scheme."""
 
     @property
     def columns(self) -> dict[str, type]:
@@ -24,6 +28,13 @@ class Records:
 
     def finished(self, *, ranked: bool = False) -> Iterator[Finished]:
         return self.job.results(chinese=self.chinese, ranked=ranked)
+
+    def affected(self) -> Iterator[list[Any]]:
+        """A scheme's second table, by `AFFECTED_HEADER`. Warnings have rows, lest an empty table read as no harm."""
+        if self.effects:
+            for warning in self.effects.warnings:
+                yield [*[None] * len(AFFECTED_COLUMNS), warning.message_zh if self.chinese else warning.message]
+            yield from ([*row.values(), None] for row in self.effects.rows())
 
     def typed(self) -> Iterator[tuple[Finished, list[Any]]]:
         """Each site with its row, in the columns' types."""

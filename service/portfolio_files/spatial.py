@@ -11,7 +11,8 @@ import pyarrow.parquet
 import pyogrio
 import shapely
 
-from service.portfolio_files.records import Records
+from pipelines.models.scheme import SchemeEffects
+from service.portfolio_files.records import AFFECTED_HEADER, Records
 
 BATCH_ROWS = 10_000
 _TYPES = {str: pyarrow.string(), int: pyarrow.int64(), float: pyarrow.float64(), bool: pyarrow.bool_()}
@@ -23,9 +24,19 @@ _GEO = {
 }
 
 
+def _schema(columns: dict[str, type]) -> Any:
+    return pyarrow.schema([*((name, _TYPES[kind]) for name, kind in columns.items()), ("geometry", pyarrow.binary())])
+
+
+def _affected(records: Records, effects: SchemeEffects) -> Any:
+    schema = _schema(AFFECTED_HEADER)
+    outlines = [*[None] * len(effects.warnings), *(shapely.Polygon(one.outline).wkb for one in effects.affected)]
+    rows = zip(records.affected(), outlines, strict=True)
+    return pyarrow.Table.from_pylist([dict(zip(schema.names, [*row, wkb], strict=True)) for row, wkb in rows], schema)
+
+
 def _stream(records: Records) -> Any:
-    fields = [*((name, _TYPES[kind]) for name, kind in records.columns.items()), ("geometry", pyarrow.binary())]
-    schema = pyarrow.schema(fields, {"geo": json.dumps(_GEO)})
+    schema = _schema(records.columns).with_metadata({"geo": json.dumps(_GEO)})
 
     def batches() -> Iterator[Any]:
         rows = records.typed()
@@ -49,3 +60,6 @@ def write_geopackage(path: Path, records: Records) -> None:
     names = {"FID": "windsite_fid", "GEOMETRY_NAME": "geometry"}
     layout = {"geometry_name": "geometry", "geometry_type": "Point", "crs": "EPSG:4326", "layer_options": names}
     pyogrio.write_arrow(_stream(records), path, layer="sites", driver="GPKG", **layout)
+    if records.effects:
+        layout["geometry_type"] = "Polygon"
+        pyogrio.write_arrow(_affected(records, records.effects), path, layer="affected", driver="GPKG", **layout)

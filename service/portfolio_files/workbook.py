@@ -9,7 +9,7 @@ import xlsxwriter
 
 from pipelines.portfolio.outcomes import DIRECTION_COLUMNS
 from service.documents.sheets import display_width
-from service.portfolio_files.records import Records
+from service.portfolio_files.records import AFFECTED_HEADER, Records
 
 SHEET_ROWS = 1_048_576
 RANKING_COLUMNS = (
@@ -69,3 +69,7 @@ def write_workbook(path: Path, records: Records) -> None:
         ranking = _Sheet(book, "ranking", ("id", *RANKING_COLUMNS))
         for one in records.finished(ranked=True):
             ranking.add((one.id, *(one.values[name] for name in RANKING_COLUMNS)))
+        if records.effects:
+            affected = _Sheet(book, "affected", AFFECTED_HEADER)
+            for row in records.affected():
+                affected.add(row)

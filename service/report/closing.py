@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from importlib.metadata import version
 from typing import Any
 
@@ -12,9 +12,10 @@ from pydantic import BaseModel
 from pipelines.explain.relevance import thresholds_that_bore
 from pipelines.messages import GAP_CODES, ranked
 from pipelines.models.request import TellingModel
+from pipelines.models.result import Source
 from pipelines.thresholds import Thresholds
 from service.documents.model import MISSING, Block, Paragraph, Table, clean
-from service.language import labels
+from service.language import Words, labels
 from service.report.formulas import figure
 from service.report.parts import Report
 from service.wording import override_texts
@@ -51,27 +52,37 @@ def warning_blocks(report: Report) -> Iterator[Block]:
         yield from (Paragraph(words.of(one), "note") for one in warnings.info)
 
 
-def threshold_blocks(report: Report) -> Iterator[Block]:
+def threshold_table(thresholds: Mapping[str, Any], words: Words) -> Table:
+    """Each of our thresholds, with its meaning."""
     chinese = labels("thresholds")
     rows = [
         (
             name,
             " – ".join(map(figure, value if isinstance(value, tuple) else [value])),
-            chinese[name][0] if report.words.chinese else Thresholds.model_fields[name].description or MISSING,
+            chinese[name][0] if words.chinese else Thresholds.model_fields[name].description or MISSING,
         )
-        for name, value in thresholds_that_bore(report.study).items()
+        for name, value in thresholds.items()
     ]
+    return Table([words(key) for key in ("name", "value", "meaning")], rows, (2.6, 1, 6))
+
+
+def threshold_blocks(report: Report) -> Iterator[Block]:
     yield report.note("thresholds_key")
-    yield Table(report.labels("name", "value", "meaning"), rows, (2.6, 1, 6))
+    yield threshold_table(thresholds_that_bore(report.study), report.words)
+
+
+def source_table(sources: Iterable[Source], words: Words) -> Table:
+    """Each dataset, with its licence and its checksum."""
+    rows = []
+    for one in sources:
+        share = one.estimated_height_share
+        estimated = "" if share is None else f" ({words('heights_estimated', share=share)})"
+        rows.append((one.name + estimated, one.licence, one.checksum))
+    return Table([words(key) for key in ("dataset", "licence", "checksum")], rows, (2, 3, 3.2))
 
 
 def source_blocks(report: Report) -> Iterator[Block]:
-    rows = []
-    for one in report.study.site().sources:
-        share = one.estimated_height_share
-        estimated = "" if share is None else f" ({report.words('heights_estimated', share=share)})"
-        rows.append((one.name + estimated, one.licence, one.checksum))
-    yield Table(report.labels("dataset", "licence", "checksum"), rows, (2, 3, 3.2))
+    yield source_table(report.study.site().sources, report.words)
 
 
 def _as_said(request: BaseModel) -> dict[str, Any]:

@@ -20,6 +20,15 @@ if TYPE_CHECKING:
 MM_PER_INCH = 25.4
 
 
+def picture(caption: str, size_mm: tuple[float, float], draw: Callable[["Axes"], object]) -> Picture:
+    """What `draw` puts on some axes."""
+    from service.figures.canvas import drawing, png
+
+    with drawing(size_mm[0] / MM_PER_INCH, size_mm[1] / MM_PER_INCH) as figure:
+        draw(figure.add_subplot())
+        return Picture(png(figure), caption, size_mm[0])
+
+
 @dataclass(frozen=True)
 class Report:
     """A study, and how it is to be told."""
@@ -61,10 +70,4 @@ class Report:
         return f"{degrees:g}°" + (f" {self.words(f'compass_{point}')}" if point else "")
 
     def picture(self, caption: str, size_mm: tuple[float, float], draw: Callable[["Axes"], object]) -> list[Picture]:
-        if not self.with_pictures:
-            return []
-        from service.figures.canvas import drawing, png
-
-        with drawing(size_mm[0] / MM_PER_INCH, size_mm[1] / MM_PER_INCH) as figure:
-            draw(figure.add_subplot())
-            return [Picture(png(figure), caption, size_mm[0])]
+        return [picture(caption, size_mm, draw)] if self.with_pictures else []

@@ -1,0 +1,127 @@
+"""One book for a whole scheme: its plan, its buildings, and the neighbours that it affects."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from importlib.metadata import version
+from typing import get_args
+
+from geodata.files.text import first_few
+from pipelines.messages import texts
+from pipelines.models.result import Severity
+from pipelines.models.scheme import Affected, SchemeEffects
+from pipelines.portfolio.job import Finished
+from pipelines.thresholds import THRESHOLDS
+from service.documents.model import MISSING, Block, Cell, Document, Number, Paragraph, Section, Symbols, Table
+from service.figures.scheme import Coloured, draw_scheme
+from service.language import Words
+from service.report.closing import source_table, threshold_table
+from service.report.parts import picture
+from service.wording import affected_changes, affected_name
+
+LISTED_AFFECTED = 60
+LISTED_NAMES = 12
+# Each column that a plan is coloured by, with its label and the least span of its colours.
+PLANS = {"interference_across_wind": ("field_across_wind", 0.2), "peak_pressure_kpa": ("peak_pressure_kpa", 0.5)}
+RESULTS = ("w0_kpa", "eta_top", "interference_along_wind", "interference_across_wind", "peak_pressure_kpa")
+
+
+def _labels(words: Words, *keys: str) -> list[str]:
+    return [Symbols(words(key)) for key in keys]
+
+
+def _plan_blocks(assessed: Sequence[Finished], effects: SchemeEffects, words: Words, column: str) -> list[Block]:
+    """The plan, coloured by one of `PLANS`."""
+    key, least_span = PLANS[column]
+    planned = [Coloured(one.id, effects.planned[one.source_row].outline, one.values[column]) for one in assessed]
+    draw = partial(draw_scheme, effects=effects, planned=planned, quantity=words(key), least_span=least_span)
+    return [picture(words("scheme_caption", quantity=words(key)), (150, 128), partial(draw, words=words))]
+
+
+def _summary_blocks(rows: Sequence[Finished], effects: SchemeEffects, words: Words) -> Iterator[Block]:
+    assessed = [one for one in rows if one.values["status"] == "ok"]
+    first, failed = assessed[0].values, len(rows) - len(assessed)
+    count = str(len(effects.affected)) if effects.status == "assessed" else words("not_assessed")
+    about = {
+        "site": "  ".join(filter(None, (first["place"], f"{first['lon_wgs84']:.4f}, {first['lat_wgs84']:.4f}"))),
+        "planned_buildings": str(len(assessed)),
+        "pulled_down": str(len(effects.pulled_down)),
+        "affected_buildings": count,
+        "standards": words("edition_GB55001-2021"),
+        "program": f"windsite {version('windsite')}",
+    }
+    yield Table((), [(words(key), value) for key, value in about.items()], (1, 2))
+    if failed:
+        yield Paragraph(words("scheme_failed", count=failed), "alert")
+    yield from (Paragraph(text, "alert") for text, severity in _warnings(rows, effects, words) if severity == "high")
+    yield from _plan_blocks(assessed, effects, words, "interference_across_wind")
+
+
+def _building_blocks(rows: Sequence[Finished], effects: SchemeEffects, words: Words) -> Iterator[Block]:
+    assessed = [one for one in rows if one.values["status"] == "ok"]
+    table: list[list[Cell]] = [
+        [
+            one.id,
+            Number(effects.planned[one.source_row].height_m, 1),
+            one.values["roughness"],
+            *(words("not_assessed") if one.values[name] is None else Number(one.values[name]) for name in RESULTS),
+            words("yes") if one.values["needs_wind_tunnel"] else MISSING,
+        ]
+        for one in assessed
+    ]
+    keys = "building", "height_m", "roughness", "w0_short", "eta_top_short", "along_short", "across_short", "peak_short"
+    yield Table(_labels(words, *keys, "wind_tunnel"), table, (1.6, 1, 1.2, 1, 1.2, 1, 1, 1, 1))
+    yield Paragraph(Symbols(words("scheme_buildings_key")), "note")
+    yield from (Paragraph(f"{one.id}: {one.values['error']}", "alert") for one in rows if one.values["error"])
+    yield from _plan_blocks(assessed, effects, words, "peak_pressure_kpa")
+
+
+def _affected_row(number: int, one: Affected) -> list[Cell]:
+    sizes = Number(one.height_m, 0), Number(one.gap_m, 0), Number(one.directions_raised, 0)
+    return [f"{number}  {affected_name(one)}", *sizes, *affected_changes(one)]
+
+
+def _affected_blocks(effects: SchemeEffects, words: Words) -> Iterator[Block]:
+    yield from (Paragraph(words.of(one), "alert") for one in effects.warnings)
+    if effects.affected:
+        rows = [_affected_row(*pair) for pair in enumerate(effects.affected[:LISTED_AFFECTED], 1)]
+        keys = "building", "height_m", "gap_m", "winds_raised", "along_short", "across_short", "wall_sa", "roof_height"
+        yield Table(_labels(words, *keys), rows, (2.7, 0.9, 0.8, 0.9, 1.5, 1.5, 1.5, 1.2))
+        yield Paragraph(words("affected_key", listed=len(rows), count=len(effects.affected)), "note")
+    elif effects.status == "assessed":
+        yield Paragraph(words("none_affected"))
+
+
+def _warnings(rows: Sequence[Finished], effects: SchemeEffects, words: Words) -> list[tuple[str, str]]:
+    """Each text once, with the buildings that it is for unless that is all of them; and its severity."""
+    assessed, names = [one for one in rows if one.detail], defaultdict[tuple[str, str], list[str]](list)
+    for one in assessed:
+        for code, *said in json.loads(one.detail or "")["warnings"]:
+            names[said[words.chinese], texts().get(code, {}).get("severity", "medium")].append(one.id)
+    found = [
+        (text if len(ids) == len(assessed) else f"{first_few(ids, LISTED_NAMES)}: {text}", severity)
+        for (text, severity), ids in names.items()
+    ]
+    found += [(words.of(one), one.severity) for one in effects.warnings]
+    return sorted(found, key=lambda pair: get_args(Severity).index(pair[1]))
+
+
+def scheme_book(rows: Sequence[Finished], effects: SchemeEffects, words: Words) -> Document:
+    """`rows` are the scheme's, each with its tables as its detail."""
+    words = words.of_files("terms", "report")
+    warnings = _warnings(rows, effects, words)
+    parts: dict[str, Iterable[Block]] = {
+        "summary": _summary_blocks(rows, effects, words),
+        "planned_buildings": _building_blocks(rows, effects, words),
+        "affected_buildings": _affected_blocks(effects, words),
+        "gaps": [Paragraph(text, "alert" if severity == "high" else "item") for text, severity in warnings],
+        "thresholds": [threshold_table(THRESHOLDS.model_dump(), words)],
+        "sources": [source_table(effects.sources, words)],
+    }
+    sections = [
+        Section(Symbols(f"{number}  {words(key)}"), list(blocks))
+        for number, (key, blocks) in enumerate(parts.items(), 1)
+    ]
+    title = words("title_scheme")
+    return Document(title, f"{title} · windsite {version('windsite')}", words.chinese, sections)
