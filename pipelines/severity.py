@@ -118,6 +118,7 @@ JUDGES: dict[str, Callable[[Findings], Verdict]] = {
     "dem_machine_learnt": _if_from_a_dem(_dem_in_doubt),
     "gap_eta": _gap,
     "interference_not_assessed": _unseen_neighbours,
+    "interference_planned_only": _unseen_neighbours,
     "interference_taken_as_one": _unseen_neighbours,
 }
 

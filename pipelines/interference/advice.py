@@ -97,5 +97,5 @@ def interference_warnings(
         yield message("interference_taller_neighbour", building=named(found.much_taller))
     if found.affected_count:
         # A building that stands already changes nothing for its neighbours.
-        stands = plan.summary.basis == "mapped" and not plan.warnings
+        stands = plan.summary.basis == "mapped" and not plan.warnings and context.standing is context.catalog
         yield judged(message("neighbours_affected", count=found.affected_count), "info" if stands else "medium")

@@ -121,7 +121,7 @@ def find_plan(context: Context) -> Plan:
         elif mapped_height_m and abs(mapped_height_m / request.height_m - 1) > NOTICED_HEIGHT_CHANGE:
             warnings.append(message("plan_height_differs", mapped=mapped_height_m, height=request.height_m))
 
-    warnings += _planned_replaced(context, layers, replaced)
+    context.warnings.extend(_planned_replaced(context, layers, replaced))
     hull_m = shapely.get_coordinates(shapely.convex_hull(shape_m))
     outline_m = shapely.get_coordinates(shape_m.exterior) if shape_m.geom_type == "Polygon" else hull_m
     sides = least_rectangle_sides(shape_m)[0].tolist()

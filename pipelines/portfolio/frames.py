@@ -4,18 +4,23 @@ import os
 import warnings
 from collections.abc import Mapping
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from geodata.errors import InputError
 from pipelines.assessment import chosen_data
+from pipelines.portfolio.files import Source, open_source
 from pipelines.portfolio.job import Job
 from pipelines.portfolio.outcomes import RESULT_COLUMNS
 from pipelines.portfolio.run import make_task, run_job
-from pipelines.portfolio.sheets.columns import read_header
+from pipelines.portfolio.sheets.cells import at
+from pipelines.portfolio.sheets.columns import Layout, read_header
 from pipelines.portfolio.sheets.features import frame_table
 from pipelines.portfolio.sheets.reading import reading_of, sampled
+from pipelines.portfolio.sheets.rows import Table
 from pipelines.portfolio.sheets.tables import INPUT_PREFIX, kept_columns
+from pipelines.scheme.effects import scheme_effects
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,8 +30,34 @@ Sites = TypeVar("Sites", bound="pd.DataFrame")
 _DTYPES: dict[type, str] = {str: "object", float: "float64", int: "Int64", bool: "boolean"}
 
 
+def _read_frame(sites: object, source: Source) -> tuple[Table, Layout]:
+    import pandas as pd
+
+    if not isinstance(sites, pd.DataFrame):
+        raise InputError(
+            "bad_value", "sites", "Give a DataFrame or a GeoDataFrame.", "应为 DataFrame 或 GeoDataFrame。"
+        )
+    if source.layer:
+        raise InputError("unused_flag", "layer", "Only a file has layers.", "只有文件才有图层。")
+    table = frame_table(source.path, sites, source.crs)
+    if source.scheme:
+        from pipelines.scheme.rows import as_scheme
+
+        return as_scheme(table, source.columns, source.crs, source.height_m)
+    layout = read_header(table.header, source.columns, source.crs, source.height_m, table.has_geometry)
+    return sampled(table, layout), layout
+
+
+def _read_masterplan(source: Source) -> tuple["pd.DataFrame", Table, Layout]:
+    import pandas as pd
+
+    with open_source(source) as (table, layout):
+        cells = [[at(row.cells, index) for index in range(len(table.header))] for row in table.rows]
+    return pd.DataFrame(cells, columns=table.header), table, layout
+
+
 def batch(
-    sites: Sites,
+    sites: Sites | str | os.PathLike[str],
     *,
     data: str | os.PathLike[str] | None = None,
     crs: str | int | None = None,
@@ -35,37 +66,45 @@ def batch(
     columns: Mapping[str, str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    scheme: bool = False,
+    layer: str | None = None,
 ) -> Sites:
     """Assess every row of a DataFrame or GeoDataFrame, and return a copy with the result columns added.
 
     A bad row gets `status` "error" and its cause. The arguments are the flags of `windsite batch`
     (docs/portfolios.md). Raises `InputError` only for what concerns the whole table. `attrs` of the result has the
     `columns` that were read and the `unused_columns`; one that looks like a field draws a `UserWarning`.
+
+    With `scheme` the buildings stand together (docs/schemes.md), and `sites` may be the path of a masterplan.
+    `attrs["affected"]` then lists the existing buildings that they affect, or is None if that was not assessed.
     """
     import pandas as pd
 
-    if not isinstance(sites, pd.DataFrame):
-        raise InputError(
-            "bad_value", "sites", "Give a DataFrame or a GeoDataFrame.", "应为 DataFrame 或 GeoDataFrame。"
-        )
-    crs_name, given = None if crs is None else str(crs), columns or {}
-    table, task = frame_table(Path("sites"), sites, crs_name), make_task(chosen_data(data), directions, "none")
-    layout = read_header(table.header, given, crs_name, height_m, table.has_geometry)
-    table = sampled(table, layout)
-    reading = reading_of(table, layout, given)
+    source = Source(Path("sites"), None if crs is None else str(crs), height_m, layer, columns or {}, scheme=scheme)
+    frame: Any = sites
+    if scheme and isinstance(sites, str | os.PathLike):
+        frame, table, layout = _read_masterplan(replace(source, path=Path(sites)))
+    else:
+        table, layout = _read_frame(sites, source)
+    task, reading = make_task(chosen_data(data), directions, "none"), reading_of(table, layout, source.columns)
     for note in reading.warnings:
         warnings.warn(note.message, stacklevel=2)
     with closing(Job(None, "")) as job:
         job.load(table, layout)
         run_job(job, task, workers, scheduler)
         job.finish()
+        effects = scheme_effects(job, task) if scheme else None
         results = pd.DataFrame([one.values for one in job.results()], columns=list(RESULT_COLUMNS))
 
-    kept = kept_columns(list(map(str, sites.columns)))
+    kept = kept_columns(list(map(str, frame.columns)))
     clashes = {name: INPUT_PREFIX + name for name in RESULT_COLUMNS}
     typed = results.astype({name: _DTYPES[kind] for name, kind in RESULT_COLUMNS.items()})
     joined: Sites = (
-        sites.iloc[:, list(kept)].rename(columns=clashes).assign(**{name: typed[name].array for name in RESULT_COLUMNS})
+        frame.iloc[:, list(kept)].rename(columns=clashes).assign(**{name: typed[name].array for name in RESULT_COLUMNS})
     )
-    joined.attrs = {**sites.attrs, "columns": reading.columns, "unused_columns": reading.unused_columns}
+    joined.attrs = {**frame.attrs, "columns": reading.columns, "unused_columns": reading.unused_columns}
+    if effects:
+        for warning in effects.warnings:
+            warnings.warn(warning.message, stacklevel=2)
+        joined.attrs["affected"] = effects.rows() if effects.status == "assessed" or effects.affected else None
     return joined

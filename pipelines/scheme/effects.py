@@ -28,7 +28,9 @@ from pipelines.portfolio.outcomes import Task
 from pipelines.scheme.surroundings import Changes, changes_of, own_outline
 from pipelines.site import Context, locate
 from pipelines.thresholds import THRESHOLDS
+from pipelines.topography.terrain import read_terrain
 from windcodes.editions import CURRENT
+from windcodes.envelope.interference import FACING_WALL_REACH_B, tower_reach_m
 from windcodes.gb50009.exposure import HALF_CIRCLE_RADIUS_M, profile
 from windcodes.gb55001.site import fetch_m
 
@@ -45,7 +47,7 @@ class _Loading(NamedTuple):
 
 
 def _loading(context: Context, standing: Catalog) -> _Loading:
-    context = replace(context, standing=standing, warnings=[], layers_used=[])
+    context = replace(context, standing=standing, warnings=[], layers_used=list(context.layers_used))
     # The category bears only on the advice to test.
     found, directions = assess_interference(context, find_plan(context), "A")
     walls = [one.facing_wall_factors[0] for one in found.neighbours if one.facing_wall_factors]
@@ -56,6 +58,8 @@ def _loading(context: Context, standing: Catalog) -> _Loading:
 
 def _before_and_after(context: Context, standing: Altered, planned_alone: Catalog) -> tuple[_Loading, _Loading] | None:
     """None if the scheme does the building no harm."""
+    # It chooses the DEMs by which the tops of the neighbours are judged.
+    read_terrain(context)
     own = _loading(context, planned_alone)
     # Another wall or another part of the roof may be loaded, though the worst of them stays the same.
     is_close = own.wall >= THRESHOLDS.affecting_wall_factor or own.roof_m > round(context.request.height_m, 1)
@@ -94,12 +98,16 @@ def _affected(scheme: Surroundings, changes: Changes, frame: Frame, directions: 
     """The buildings that are affected, and how many near the scheme could not be tested."""
     standing = changes.standing
     existing = _existing(standing, _around(frame, changes.outlines, HALF_CIRCLE_RADIUS_M))
-    tree = shapely.STRtree(frame.project(changes.outlines))
+    outlines_m = frame.project(changes.outlines)
+    tree = shapely.STRtree(outlines_m)
     (_, nearest), gaps_m = tree.query_nearest(frame.project(existing.plan), return_distance=True, all_matches=False)
-    is_overtowered = gaps_m <= 2 * max(one.height_m for one in scheme.add)
+    # From lower ground a tower counts for up to twice its height. Parts that are one building are wider than each.
+    widest_m = 2 * shapely.minimum_bounding_radius(shapely.get_parts(shapely.union_all(outlines_m).buffer(1))).max()
+    is_overtowered = gaps_m <= 2 * tower_reach_m(2 * max(one.height_m for one in scheme.add), widest_m)
+    reach_b = np.where(existing.height_m >= THRESHOLDS.tall_building_m, CHART_REACH_B, FACING_WALL_REACH_B)
     known = ~np.isnan(existing.height_m)
     # No plan spans more than the diagonal of a square on its longer side.
-    in_reach = is_overtowered | (gaps_m <= CHART_REACH_B * math.sqrt(2) * existing.width_m)
+    in_reach = is_overtowered | (gaps_m <= reach_b * math.sqrt(2) * existing.width_m)
     planned_alone, found = Altered(EMPTY, standing.planned, None), []
     untested = int(np.count_nonzero(is_overtowered & ~known))
     for row in np.flatnonzero(in_reach & known).tolist():

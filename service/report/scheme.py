@@ -8,7 +8,6 @@ from importlib.metadata import version
 from typing import get_args
 
 from geodata.files.text import first_few
-from pipelines.messages import texts
 from pipelines.models.result import Severity
 from pipelines.models.scheme import Affected, SchemeEffects
 from pipelines.portfolio.job import Finished
@@ -97,8 +96,8 @@ def _warnings(rows: Sequence[Finished], effects: SchemeEffects, words: Words) ->
     """Each text once, with the buildings that it is for unless that is all of them; and its severity."""
     assessed, names = [one for one in rows if one.detail], defaultdict[tuple[str, str], list[str]](list)
     for one in assessed:
-        for code, *said in json.loads(one.detail or "")["warnings"]:
-            names[said[words.chinese], texts().get(code, {}).get("severity", "medium")].append(one.id)
+        for _, english, chinese, severity in json.loads(one.detail or "")["warnings"]:
+            names[chinese if words.chinese else english, severity].append(one.id)
     found = [
         (text if len(ids) == len(assessed) else f"{first_few(ids, LISTED_NAMES)}: {text}", severity)
         for (text, severity), ids in names.items()
