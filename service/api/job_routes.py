@@ -50,7 +50,8 @@ async def finished_folder(service: Service, owner: str, job_id: str, kind: Kind 
     return service.store.folder / state.id
 
 
-async def _receive(request: Request, path: Path, largest_bytes: int) -> None:
+async def receive(request: Request, path: Path, largest_bytes: int) -> None:
+    """Write the body to a file."""
     if request.headers.get("content-type", "").startswith("multipart/"):
         raise InputError(
             "form_upload",
@@ -74,7 +75,7 @@ async def submit_job(request: Request, response: Response, service: Shared, owne
     job_id = (await run_in_threadpool(store.new_folder)).name
     try:
         source = store.source(job_id, submission)
-        await _receive(request, source.path, settings.max_upload_bytes)
+        await receive(request, source.path, settings.max_upload_bytes)
         read = await service.file_worker.run(inspect_upload, source, settings.max_rows, settings.max_upload_bytes)
         state = await run_in_threadpool(store.add, job_id, owner, submission, read, limits)
     finally:

@@ -2,6 +2,7 @@
 
 from importlib.util import find_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from fastapi import APIRouter, Depends, FastAPI, Request, Response
@@ -11,17 +12,19 @@ from pydantic import Field
 from starlette.exceptions import HTTPException
 
 from pipelines.explain.overview import OverviewRequest, overview
-from pipelines.models.request import Number, RequestModel
+from pipelines.models.request import Number, RequestModel, Surroundings
+from pipelines.portfolio.files import Source
 from pipelines.pressure.contour_map import ISOLINES_FILE
 from service.api import change_routes
 from service.api.context import MayChange, Owner, Shared, owner
 from service.api.inputs import InLanguage, read_body, read_query
-from service.api.job_routes import finished_folder
+from service.api.job_routes import finished_folder, receive
 from service.changes import work
 from service.figures import basemap
-from service.jobs.files import map_points, row_request
+from service.jobs.files import inspect_upload, map_points, row_request
+from service.jobs.models import Format, Text
 from service.language import labels
-from service.map import area, lookups
+from service.map import area, lookups, schemes
 from service.map.outside import base_maps
 
 PAGE = Path(__file__).parents[1] / "map" / "page"
@@ -50,6 +53,12 @@ class _Box(RequestModel):
 
 class _Row(RequestModel):
     row: int = Field(ge=0, le=LARGEST_ROW)
+
+
+class _Masterplan(RequestModel):
+    format: Format
+    crs: Text | None = None
+    layer: Text | None = None
 
 
 class _Files(StaticFiles):
@@ -145,6 +154,21 @@ async def _overview(request: Request, service: Shared) -> Response:
 @_keyed.post("/area")
 async def _area(request: Request, service: Shared) -> Response:
     return await service.answer(area.tile_values, await read_body(request, area.TileRequest))
+
+
+@_keyed.post("/surroundings")
+async def _surroundings(request: Request, service: Shared) -> Response:
+    return await service.answer(schemes.drawn, await read_body(request, Surroundings))
+
+
+@_keyed.post("/masterplan")
+async def _masterplan(request: Request, service: Shared) -> dict[str, Any]:
+    how, settings = read_query(request, _Masterplan), service.settings
+    with TemporaryDirectory() as scratch:
+        source = Source(Path(scratch, f"masterplan.{how.format}"), how.crs, layer=how.layer, scheme=True)
+        await receive(request, source.path, settings.max_upload_bytes)
+        _, reading = await service.file_worker.run(inspect_upload, source, settings.max_rows, settings.max_upload_bytes)
+        return {"add": await service.file_worker.run(schemes.planned_in, source), "warnings": reading.warnings}
 
 
 @_keyed.get("/jobs/{job_id}/points")

@@ -82,7 +82,7 @@ def test_with_no_layer_the_planned_stand_alone_and_the_city_stays_a_city():
 
 
 def test_a_surface_model_is_cleared_of_the_buildings_that_it_saw(region):
-    region.dem(lambda east, north: 20 + 22 * np.exp(-(east**2 + north**2) / 90**2), surface=True, cell_m=30)
+    region.dem(lambda east, north: 20 + 40 * np.exp(-(east**2 + north**2) / 150**2), surface=True, cell_m=30)
     add = [planned(block(east, north, 60), 100) for east in (-80, 80) for north in (-80, 80)]
     bare, built = region.assess(), region.assess(surroundings={"add": add})
     assert bare.design.eta_10m > 1

@@ -137,6 +137,10 @@ def open_table(
             yield kml_table(path, layer, crs)
         elif form == "features":
             yield feature_table(path, layer, crs, stack)
+        elif path.suffix.lower() == ".dxf":
+            raise InputError(
+                "unknown_format", "sites", "A drawing is read only with --scheme.", "图纸仅在使用 --scheme 时可读取。"
+            )
         else:
             known = " ".join((*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, *FEATURE_SUFFIXES, *KML_SUFFIXES, ".zip"))
             raise InputError(

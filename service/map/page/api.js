@@ -49,8 +49,10 @@ export const get = async (path, query) => (await call(query ? `${path}?${new URL
 
 export const post = async (path, body) => (await call(path, { method: "POST", body: JSON.stringify(body) })).json();
 
-export async function download(path, name, options) {
-  const url = URL.createObjectURL(await (await call(path, options)).blob());
+export const download = async (path, name, options) => saveFile(await (await call(path, options)).blob(), name);
+
+export function saveFile(blob, name) {
+  const url = URL.createObjectURL(blob);
   Object.assign(document.createElement("a"), { href: url, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(url), 60_000);
 }

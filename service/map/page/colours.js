@@ -6,6 +6,7 @@ export const INK = "#1d2b3a";
 export const CREST = "#7b3294";
 export const SITE = "#e0245e";
 export const NEIGHBOUR = "#f07f13";
+export const PLANNED = "#0a8f9c";
 export const COVERAGE = { dem: "#8a6d3b", buildings: "#5b3fa8", landcover: "#35874b" };
 export const RAMP = ["#3b8fd4", "#4fb39a", "#e8c53a", "#ee8433", "#b52a3c"];
 

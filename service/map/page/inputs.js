@@ -4,11 +4,13 @@ import { get, handler, Problem, showProblem } from "./api.js";
 import { SITE } from "./colours.js";
 import { byId, fill, html, showValue } from "./dom.js";
 import { held, map } from "./ground.js";
+import { addPlanned, strikeOut } from "./scheme.js";
 import { moveSite, state, update } from "./state.js";
 import { isChinese, t } from "./words.js";
 
 const SYSTEMS = ["wgs84", "cgcs2000", "gcj02", "bd09"];
 const NUMBER_INPUTS = { height: "height_m", period_s: "period_s", damping: "damping", return_period_years: "return_period_years" };
+const TOOLS = ["pick", "draw", "put_up", "strike"];
 const PLACE_ZOOM = 12;
 const TOOL_ZOOM = 17;
 const SAME_SITE_M = 200;
@@ -20,18 +22,19 @@ let assessed;
 let turn = 0;
 
 const rounded = (degrees) => Number(degrees.toFixed(6));
+const isDrawing = () => tool === "draw" || tool === "put_up";
 
 function setTool(name) {
   [tool, corners] = [name, []];
   sketch.clearLayers();
-  for (const id of ["pick", "draw"]) byId(id).ariaPressed = String(id === tool);
+  for (const id of TOOLS) byId(id).ariaPressed = String(id === tool);
   byId("map").classList.toggle("with-tool", Boolean(tool));
   byId("prompt").hidden = !tool;
   if (!tool) return;
   fill(
     byId("prompt"),
     t(`${tool}_help`),
-    tool === "draw" && html("button", { id: "finish", class: "primary", disabled: true, onclick: () => setFootprint(corners) }, t("finish")),
+    isDrawing() && html("button", { id: "finish", class: "primary", disabled: true, onclick: handler(finish) }, t("finish")),
     html("button", { onclick: () => setTool(null) }, t("cancel")),
   );
   if (assessed && map.getZoom() < TOOL_ZOOM) map.setView(assessed, TOOL_ZOOM, { animate: false });
@@ -44,9 +47,16 @@ function setFootprint(footprint, changes = {}) {
   moveSite({ lon: rounded(lng), lat: rounded(lat), building: { footprint }, overrides, ...changes });
 }
 
+function finish() {
+  if (tool === "draw") return setFootprint(corners);
+  const footprint = corners;
+  setTool(null);
+  return addPlanned(footprint);
+}
+
 async function click({ latlng }) {
   const [lon, lat] = [rounded(latlng.lng), rounded(latlng.lat)];
-  if (tool === "draw") {
+  if (isDrawing()) {
     corners.push([lon, lat]);
     sketch.clearLayers().addLayer(L.polygon(corners.map(([east, north]) => [north, east]), { color: SITE, interactive: false }));
     for (const [east, north] of corners) sketch.addLayer(L.circleMarker([north, east], { radius: 3, color: SITE, interactive: false }));
@@ -55,6 +65,9 @@ async function click({ latlng }) {
     const found = await get("map/building", { lon, lat });
     if (!found) throw new Problem(t("no_building"));
     setFootprint(found.footprint, { height_m: found.height_m ?? state.height_m });
+  } else if (tool === "strike") {
+    await strikeOut({ lon, lat });
+    setTool(null);
   } else if (state.tab !== "portfolio") {
     turn++;
     byId("query").value = "";
@@ -115,7 +128,7 @@ export function startInputs() {
       update({ [name]: target.value === "" ? undefined : target.valueAsNumber });
     };
   }
-  for (const name of ["pick", "draw"]) byId(name).onclick = () => setTool(tool === name ? null : name);
+  for (const name of TOOLS) byId(name).onclick = () => setTool(tool === name ? null : name);
   byId("size").onclick = () => (byId("rectangle").hidden = !byId("rectangle").hidden);
   byId("clear-plan").onclick = () => {
     byId("rectangle").hidden = true;

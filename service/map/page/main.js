@@ -16,6 +16,7 @@ import { showPictures } from "./pictures.js";
 import { showPortfolio, startPortfolio } from "./portfolio.js";
 import { showReport, startReport } from "./report.js";
 import { drawSite, VIEWS, zoomTo } from "./rose.js";
+import { showScheme, startScheme } from "./scheme.js";
 import { sectionsRequest, showSections, startSections } from "./sections.js";
 import { onChange, state, update } from "./state.js";
 import { isChinese, language, setLabels, t, translatePage } from "./words.js";
@@ -27,8 +28,8 @@ let turn = 0;
 
 function request() {
   if (state.lon === undefined && state.lat === undefined) return null;
-  const { lon, lat, height_m, crs, directions, building, return_period_years, period_s, damping } = state;
-  const site = { lon, lat, height_m, crs, directions, building, return_period_years, overrides: overridesRequest() };
+  const { lon, lat, height_m, crs, directions, building, surroundings, return_period_years, period_s, damping } = state;
+  const site = { lon, lat, height_m, crs, directions, building, surroundings, return_period_years, overrides: overridesRequest() };
   return { site, structure: { period_s, damping, sections: sectionsRequest() } };
 }
 
@@ -73,6 +74,7 @@ function draw() {
   fill(byId("welcome"), !asked && welcome());
   showProblem(onSite ? problem : null);
   showInputs(answer);
+  showScheme(answer);
   showSections(answer);
   showPanel(answer, index);
   showOffer(answer);
@@ -147,6 +149,7 @@ try {
   startMap(config, settings, datasets);
   startInputs();
   startArea();
+  startScheme();
   startSections();
   startOverrides();
   startPortfolio(settings);

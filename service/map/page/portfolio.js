@@ -11,9 +11,10 @@ import { language, number, t, told } from "./words.js";
 const FORMATS = {
   csv: "csv", tsv: "csv", txt: "csv", xlsx: "xlsx", xlsm: "xlsx", xls: "xls", et: "xls", ods: "ods",
   kml: "kml", ovkml: "kml", kmz: "kmz", ovkmz: "kmz", zip: "zip",
-  geojson: "geojson", json: "geojson", gpkg: "gpkg", parquet: "parquet", geoparquet: "parquet",
+  geojson: "geojson", json: "geojson", gpkg: "gpkg", parquet: "parquet", geoparquet: "parquet", dxf: "dxf",
 };
 const DOWNLOADS = ["xlsx", "csv", "gpkg"];
+const SCHEME_DOWNLOADS = ["xlsx", "gpkg", "docx", "html"];
 const POLL_MS = 700;
 const LISTED = 10;
 
@@ -22,12 +23,17 @@ let shown = {};
 
 const unfinished = (job) => ["queued", "running"].includes(job.status);
 
-async function upload({ target: form }) {
-  const [file] = byId("file").files;
+/** The format that a file is sent as, if it can be. */
+export function formatOf(file) {
   const format = FORMATS[file.name.split(".").pop().toLowerCase()];
   if (!format) throw new Problem(t("bad_format"));
   if (file.size > largestBytes) throw new Problem(t("too_large", { megabytes: largestBytes / 1e6 }));
-  const query = new URLSearchParams({ format, name: file.name.slice(0, 200) });
+  return format;
+}
+
+async function upload({ target: form }) {
+  const [file] = byId("file").files;
+  const query = new URLSearchParams({ format: formatOf(file), name: file.name.slice(0, 200) });
   for (const [name, text] of new FormData(form)) {
     for (const value of name === "column" ? text.split(/[;；]/) : [text]) if (value.trim()) query.append(name, value.trim());
   }
@@ -39,7 +45,7 @@ async function upload({ target: form }) {
 
 async function openSite(job, site) {
   const { overrides, ...request } = await get(`map/jobs/${job.id}/request`, { row: site.row });
-  const cleared = { building: undefined, return_period_years: undefined, period_s: undefined, damping: undefined };
+  const cleared = { building: undefined, surroundings: undefined, return_period_years: undefined, period_s: undefined, damping: undefined };
   moveSite({ ...cleared, ...request, overrides: overrides && fromRequest(overrides) });
 }
 
@@ -102,7 +108,7 @@ function card(job) {
     job.error && html("p", { class: "alert" }, told(job.error)),
     job.summary && html("p", { class: job.summary.errors || job.summary.needing_data ? "alert" : "note" }, t("job_summary", job.summary)),
     html("div", { class: "row tools" },
-      job.summary && DOWNLOADS.map((format) => html("button", { class: `save-${format}`, onclick: handler(save(format)) }, `↓ ${format}`)),
+      job.summary && (job.scheme ? SCHEME_DOWNLOADS : DOWNLOADS).map((format) => html("button", { class: `save-${format}`, onclick: handler(save(format)) }, `↓ ${format}`)),
       job.summary && job.id !== state.job && act("show", () => update({ job: job.id })),
       unfinished(job) && act("cancel", change("/cancel", "POST")),
       act("delete", () => confirm(t("confirm_delete")) && change("", "DELETE")()),

@@ -2,7 +2,7 @@
 
 const NUMBERS = ["lon", "lat", "height_m", "directions", "return_period_years", "period_s", "damping", "wind"];
 const TEXTS = ["crs", "lang", "tab", "job", "area", "project"];
-const STRUCTURES = ["building", "overrides", "sections"];
+const STRUCTURES = ["building", "surroundings", "overrides", "sections"];
 const DEFAULT_HEIGHT_M = 60;
 
 export const state = {};
@@ -34,10 +34,11 @@ export function update(changes, { step = true } = {}) {
   listener();
 }
 
-/** A footprint and overrides belong to their site, and do not move with it. */
+/** A footprint and overrides belong to their site, and do not move with it. Surroundings stay where they are. */
 export function moveSite(changes) {
   const building = state.building?.footprint ? undefined : state.building;
-  update({ crs: undefined, overrides: undefined, wind: undefined, tab: undefined, building, ...changes });
+  const surroundings = state.surroundings && { crs: state.crs ?? "wgs84", ...state.surroundings };
+  update({ crs: undefined, overrides: undefined, wind: undefined, tab: undefined, building, surroundings, ...changes });
 }
 
 export function onChange(action) {

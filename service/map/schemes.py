@@ -1,0 +1,30 @@
+"""What the page asks of planned buildings. It edits them as WGS 84 footprints."""
+
+from typing import Any
+
+from geodata.store.catalog import EMPTY, Catalog
+from pipelines.explain.evidence import outline_of
+from pipelines.models.parsing import parse
+from pipelines.models.request import Surroundings
+from pipelines.portfolio.files import Source, open_source
+from pipelines.scheme.surroundings import changes_of
+
+
+def drawn(surroundings: Surroundings, catalog: Catalog) -> dict[str, Any]:
+    """The same surroundings as WGS 84 footprints and points, and the outlines of the mapped buildings that go."""
+    changes = changes_of(surroundings, "wgs84", catalog)
+    return {
+        "add": [
+            {"footprint": outline_of(outline)[:-1], **one.model_dump(include={"height_m", "name"}, exclude_none=True)}
+            for one, outline in zip(surroundings.add, changes.outlines, strict=True)
+        ],
+        "remove": [{"lon": lon, "lat": lat} for lon, lat in changes.points.round(7).tolist()],
+        "pulled_down": [outline_of(plan) for plan in changes.pulled_down.plan],
+    }
+
+
+def planned_in(source: Source) -> Any:
+    """The `add` of a masterplan that has been found readable."""
+    with open_source(source) as (table, _):
+        values = next(row.read for row in table.rows if isinstance(row.read, dict))
+    return drawn(parse(Surroundings, values["surroundings"]), EMPTY)["add"]
