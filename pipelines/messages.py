@@ -21,7 +21,7 @@ GAP_CODES = (
     ),
     *("roughness_no_data", "eta_not_assessed", "eta_partly_assessed", "offshore_beyond_table", "eta_taken_as_one"),
     *("interference_not_assessed", "interference_taken_as_one", "across_wind_not_assessed", "torsion_not_assessed"),
-    *("interference_planned_only", "scheme_incomplete"),
+    *("interference_planned_only", "affected_not_assessed"),
     *("earlier_edition", "draft_standard", "w30_estimated", "too_few_winds"),
     *("part_not_assessed", "higher_modes_not_assessed", "depth_unknown", "comfort_not_assessed"),
     *("along_acceleration_not_assessed", "across_acceleration_not_assessed"),

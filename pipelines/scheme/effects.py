@@ -30,6 +30,7 @@ from pipelines.site import Context, locate
 from pipelines.thresholds import THRESHOLDS
 from pipelines.topography.terrain import read_terrain
 from windcodes.editions import CURRENT
+from windcodes.envelope.facade import TALL_M
 from windcodes.envelope.interference import FACING_WALL_REACH_B, tower_reach_m
 from windcodes.gb50009.exposure import HALF_CIRCLE_RADIUS_M, profile
 from windcodes.gb55001.site import fetch_m
@@ -63,12 +64,14 @@ def _before_and_after(context: Context, standing: Altered, planned_alone: Catalo
     own = _loading(context, planned_alone)
     # Another wall or another part of the roof may be loaded, though the worst of them stays the same.
     is_close = own.wall >= THRESHOLDS.affecting_wall_factor or own.roof_m > round(context.request.height_m, 1)
-    if not is_close and own.factors.max() == 1:
+    faces_it = own.wall > 1 and context.request.height_m >= TALL_M
+    if not (is_close or faces_it or own.factors.max() > 1):
         return None
     before, after = _loading(context, standing.stored), _loading(context, standing)
     # In a dense city the planned buildings may not be among the listed neighbours.
     after = after._replace(wall=max(after.wall, own.wall), roof_m=max(after.roof_m, own.roof_m))
-    return (before, after) if is_close or (after.factors > before.factors).any() else None
+    rises = (after.factors > before.factors).any() or (faces_it and after.wall > before.wall)
+    return (before, after) if is_close or rises else None
 
 
 def _around(frame: Frame, outlines: Geometries, margin_m: float) -> Bounds:

@@ -35,9 +35,9 @@ class Coloured(NamedTuple):
 
 
 def draw_scheme(
-    axes: Axes, effects: SchemeEffects, planned: Sequence[Coloured], quantity: str, least_span: float, words: Words
+    axes: Axes, effects: SchemeEffects, planned: Sequence[Coloured], quantity: str, span: Sequence[float], words: Words
 ) -> None:
-    """The planned buildings among the mapped ones. The colours span at least `least_span` of the `quantity`."""
+    """The planned buildings among the mapped ones. The colours cover their values of the `quantity`, and `span`."""
     corners = np.concatenate([one.outline for one in planned])
     frame = Frame.at(*((corners.min(axis=0) + corners.max(axis=0)) / 2).tolist())
 
@@ -57,7 +57,7 @@ def draw_scheme(
     # Towers are drawn after the podiums that carry them.
     planned = sorted(planned, key=lambda one: -shapely.Polygon(one.outline).area)
     values, outlines_m = [one.value for one in planned], in_metres(one.outline for one in planned)
-    scale = Normalize(min(values), max(*values, min(values) + least_span))
+    scale = Normalize(min(*values, *span), max(*values, *span))
     coloured = PolyCollection(outlines_m, array=values, norm=scale, cmap="YlOrRd", edgecolor=INK, lw=0.6, zorder=2)
     axes.figure.colorbar(axes.add_collection(coloured), ax=axes, label=quantity, shrink=0.7)
 

@@ -5,24 +5,28 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from importlib.metadata import version
-from typing import get_args
 
 from geodata.files.text import first_few
-from pipelines.models.result import Severity
+from pipelines.messages import Ranked, ranked
+from pipelines.models.result import Message, Severity
 from pipelines.models.scheme import Affected, SchemeEffects
 from pipelines.portfolio.job import Finished
 from pipelines.thresholds import THRESHOLDS
-from service.documents.model import MISSING, Block, Cell, Document, Number, Paragraph, Section, Symbols, Table
+from service.documents.model import MISSING, Block, Cell, Document, Number, Paragraph, Picture, Section, Symbols, Table
 from service.figures.scheme import Coloured, draw_scheme
 from service.language import Words
 from service.report.closing import source_table, threshold_table
 from service.report.parts import picture
 from service.wording import affected_changes, affected_name
+from windcodes.gb50009.interference import CLAUSE_LIMIT
 
 LISTED_AFFECTED = 60
 LISTED_NAMES = 12
-# Each column that a plan is coloured by, with its label and the least span of its colours.
-PLANS = {"interference_across_wind": ("field_across_wind", 0.2), "peak_pressure_kpa": ("peak_pressure_kpa", 0.5)}
+ALERTS_ON_FIRST_PAGE = 4
+LEAST_SPAN = 0.25
+"""Colours span at least this share of the lowest pressure, so that a slight difference looks slight."""
+# The scheme's own table takes the place of the first, and the advice itself that of the second.
+SUPERSEDED = ("neighbours_affected", "wind_tunnel_advised")
 RESULTS = ("w0_kpa", "eta_top", "interference_along_wind", "interference_across_wind", "peak_pressure_kpa")
 
 
@@ -30,15 +34,21 @@ def _labels(words: Words, *keys: str) -> list[str]:
     return [Symbols(words(key)) for key in keys]
 
 
-def _plan_blocks(assessed: Sequence[Finished], effects: SchemeEffects, words: Words, column: str) -> list[Block]:
-    """The plan, coloured by one of `PLANS`."""
-    key, least_span = PLANS[column]
+def _plan(assessed: Sequence[Finished], effects: SchemeEffects, words: Words, column: str) -> Picture:
+    """Coloured by the peak pressure, or by the interference across the wind."""
     planned = [Coloured(one.id, effects.planned[one.source_row].outline, one.values[column]) for one in assessed]
-    draw = partial(draw_scheme, effects=effects, planned=planned, quantity=words(key), least_span=least_span)
-    return [picture(words("scheme_caption", quantity=words(key)), (150, 128), partial(draw, words=words))]
+    lowest = min(one.value for one in planned)
+    key, span = {
+        "peak_pressure_kpa": ("peak_pressure_kpa", (lowest, lowest * (1 + LEAST_SPAN))),
+        "interference_across_wind": ("field_across_wind", (1.0, CLAUSE_LIMIT["across_wind"])),
+    }[column]
+    draw = partial(draw_scheme, effects=effects, planned=planned, quantity=words(key), span=span, words=words)
+    return picture(words("scheme_caption", quantity=words(key)), (150, 128), draw)
 
 
-def _summary_blocks(rows: Sequence[Finished], effects: SchemeEffects, words: Words) -> Iterator[Block]:
+def _summary_blocks(
+    rows: Sequence[Finished], effects: SchemeEffects, alerts: list[Message], words: Words
+) -> Iterator[Block]:
     assessed = [one for one in rows if one.values["status"] == "ok"]
     first, failed = assessed[0].values, len(rows) - len(assessed)
     count = str(len(effects.affected)) if effects.status == "assessed" else words("not_assessed")
@@ -53,8 +63,10 @@ def _summary_blocks(rows: Sequence[Finished], effects: SchemeEffects, words: Wor
     yield Table((), [(words(key), value) for key, value in about.items()], (1, 2))
     if failed:
         yield Paragraph(words("scheme_failed", count=failed), "alert")
-    yield from (Paragraph(text, "alert") for text, severity in _warnings(rows, effects, words) if severity == "high")
-    yield from _plan_blocks(assessed, effects, words, "interference_across_wind")
+    yield from (Paragraph(words.of(one), "alert") for one in alerts[:ALERTS_ON_FIRST_PAGE])
+    if alerts[ALERTS_ON_FIRST_PAGE:]:
+        yield Paragraph(words("scheme_more_alerts", count=len(alerts) - ALERTS_ON_FIRST_PAGE), "alert")
+    yield _plan(assessed, effects, words, "interference_across_wind")
 
 
 def _building_blocks(rows: Sequence[Finished], effects: SchemeEffects, words: Words) -> Iterator[Block]:
@@ -73,7 +85,7 @@ def _building_blocks(rows: Sequence[Finished], effects: SchemeEffects, words: Wo
     yield Table(_labels(words, *keys, "wind_tunnel"), table, (1.6, 1, 1.2, 1, 1.2, 1, 1, 1, 1))
     yield Paragraph(Symbols(words("scheme_buildings_key")), "note")
     yield from (Paragraph(f"{one.id}: {one.values['error']}", "alert") for one in rows if one.values["error"])
-    yield from _plan_blocks(assessed, effects, words, "peak_pressure_kpa")
+    yield _plan(assessed, effects, words, "peak_pressure_kpa")
 
 
 def _affected_row(number: int, one: Affected) -> list[Cell]:
@@ -92,29 +104,39 @@ def _affected_blocks(effects: SchemeEffects, words: Words) -> Iterator[Block]:
         yield Paragraph(words("none_affected"))
 
 
-def _warnings(rows: Sequence[Finished], effects: SchemeEffects, words: Words) -> list[tuple[str, str]]:
-    """Each text once, with the buildings that it is for unless that is all of them; and its severity."""
-    assessed, names = [one for one in rows if one.detail], defaultdict[tuple[str, str], list[str]](list)
+def _warnings(rows: Sequence[Finished], effects: SchemeEffects, words: Words) -> Ranked:
+    """Each kind once, with the buildings that it is for. High ones are all given, and of the rest an example."""
+    assessed = [one for one in rows if one.detail]
+    kinds: dict[tuple[str, Severity, str], list[tuple[str, str]]] = defaultdict(list)
     for one in assessed:
-        for _, english, chinese, severity in json.loads(one.detail or "")["warnings"]:
-            names[chinese if words.chinese else english, severity].append(one.id)
-    found = [
-        (text if len(ids) == len(assessed) else f"{first_few(ids, LISTED_NAMES)}: {text}", severity)
-        for (text, severity), ids in names.items()
-    ]
-    found += [(words.of(one), one.severity) for one in effects.warnings]
-    return sorted(found, key=lambda pair: get_args(Severity).index(pair[1]))
+        for code, english, chinese, severity in json.loads(one.detail or "")["warnings"]:
+            if code not in SUPERSEDED:
+                text = chinese if words.chinese else english
+                kinds[code, severity, text if severity == "high" else ""].append((one.id, text))
+    found = list(effects.warnings)
+    for (code, severity, _), said in kinds.items():
+        names, texts = list(dict(said)), list(dict.fromkeys(text for _, text in said))
+        listed = first_few(names, LISTED_NAMES)
+        if len(names) == len(assessed) and len(said) == len(texts) * len(names):
+            text = " ".join(texts)
+        elif len(texts) == 1 or len(names) == 1:
+            text = words("warning_for", names=listed, text=" ".join(texts))
+        else:
+            text = words("warning_example", names=listed, name=said[0][0], text=said[0][1])
+        found.append(Message(code=code, message=text, message_zh=text, severity=severity))
+    return ranked(found)
 
 
 def scheme_book(rows: Sequence[Finished], effects: SchemeEffects, words: Words) -> Document:
     """`rows` are the scheme's, each with its tables as its detail."""
     words = words.of_files("terms", "report")
     warnings = _warnings(rows, effects, words)
+    alerts, others = warnings.high + warnings.gaps, warnings.medium + warnings.info
     parts: dict[str, Iterable[Block]] = {
-        "summary": _summary_blocks(rows, effects, words),
+        "summary": _summary_blocks(rows, effects, alerts, words),
         "planned_buildings": _building_blocks(rows, effects, words),
         "affected_buildings": _affected_blocks(effects, words),
-        "gaps": [Paragraph(text, "alert" if severity == "high" else "item") for text, severity in warnings],
+        "gaps": [Paragraph(words.of(one), "alert" if one in alerts else "item") for one in alerts + others],
         "thresholds": [threshold_table(THRESHOLDS.model_dump(), words)],
         "sources": [source_table(effects.sources, words)],
     }

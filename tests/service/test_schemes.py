@@ -22,9 +22,9 @@ from tests.service.test_jobs import ended
 TOWN = [(block(east, north, 45), 27) for east in range(-900, 901, 90) for north in range(-1200, -590, 90)]
 OFFICE, SCHOOL = (
     (block(240, 25, 30), {"name": "=Office", "height": 90}),
-    (block(-10, 200, 40, 20), {"name": "School", "height": 12}),
+    (block(40, 200, 40, 20), {"name": "School", "height": 12}),
 )
-SHED, UNKNOWN = (block(0, 0, 26, 16), 6), (block(60, 200, 12), {})
+SHED, UNKNOWN = (block(0, 0, 26, 16), 6), (block(90, 190, 12), {})
 FACTORS = ["roughness", "eta_top", "interference_along_wind", "interference_across_wind", "peak_pressure_kpa"]
 
 
@@ -160,5 +160,6 @@ def test_a_job_gives_the_table_the_neighbours_and_the_book(api, mapped, drawing)
     assert book["summary"].max_row == 7
     assert ("=Office", "s") in [(cell.value, cell.data_type) for cell in book["affected"]["A"]]
     page = client.get(f"{job}/result?format=html&lang=zh").text
-    assert all(text in page for text in ("规划方案", "6#", "=Office", "1.00 → 1.20", "12 → 48", "surroundings.add"))
+    wanted = "规划方案", "6#", "=Office", "1.00 → 1.20", "12 → 48", "surroundings.add"
+    assert [text for text in wanted if text not in page] == []
     assert page.count("<img") == 2
