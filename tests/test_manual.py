@@ -33,6 +33,7 @@ def test_the_clause_map_names_real_functions():
     [
         *((f"{name}.md", windsite.loads) for name in ("loads", "envelope", "roofs", "editions")),
         ("reference.md", windsite.assess),
+        ("schemes.md", windsite.assess),
     ],
 )
 def test_the_requests_in_the_manual_run(page, call):
@@ -64,7 +65,16 @@ def readers_folder(tmp_path, monkeypatch, own_directory):
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", "README.zh.md", "docs/areas.md", "docs/data.md", "docs/portfolios.md", "docs/reports.md"]
+    "name",
+    [
+        "README.md",
+        "README.zh.md",
+        "docs/areas.md",
+        "docs/data.md",
+        "docs/portfolios.md",
+        "docs/reports.md",
+        "docs/schemes.md",
+    ],
 )
 @pytest.mark.usefixtures("readers_folder")
 def test_the_commands_in_the_manual_run(name):

@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -17,14 +17,20 @@ from geodata.store.catalog import open_catalog
 from pipelines import demo
 from pipelines.assessment import assess_request
 from pipelines.explain.evidence import gather_evidence
+from pipelines.portfolio.files import Source, load_sites
+from pipelines.portfolio.job import Job
+from pipelines.portfolio.run import make_task, run_job
 from pipelines.pressure.contour_map import isolines
+from pipelines.scheme.effects import scheme_effects
 from service.figures import site as figures
 from service.figures.canvas import drawing
+from service.figures.scheme import Coloured, draw_scheme
 from service.language import Language, Words
 from windcodes.gb50009.interference import chart_percents, charts
 from windcodes.gb50009.pressure import stations
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
+EXAMPLES = Path(__file__).parents[1] / "examples"
 FADE_MS = 1000
 AREA = (119.525, 33.613, 119.565, 33.634)
 
@@ -76,6 +82,19 @@ def _draw_area(data: Path) -> None:
     picture.quantize(128).save(IMAGES / "area.png", optimize=True)
 
 
+def _draw_scheme(data: Path, words: Words) -> None:
+    task = make_task(data, demo.REQUEST.directions, "none")
+    with closing(Job(None, "")) as job, _picture("scheme", 6.4, 5.4) as axes:
+        load_sites(job, Source(EXAMPLES / "scheme.csv", scheme=True))
+        run_job(job, task, 1, None)
+        job.finish()
+        effects, column = scheme_effects(job, task), "peak_pressure_kpa"
+        planned = [
+            Coloured(one.id, effects.planned[one.source_row].outline, one.values[column]) for one in job.results()
+        ]
+        draw_scheme(axes, effects, planned, words(column), (), words)
+
+
 def main() -> None:
     """Draw them all."""
     with _picture("basic-pressure", 8, 5.2) as axes:
@@ -86,6 +105,7 @@ def main() -> None:
         _draw_area(Path(scratch))
         catalog = open_catalog(scratch)
         result, words = assess_request(demo.REQUEST, catalog), Words(Language.EN, ("terms", "report"))
+        _draw_scheme(Path(scratch), words)
         evidence = gather_evidence(result, catalog)
         with _picture("roughness", 6, 5.8) as axes:
             figures.draw_rose(axes, result, catalog, words)

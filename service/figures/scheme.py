@@ -57,7 +57,7 @@ def draw_scheme(
     # Towers are drawn after the podiums that carry them.
     planned = sorted(planned, key=lambda one: -shapely.Polygon(one.outline).area)
     values, outlines_m = [one.value for one in planned], in_metres(one.outline for one in planned)
-    scale = Normalize(min(*values, *span), max(*values, *span))
+    scale = Normalize(min([*values, *span]), max([*values, *span]))
     coloured = PolyCollection(outlines_m, array=values, norm=scale, cmap="YlOrRd", edgecolor=INK, lw=0.6, zorder=2)
     axes.figure.colorbar(axes.add_collection(coloured), ax=axes, label=quantity, shrink=0.7)
 

@@ -15,11 +15,13 @@ from playwright.sync_api import expect
 import windsite
 from benchmarks.serving import serving
 from pipelines.demo import FRAME
+from tests.made_up_schemes import CRS, masterplan
 
 # Only so that a fault ends a test. No machine should be this busy.
 PATIENCE_MS = 300_000
 expect.set_options(timeout=PATIENCE_MS)
 SITE = f"#lon={FRAME.lon}&lat={FRAME.lat}&height_m=90"
+ZOOM_IN = "place => import('./static/ground.js').then(({ map }) => void map.setView(place, 17, { animate: false }))"
 MARKUP = "<img src=x onerror=alert(1)>"
 
 
@@ -111,6 +113,56 @@ def test_the_rose_is_at_true_scale(browser, server):
         size, unit = scale.inner_text().split()
         metres_per_pixel = float(size) * {"m": 1, "km": 1000}[unit] / scale.bounding_box()["width"]
         assert (south["y"] + south["height"] - north["y"]) * metres_per_pixel == pytest.approx(2 * 20 * 150, 0.04)
+
+
+def saved_request(page):
+    with page.expect_download() as download:
+        page.click("#report-json")
+    request = json.loads(download.value.path().read_text(encoding="utf-8"))
+    return request.get("site", request)
+
+
+def test_draw_move_strike_out_and_load_a_masterplan(browser, server, demo_data, tmp_path):
+    with visit(browser, server.url + SITE, refusals=1) as page:
+        expect(page.locator(".neighbour")).not_to_have_count(0)
+        page.evaluate(ZOOM_IN, [FRAME.lat, FRAME.lon])
+        page.click("#put_up")
+        for corner in (80, -15), (110, -15), (110, 15), (80, 15):
+            click_at(page, *corner)
+        page.click("#finish")
+        expect(page.locator("#planned input")).to_have_value("90")
+        page.click("#strike")
+        click_at(page, -75, 160)
+        expect(page.locator(".pulled-down")).to_have_count(1)
+
+        handle = page.locator(".handle span").bounding_box()
+        start = handle["x"] + 5, handle["y"] + 5
+        page.mouse.move(*start)
+        page.mouse.down()
+        page.mouse.move(start[0] + 40, start[1], steps=4)
+        drawn = page.url
+        page.mouse.up()
+        expect(page).not_to_have_url(drawn)
+        request = saved_request(page)
+        assert len(json.loads(state(page)["surroundings"])["add"]) == 1
+        gaps_m = {one.name: one.gap_m for one in windsite.assess(**request, data=demo_data).interference.neighbours}
+        # At this zoom a pixel is a metre.
+        assert (gaps_m["1#"], "Demo North" in gaps_m) == (pytest.approx(80 - 15 + 40, abs=3), False)
+
+        page.reload()
+        page.locator("#planned .delete").first.click()
+        expect(page.locator(".planned")).to_have_count(0)
+        expect(page.locator(".pulled-down")).to_have_count(1)
+
+        page.set_input_files("#masterplan-file", masterplan(tmp_path / "estate.dxf"))
+        expect(page.locator("#error")).to_contain_text("names no coordinate system")
+        page.fill("#masterplan-options [name=crs]", CRS)
+        page.click("#masterplan-options button")
+        expect(page.locator(".planned")).to_have_count(6)
+        assert state(page)["height_m"] == "120"
+        page.click("#planned .link >> text=2#")
+        result = windsite.assess(**saved_request(page), data=demo_data)
+        assert (result.site.height_m, result.interference.across_wind) == (99.5, 1.2)
 
 
 def test_pick_and_draw_a_footprint(browser, server):
