@@ -6,7 +6,7 @@ from pathlib import Path
 
 import shapely
 
-from geodata.arrays import Array, Bounds, Floats, Geometries, Ints
+from geodata.arrays import Array, Bounds, Floats, Geometries, Ints, take_rows
 from geodata.coordinates.frame import overlap
 from geodata.ground import buildings
 from geodata.ground.buildings import BUILDINGS_GROUP, PARTS_GROUP
@@ -50,8 +50,8 @@ class PlannedTiles(_DrawnTiles):
         if not near.any():
             return None
         if group == BUILDINGS_GROUP:
-            return buildings.plan_arrays(window, buildings.Plans(*(column[near] for column in self._plans)))
-        shapes, heights_m, owners = (column[near] for column in self._parts)
+            return buildings.plan_arrays(window, buildings.Plans(*take_rows(self._plans, near)))
+        shapes, heights_m, owners = take_rows(self._parts, near)
         if group == PARTS_GROUP:
             return buildings.part_arrays(shapes, heights_m, owners)
         return influence.bands(window, shapes, heights_m, owners)

@@ -32,7 +32,7 @@ class Affected(ResultModel):
 
 
 AFFECTED_COLUMNS: dict[str, type] = {
-    name: field.annotation if field.annotation in (int, float) else str
+    name: next((kind for kind in (int, float) if field.annotation is kind), str)
     for name, field in Affected.model_fields.items()
     if name != "outline"
 }

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from geodata.errors import InputError
-from geodata.ingest.buildings.heights import HEIGHT_FIELDS, POSSIBLE_STOREY_M, STOREY_FIELDS
+from geodata.ingest.buildings.heights import HEIGHT_FIELDS, POSSIBLE_STOREY_M, STOREY_FIELDS, counts_storeys
 from geodata.ingest.buildings.storeys import storey_count
 from geodata.ingest.vectors import find_column
 from geodata.store.cover import STOREY_HEIGHT_M
@@ -27,8 +27,10 @@ def layout_with_storeys(table: Table, given: Mapping[str, str], crs: str | None,
     storeys = find_column(names, *filter(None, wanted))
     if given.get(STOREYS) and not storeys:
         raise missing_column(STOREYS, header)
-    has_heights = bool(matches(header, "height_m", columns))
-    if not has_heights and "height_m" not in columns and (other := find_column(names, *HEIGHT_FIELDS)):
+    has_heights, other = bool(matches(header, "height_m", columns)), find_column(names, *HEIGHT_FIELDS)
+    if storeys and STOREYS not in given and not counts_storeys(storeys):
+        storeys, other = None, other or storeys
+    if other and not has_heights and "height_m" not in columns:
         columns["height_m"], has_heights = other, True
     if storeys is None or height_m is not None:
         return read_header(header, columns, crs, height_m, table.has_geometry, table.crs)

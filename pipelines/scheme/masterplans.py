@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from geodata.errors import InputError
 from geodata.files.drawings import refuse_dwg
 from geodata.files.vector_files import reading
 from geodata.ingest import files
@@ -55,7 +56,9 @@ def _drawn_buildings(path: Path, drawing: Any, layer: str | None) -> tuple[Any, 
     layers = layers or chosen_layers(path, drawing, Options("buildings", layer=layer))[1]
     found = _without_details(outlines(drawing[drawing["layer"].isin(layers)], drawing))
     names = [number[0] if (number := _BUILDING_NUMBER.search(label)) else None for label in found["label"]]
-    found = found.assign(name=names)[["name", "height", "storeys", "geometry"]]
+    # So that an outline with no name can be found in the drawing.
+    x, y = (found.bounds[[f"min{axis}", f"max{axis}"]].mean(axis=1).round(1) for axis in "xy")
+    found = found.assign(name=names, x=x, y=y)[["name", "x", "y", "height", "storeys", "geometry"]]
 
     others = sorted(set(drawing["layer"][drawing["geometry"].geom_type == "LineString"]) - set(layers))
     unread = ", ".join(name for name in others if theme_of(_PLANNED.sub(" ", name)) in ("buildings", None))
@@ -67,17 +70,17 @@ def _drawn_buildings(path: Path, drawing: Any, layer: str | None) -> tuple[Any, 
     return found, [note] if unread and not layer else []
 
 
-def _imported_table(path: Path, layer: str | None, crs: str | None) -> Table:
+def _imported_table(path: Path, layer: str | None, crs: str | None, height_m: float | None) -> Table:
     """Read and placed as `windsite data add` would."""
     with reading(path, "sites"):
         found, notes = read_table(path, Options("buildings", layer=layer)), list[Note]()
         if path.suffix.lower() == ".dxf":
             found, notes = _drawn_buildings(path, found, layer)
     if not np.isfinite(found.total_bounds).all():
-        raise files.nothing_usable("closed outlines", "闭合轮廓", path)
+        raise InputError("no_sites", "sites", f"{path.name} has no closed outlines.", f"{path.name} 中没有闭合轮廓。")
     placing = place(path, own_system(path, found.crs), crs, tuple(found.total_bounds))
     placed = found.set_geometry(shapely.transform(found.geometry.to_numpy(), placing.to_wgs84))
-    table = frame_table(path, placed, "wgs84")
+    table = frame_table(path, placed if height_m is None else placed.dropna(axis=1, how="all"), "wgs84")
     return replace(table, notes=[*notes, *placing.notes()])
 
 
@@ -97,6 +100,6 @@ def read_masterplan(
             with reading(path, "sites"):
                 path, layer = stack.enter_context(unzipped(path, layer, largest_zip_bytes))
         if files.is_vector(path) and path.suffix.lower() not in (*FEATURE_SUFFIXES, *KML_SUFFIXES):
-            return as_scheme(_imported_table(path, layer, crs), given, None, height_m)
+            return as_scheme(_imported_table(path, layer, crs, height_m), given, None, height_m)
         table = stack.enter_context(open_table(path, given, layer, crs))
         return as_scheme(table, given, crs, height_m)

@@ -52,8 +52,8 @@ def _outlines(row: Row, request: AssessRequest) -> list[shapely.Geometry]:
 
 def _member(row: Row, layout: Layout, table: Table) -> _Member:
     # Footprints that came from CAD are often closed lines.
-    if shapely.get_type_id(row.geometry) == shapely.GeometryType.LINESTRING and len(row.geometry.coords) > 3:
-        row = row._replace(geometry=shapely.Polygon(row.geometry.coords) if row.geometry.is_closed else row.geometry)
+    if isinstance(line := row.geometry, shapely.LineString) and line.is_closed and len(line.coords) > 3:
+        row = row._replace(geometry=shapely.Polygon(line.coords))
     height_m, from_storeys = row_height(row, layout)
     positions = {field: index for field, index in layout.positions.items() if field not in ("height_m", STOREYS)}
     values = request_values(row, replace(layout, positions=positions, height_m=height_m), table)
@@ -129,17 +129,19 @@ def as_scheme(table: Table, given: Mapping[str, str], crs: str | None, height_m:
     table = sampled(table, layout)
     if len(rows := list(islice(table.rows, LARGEST_SCHEME + 1))) > LARGEST_SCHEME:
         raise too_many_rows(LARGEST_SCHEME)
+    if not rows:
+        raise InputError("no_sites", "sites", "The scheme has no rows.", "方案中没有数据行。")
     members, errors = dict[int, _Member](), dict[int, InputError]()
     for index, row in enumerate(rows):
         try:
             members[index] = _member(row, layout, table)
         except InputError as error:
             errors[index] = error
-    if errors and not members:
+    if not members:
         first = as_message(errors[0])
         texts = f"No row gives a building. The first: {first.message}", f"没有可用的建筑。第一行：{first.message_zh}"
         raise InputError("no_sites", "sites", *texts)
-    errors |= _strays(members) if members else {}
+    errors |= _strays(members)
     standing = [one for index, one in members.items() if index not in errors]
 
     surroundings = _surroundings(standing)

@@ -83,8 +83,9 @@ def own_outline(request: AssessRequest) -> shapely.Geometry:
             "A building of a scheme needs a footprint, or a width and a depth.",
             "方案中的建筑须给出轮廓，或给出宽度和进深。",
         )
-    form = building.model_dump(exclude={"left_out"}) | {"lon": request.lon, "lat": request.lat}
-    planned = Planned.model_construct(**form, height_m=request.height_m)
+    rectangle_at = building.model_dump(exclude={"left_out"}) | {"lon": request.lon, "lat": request.lat}
+    form = {"footprint": building.footprint} if building.footprint else rectangle_at
+    planned = Planned.model_validate(form | {"height_m": request.height_m})
     return planned_outline(planned, request.crs, "building")
 
 

@@ -167,7 +167,8 @@ def _like_storeys(column: str, stated_m: Tally) -> list[Note]:
     ]
 
 
-def _counts_storeys(column: str) -> bool:
+def counts_storeys(column: str) -> bool:
+    """Whether a column is named for storeys, and not given in a unit of length."""
     name, unit = quantities.split_header(column)
     is_named = any(name in (one, one if one.isascii() else one[:3]) for one in STOREY_FIELDS)
     return not metres_per(unit) and (is_named or unit in (*STOREY_UNITS, "层数"))
@@ -185,11 +186,11 @@ def _columns(polygons: Polygons, options: Options) -> tuple[str | None, str | No
     storeys = _named(polygons, options.storeys_field, "storeys-field")
     if not (heights or storeys):
         heights, storeys = polygons.column(*HEIGHT_FIELDS), polygons.column(*STOREY_FIELDS)
-        if storeys and not _counts_storeys(storeys):
+        if storeys and not counts_storeys(storeys):
             return heights or storeys, None
     return (
         (None, storeys or heights)
-        if heights and (heights == storeys or _counts_storeys(heights))
+        if heights and (heights == storeys or counts_storeys(heights))
         else (heights, storeys)
     )
 

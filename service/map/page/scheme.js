@@ -3,19 +3,21 @@
 import { busy, call, get, handler, post, Problem, showProblem } from "./api.js";
 import { INK, PLANNED } from "./colours.js";
 import { byId, fill, fillIfNew, html, swatch } from "./dom.js";
-import { label, map, setLegend } from "./ground.js";
+import { held, label, map, setLegend, showBounds } from "./ground.js";
 import { formatOf } from "./portfolio.js";
 import { moveSite, state, update } from "./state.js";
 import { language, number, t, told } from "./words.js";
 
 const NOTHING = { add: [], remove: [], pulled_down: [] };
+// Further out the names would hide their buildings, and a slight drag would move one far.
+const HANDLE_ZOOM = 15.5;
 const SAME_SCHEME_M = 2000;
 
 // The server's reading of the state's surroundings, in WGS 84. Every edit starts from it.
 let shown = NOTHING;
 let reading = Promise.resolve();
 let doubts = [];
-let layer, asked, site, masterplan, drawnFor;
+let layer, handles, asked, site, masterplan, drawnFor;
 
 const flipped = (ring) => ring.map(([lon, lat]) => [lat, lon]);
 const middle = ({ footprint }) => L.latLngBounds(flipped(footprint)).getCenter();
@@ -64,7 +66,8 @@ function drawPlanned(one, index) {
     .on("drag", () => outline.setLatLngs(flipped(moved(handle.getLatLng()))))
     .on("dragend", handler(() => alter(index, () => ({ footprint: moved(handle.getLatLng()) }))))
     .on("click", () => moveSite(asSite(one)));
-  layer.addLayer(outline).addLayer(handle);
+  layer.addLayer(outline);
+  handles.addLayer(handle);
 }
 
 function rows({ add, remove }) {
@@ -98,6 +101,7 @@ function draw() {
   if (now === drawnFor) return;
   drawnFor = now;
   layer.clearLayers();
+  handles.clearLayers();
   for (const ring of now.pulled_down) {
     layer.addLayer(L.polygon(flipped(ring), { interactive: false, color: INK, weight: 1.5, dashArray: "4 3", fillColor: "#fff", fillOpacity: 0.8, className: "pulled-down" }));
   }
@@ -138,10 +142,15 @@ async function load(file) {
   const isHere = state.lon !== undefined && site?.distanceTo(middle(tallest)) < SAME_SCHEME_M;
   doubts = warnings;
   await edit(() => (isHere ? { add } : { add, remove: [], overrides: undefined, ...asSite(tallest) }));
+  showBounds(L.latLngBounds(add.flatMap((one) => flipped(one.footprint))).pad(0.2).toBBoxString().split(",").map(Number));
+  held.steered = true;
 }
 
 export function startScheme() {
-  layer = L.layerGroup().addTo(map);
+  [layer, handles] = [L.layerGroup().addTo(map), L.layerGroup()];
+  const showHandles = () => (map.getZoom() >= HANDLE_ZOOM ? handles.addTo(map) : handles.remove());
+  map.on("zoomend", showHandles);
+  showHandles();
   byId("masterplan").onclick = () => byId("masterplan-file").click();
   byId("masterplan-file").onchange = handler(({ target }) => {
     const [file] = target.files;
