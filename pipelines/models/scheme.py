@@ -43,6 +43,7 @@ class Assessed(ResultModel):
 
     outline: Outline
     height_m: float
+    given: dict[str, Any] = Field(description="The overrides of its row, and any return period but the usual one")
 
 
 class SchemeEffects(ResultModel):

@@ -20,7 +20,6 @@ from pipelines.portfolio.sheets.features import frame_table
 from pipelines.portfolio.sheets.reading import reading_of, sampled
 from pipelines.portfolio.sheets.rows import Table
 from pipelines.portfolio.sheets.tables import INPUT_PREFIX, kept_columns
-from pipelines.scheme.effects import scheme_effects
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,6 +78,8 @@ def batch(
     `attrs["affected"]` then lists the existing buildings that they affect, or is None if that was not assessed.
     """
     import pandas as pd
+
+    from pipelines.scheme.effects import scheme_effects
 
     source = Source(Path("sites"), None if crs is None else str(crs), height_m, layer, columns or {}, scheme=scheme)
     frame: Any = sites

@@ -150,6 +150,12 @@ def _affected(scheme: Surroundings, changes: Changes, frame: Frame, directions: 
     return sorted(found, key=_rise, reverse=True), untested
 
 
+def _assessed(request: AssessRequest) -> Assessed:
+    said = request.model_dump(include={"overrides", "return_period_years"}, exclude_defaults=True)
+    given = said.pop("overrides", {}) | said
+    return Assessed(outline=outline_of(own_outline(request)), height_m=request.height_m, given=given)
+
+
 def scheme_effects(job: Job, task: Task) -> SchemeEffects:
     """For the finished job of a scheme. Raises `InputError` if none of its buildings could be assessed."""
     rows = [one.source_row for one in job.results() if one.values["status"] == "ok"]
@@ -171,9 +177,7 @@ def scheme_effects(job: Job, task: Task) -> SchemeEffects:
         status="assessed" if all(vouched) else "not_assessed",
         affected=affected,
         warnings=[warning for warning in holds if holds[warning]],
-        planned={
-            row: Assessed(outline=outline_of(own_outline(one)), height_m=one.height_m) for row, one in requests.items()
-        },
+        planned={row: _assessed(request) for row, request in requests.items()},
         pulled_down=map(outline_of, changes.pulled_down.plan),
         nearby=map(outline_of, nearby.plan),
         sources=sources(merged(layer.info for layer in changes.standing.layers(fetch, *get_args(LayerKind)))),

@@ -84,6 +84,9 @@ def _building_blocks(rows: Sequence[Finished], effects: SchemeEffects, words: Wo
     keys = "building", "height_m", "roughness", "w0_short", "eta_top_short", "along_short", "across_short", "peak_short"
     yield Table(_labels(words, *keys, "wind_tunnel"), table, (1.6, 1, 1.2, 1, 1.2, 1, 1, 1, 1))
     yield Paragraph(Symbols(words("scheme_buildings_key")), "note")
+    for one in assessed:
+        if given := ", ".join(f"{name} = {value}" for name, value in effects.planned[one.source_row].given.items()):
+            yield Paragraph(words("scheme_given", name=one.id, values=given), "item")
     yield from (Paragraph(f"{one.id}: {one.values['error']}", "alert") for one in rows if one.values["error"])
     yield _plan(assessed, effects, words, "peak_pressure_kpa")
 

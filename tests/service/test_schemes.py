@@ -127,6 +127,19 @@ def test_a_building_that_cannot_be_read_is_a_high_warning_for_the_others(tmp_pat
         scheme(pd.concat([table] * 101))
 
 
+def test_the_book_says_what_was_given_and_what_failed(tmp_path):
+    rows = [
+        "name,lon,lat,width,depth,height,w0_kpa,reason",
+        "A,114.9,33.3,30,20,90,0.7,<brief>",
+        "B,114.901,33.3,,,90,,",
+    ]
+    (tmp_path / "a.csv").write_text("\n".join(rows))
+    assert run("a.csv", "-o", "a.html").exit_code == 0
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    wanted = "w0_kpa = 0.7", "&lt;brief&gt;", "B: building: A building of a scheme needs", "NOT ASSESSED"
+    assert [text for text in wanted if text not in page] == []
+
+
 def test_a_stopped_scheme_resumes(drawing, monkeypatch):
     assessed, assess_rows = [], running.assess_rows
 
