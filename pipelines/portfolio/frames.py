@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from geodata.errors import InputError
 from pipelines.assessment import chosen_data
-from pipelines.portfolio.files import Source, open_source
 from pipelines.portfolio.job import Job
 from pipelines.portfolio.outcomes import RESULT_COLUMNS
 from pipelines.portfolio.run import make_task, run_job
@@ -24,12 +23,14 @@ from pipelines.portfolio.sheets.tables import INPUT_PREFIX, kept_columns
 if TYPE_CHECKING:
     import pandas as pd
 
+    from pipelines.portfolio.files import Source
+
 Sites = TypeVar("Sites", bound="pd.DataFrame")
 
 _DTYPES: dict[type, str] = {str: "object", float: "float64", int: "Int64", bool: "boolean"}
 
 
-def _read_frame(sites: object, source: Source) -> tuple[Table, Layout]:
+def _read_frame(sites: object, source: "Source") -> tuple[Table, Layout]:
     import pandas as pd
 
     if not isinstance(sites, pd.DataFrame):
@@ -47,8 +48,10 @@ def _read_frame(sites: object, source: Source) -> tuple[Table, Layout]:
     return sampled(table, layout), layout
 
 
-def _read_masterplan(source: Source) -> tuple["pd.DataFrame", Table, Layout]:
+def _read_masterplan(source: "Source") -> tuple["pd.DataFrame", Table, Layout]:
     import pandas as pd
+
+    from pipelines.portfolio.files import open_source
 
     with open_source(source) as (table, layout):
         cells = [[at(row.cells, index) for index in range(len(table.header))] for row in table.rows]
@@ -79,6 +82,7 @@ def batch(
     """
     import pandas as pd
 
+    from pipelines.portfolio.files import Source
     from pipelines.scheme.effects import scheme_effects
 
     source = Source(Path("sites"), None if crs is None else str(crs), height_m, layer, columns or {}, scheme=scheme)
