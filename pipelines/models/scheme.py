@@ -32,7 +32,7 @@ class Affected(ResultModel):
 
 
 AFFECTED_COLUMNS: dict[str, type] = {
-    name: next((kind for kind in (int, float) if field.annotation is kind), str)
+    name: float if field.annotation is float else int if field.annotation is int else str
     for name, field in Affected.model_fields.items()
     if name != "outline"
 }
