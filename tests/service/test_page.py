@@ -232,7 +232,7 @@ def test_upload_a_portfolio_and_download_it(browser, server, tmp_path):
 
         click_at(page, -100 / 9000 * FRAME.east_m_per_deg, 100 / 20000 * FRAME.north_m_per_deg)
         expect(page.locator(".leaflet-popup")).to_contain_text(MARKUP)
-        page.locator(".job .link").first.click()
+        page.locator(".job table", has_text="Most exposed").locator(".link").first.click()
         worst = max(float(row["peak_pressure_kpa"] or 0) for row in results)
         expect(page.locator("#loads b").first).to_have_text(f"{worst:.2f}")
 

@@ -47,7 +47,7 @@ function setOptions({ elements }, { crs, surface, layer, match, ...rest }) {
 }
 
 /** Shows the fields that the chosen kind takes, and gives their values. Null while a needed one is empty. */
-function readOptions(form, { kinds, fields, own_system: own }) {
+function readOptions(form, { kinds, fields, own_system: own, found_height_field: found }) {
   const { elements } = form;
   const kind = elements.kind.value;
   const isVector = "buildings" in kinds;
@@ -58,6 +58,8 @@ function readOptions(form, { kinds, fields, own_system: own }) {
   const valueOf = ({ type, checked, value, valueAsNumber }) => (type === "checkbox" ? checked : value === "" ? null : type === "number" ? valueAsNumber : value.trim());
   const options = { kind, crs: valueOf(elements[elements.crs.value === "other" ? "other_crs" : "crs"]) };
   for (const name of taken) options[name] = valueOf(elements[name]);
+  // Naming one field turns off the search for the other, which the form still shows.
+  if (options.storeys_field && options.storeys_field !== found) options.height_field ??= found;
   return (options.crs || (own && !elements.crs.value)) && (options.legend || kind !== "landcover") ? options : null;
 }
 
