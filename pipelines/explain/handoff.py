@@ -4,13 +4,11 @@ The building's width lies along X and its depth along Y, so the wind on its widt
 """
 
 import math
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from geodata.errors import InputError
-from geodata.files.quantities import tidy
 from pipelines.loads.coverage import as_error
 from pipelines.loads.sizes import required
 from pipelines.messages import message
@@ -183,22 +181,3 @@ def hand_off(result: Loads | None) -> Handoff:
             message("handoff_untried"),
         ),
     )
-
-
-def parse_nodes(text: str | None, count: int) -> list[int]:
-    """A model's node for each storey, from the lowest up: a list, or FIRST..LAST in equal steps."""
-    plain, nodes = tidy(text or ""), []
-    if ends := re.fullmatch(r"([0-9]{1,9})\s*\.\.\s*([0-9]{1,9})", plain):
-        step, rest = divmod(int(ends[2]) - int(ends[1]), max(count - 1, 1))
-        nodes = [] if rest else [int(ends[1]) + step * storey for storey in range(count)]
-    elif re.fullmatch(r"[0-9]{1,9}(?:[,\s]+[0-9]{1,9})*", plain):
-        nodes = [int(number) for number in re.findall("[0-9]+", plain)]
-    if len(nodes) != count or len(set(nodes)) != count or min(nodes) < 1:
-        raise InputError(
-            "bad_nodes",
-            "nodes",
-            f"Give your model's node for each of the {count} storeys, from the lowest up, with --nodes: "
-            "such as 101,201,305, or 101..1201 for equal steps.",
-            f"请用 --nodes 自下而上给出 {count} 个楼层在模型中的节点号，如 101,201,305；等差时可写作 101..1201。",
-        )
-    return nodes

@@ -12,6 +12,7 @@ from service.api.context import Service, Shared
 from service.api.inputs import InLanguage, body_spec, body_text, query_spec, read_query
 from service.api.site_routes import ASSESS_EXAMPLES, LOADS_EXAMPLES
 from service.exports.formats import FORMATS, MEDIA_TYPES, REPORT_FORMATS, Target, export_file, report_file
+from service.exports.placement import Placement
 
 router = APIRouter(tags=["documents"])
 
@@ -24,8 +25,14 @@ class ReportQuery(InLanguage):
 
 class ExportQuery(InLanguage):
     to: Literal["json", "geojson", "xlsx", "pkpm", "yjk", "etabs", "sap2000", "midas"] = Field(examples=["json"])
-    format: Literal["csv", "xlsx"] | None = Field(None, description="Of the tables for design programs; default csv")
+    format: Literal["csv", "xlsx", "s2k", "mgt", "mct"] | None = Field(
+        None, description="For design programs. Default: csv, or mgt for midas"
+    )
     nodes: str | None = Field(None, max_length=5000, description="For midas and sap2000: 101,201,305 or 101..1201")
+    storey_names: str | None = Field(None, max_length=5000, description="For etabs: L1,L2,Roof or Story3..Story14")
+    centre: str | None = Field(
+        None, max_length=100, description="For etabs: the plan's centre in the model, as X,Y in m"
+    )
 
 
 def _files(*forms: str) -> dict[int | str, dict[str, Any]]:
@@ -65,7 +72,8 @@ async def export(request: Request, service: Shared) -> Response:
     target = Target(query.to)
     form = query.format or FORMATS[target][0]
     name = f"windsite-{target}.{form}"
-    return await _attachment(request, service, name, export_file, target, form, query.nodes, query.words)
+    placement = Placement(query.nodes, query.storey_names, query.centre)
+    return await _attachment(request, service, name, export_file, target, form, placement, query.words)
 
 
 @router.get("/schemas/assessment")

@@ -56,22 +56,30 @@ def export(
     request_file: RequestFile,
     to: Annotated[Target, typer.Option(case_sensitive=False, help="What the file is for.")],
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Default: standard output. Tables may be .csv or .xlsx.")
+        Path | None, typer.Option("--output", "-o", help="Default: standard output. Ends in .csv, .xlsx, .s2k or .mgt.")
     ] = None,
     nodes: Annotated[
         str | None, typer.Option(help="For midas and sap2000: each storey's node, as 101,201,305 or 101..1201.")
+    ] = None,
+    storey_names: Annotated[
+        str | None, typer.Option(help="For etabs: as L1,L2,Roof or Story3..Story14. Default: Story1 upwards.")
+    ] = None,
+    centre: Annotated[
+        str | None, typer.Option(metavar="X,Y", help="For etabs: the centre of the plan in the model, in metres.")
     ] = None,
     data: Data = None,
     online: Online = False,
     lang: Lang = None,
 ) -> None:
     """Write the site parameters or the loads for another program."""
+    from service.exports.placement import Placement
+
     with reporting_errors(lang) as words:
         # A workbook is nothing to print.
         output = output or (Path(f"{request_file.stem}-windsite.xlsx") if to == Target.XLSX else None)
         form = check_suffix(output, "output", [f".{form}" for form in FORMATS[to]])[1:] if output else FORMATS[to][0]
         request, catalog = _open(request_file, output, data, online, words)
-        contents = export_file(request, to, form, nodes, words, catalog)
+        contents = export_file(request, to, form, Placement(nodes, storey_names, centre), words, catalog)
         if output:
             _save(output, contents, words)
         else:

@@ -9,6 +9,7 @@ from service.language import Words
 if TYPE_CHECKING:
     from geodata.store.catalog import Catalog
     from pipelines.explain.study import AnyRequest
+    from service.exports.placement import Placement
 
 
 class Target(StrEnum):
@@ -27,9 +28,11 @@ FORMATS = dict.fromkeys(Target, ("csv", "xlsx")) | {
     Target.JSON: ("json",),
     Target.GEOJSON: ("geojson",),
     Target.XLSX: ("xlsx",),
-    Target.MIDAS: ("mct",),
+    Target.SAP2000: ("csv", "xlsx", "s2k"),
+    Target.MIDAS: ("mgt", "mct"),
 }
 """The first is the default."""
+_PLACED_FOR = {"nodes": (Target.SAP2000, Target.MIDAS), "storey_names": (Target.ETABS,), "centre": (Target.ETABS,)}
 MEDIA_TYPES = {
     "html": "text/html",
     "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
@@ -37,7 +40,7 @@ MEDIA_TYPES = {
     "geojson": "application/geo+json",
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-    "mct": "text/plain; charset=gbk",
+    **dict.fromkeys(("s2k", "mgt", "mct"), "text/plain; charset=gbk"),
     "gpkg": "application/geopackage+sqlite3",
     "parquet": "application/vnd.apache.parquet",
 }
@@ -53,23 +56,25 @@ def report_file(request: "AnyRequest", form: str, words: Words, catalog: "Catalo
 
 
 def export_file(
-    request: "AnyRequest", target: Target, form: str, nodes: str | None, words: Words, catalog: "Catalog"
+    request: "AnyRequest", target: Target, form: str, placement: "Placement", words: Words, catalog: "Catalog"
 ) -> bytes:
     """A file for another program, in one of the target's `FORMATS`."""
     from pydantic_core import to_json
 
     from pipelines.explain.study import study
     from service.documents.sheets import write_csv, write_workbook
-    from service.exports.programs import midas_commands, program_tables
+    from service.exports.model_text import midas_commands, sap2000_text
+    from service.exports.programs import program_tables
     from service.geojson import assessment_geojson
 
     if form not in FORMATS[target]:
         known = " ".join(FORMATS[target])
         raise InputError("unknown_format", "format", f"{target} is written as {known}.", f"{target} 的格式为 {known}。")
-    if nodes and target not in (Target.SAP2000, Target.MIDAS):
-        raise InputError(
-            "unused_flag", "nodes", "Only sap2000 and midas take nodes.", "只有 sap2000 和 midas 使用节点号。"
-        )
+    for field, takers in _PLACED_FOR.items():
+        if getattr(placement, field) and target not in takers:
+            raise InputError(
+                "unused_flag", field, f"This is only for {' and '.join(takers)}.", f"此项仅用于 {' 和 '.join(takers)}。"
+            )
     if target == Target.XLSX:
         from service.report.book import calculation_book
 
@@ -80,5 +85,7 @@ def export_file(
         site = site.model_copy(update={"request": site.request.model_copy(update={"project": found.project})})
         return to_json(site if target == Target.JSON else assessment_geojson(site, catalog), indent=2) + b"\n"
     if target == Target.MIDAS:
-        return midas_commands(found, nodes, words)
-    return (write_csv if form == "csv" else write_workbook)(program_tables(target, found, nodes, words))
+        return midas_commands(found, placement, words)
+    if form == "s2k":
+        return sap2000_text(found, placement, words)
+    return (write_csv if form == "csv" else write_workbook)(program_tables(target, found, placement, words))

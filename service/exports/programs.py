@@ -1,12 +1,14 @@
 """Tables for design programs. docs/reports.md says how far each program's names are confirmed."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 
-from pipelines.explain.handoff import Handoff, Pattern, hand_off, parse_nodes
+from pipelines.explain.handoff import Handoff, Pattern, hand_off
 from pipelines.explain.study import Study
-from pipelines.messages import ranked
-from service.documents.model import Block, Cell, Document, Number, Paragraph, Section, Table, clean
+from pipelines.messages import message, ranked
+from pipelines.models.result import Message
+from service.documents.model import Block, Cell, Document, Number, Paragraph, Section, Table
+from service.exports.placement import Placement, parse_centre, parse_nodes, parse_storey_names
 from service.language import Words
 from windcodes.gb50009.exposure import CATEGORIES
 
@@ -14,6 +16,8 @@ Fields = Iterator[tuple[str, Cell]]
 COMPONENTS = ("FX", "FY", "MZ")
 UNITS = ("kN", "kN", "kN·m")
 DIGITS = 3
+ETABS_TABLE = "Load Pattern Definitions - Auto Wind - User Loads"
+ETABS_DIAPHRAGM = "D1"
 
 
 def _switch(on: bool | None) -> str:
@@ -64,7 +68,7 @@ def _yjk(values: Handoff) -> Fields:
 
 
 def _chinese_2010(values: Handoff) -> Table:
-    """The arguments of `LoadPatterns.AutoWind.SetChinese2010`, in their order."""
+    """The arguments of SAP2000's `LoadPatterns.AutoWind.SetChinese2010`, in their order."""
     headers = ["Name", "ExposureFrom", "DirAngle", "BuildingWidth", "Us", "UniformTaper", "BHoverB0", "UserZ", "TopZ"]
     headers += ["BottomZ", "wzero", "Rt", "PhiZOpt", "T1Opt", "UserT", "DampRatio", "UserExposure"]
     taper = (values.given.top_width_m or values.y.width_m) / values.y.width_m
@@ -84,7 +88,8 @@ def _three(pattern: Pattern, storey: int) -> list[float]:
     return [pattern.values[storey] if component == pattern.component else 0.0 for component in range(3)]
 
 
-def _storey_table(values: Handoff, words: Words) -> Table:
+def storey_table(values: Handoff, words: Words) -> Table:
+    """A column for each pattern, after the storey and its height. The last row has the totals."""
     headers = [f"{one.name} {COMPONENTS[one.component]}, {UNITS[one.component]}" for one in values.patterns]
     rows: list[list[Cell]] = [
         [Number(storey + 1, 0), Number(z_m, DIGITS), *(Number(one.values[storey], DIGITS) for one in values.patterns)]
@@ -94,8 +99,8 @@ def _storey_table(values: Handoff, words: Words) -> Table:
     return Table([words("storey"), "z, m", *headers], rows)
 
 
-def _user_wind(values: Handoff) -> Table:
-    """From the top down, as the programs list storeys. The diaphragm and its centre are the model's to name."""
+def _sap2000_user_wind(values: Handoff) -> Table:
+    """From the top down. The diaphragm and its centre are the model's to name."""
     rows: list[list[Cell]] = [
         [
             one.name,
@@ -111,57 +116,70 @@ def _user_wind(values: Handoff) -> Table:
     return Table(("LoadPat", "Diaphragm", "DiaphragmZ", *COMPONENTS, "X", "Y"), rows)
 
 
-def _nodal_rows(pattern: Pattern, nodes: Sequence[int]) -> Iterator[tuple[int, list[float]]]:
-    for storey, node in enumerate(nodes):
+def _etabs_user_loads(values: Handoff, placement: Placement) -> Table:
+    """From the top down. A pattern's own settings stand in its first row only."""
+    names = parse_storey_names(placement.storey_names, len(values.z_m))
+    centre: Sequence[Cell] = (
+        [Number(one, DIGITS) for one in parse_centre(placement.centre)] if placement.centre else ("", "")
+    )
+    rows: list[list[Cell]] = []
+    for one in values.patterns:
+        for storey in reversed(range(len(names))):
+            settings: Sequence[Cell] = (Number(1, 0), "Yes") if storey == len(names) - 1 else ("", "")
+            loads = [Number(value, DIGITS) for value in _three(one, storey)]
+            rows.append([one.name, *settings, Number(1, 0), names[storey], ETABS_DIAPHRAGM, *loads, *centre])
+    return Table(
+        ("Name", "NumberSets", "Reversible", "SetNumber", "Story", "Diaphragm", "Fx", "Fy", "Mz", "X", "Y"), rows
+    )
+
+
+def nodal_loads(pattern: Pattern, placement: Placement) -> Iterator[tuple[str, list[Number]]]:
+    """Each storey's node, with its three forces and three moments."""
+    for storey, node in enumerate(parse_nodes(placement.nodes, len(pattern.values))):
         along_x, along_y, about_z = _three(pattern, storey)
-        yield node, [along_x, along_y, 0, 0, 0, about_z]
+        yield str(node), [Number(value, DIGITS) for value in (along_x, along_y, 0, 0, 0, about_z)]
 
 
-def _joint_loads(values: Handoff, nodes: Sequence[int]) -> Table:
+def joint_loads(values: Handoff, placement: Placement) -> Table:
+    """SAP2000's table of them."""
     rows: list[list[Cell]] = [
-        [str(node), one.name, "GLOBAL", *(Number(value, DIGITS) for value in loads)]
-        for one in values.patterns
-        for node, loads in _nodal_rows(one, nodes)
+        [node, one.name, "GLOBAL", *loads] for one in values.patterns for node, loads in nodal_loads(one, placement)
     ]
     return Table(("Joint", "LoadPat", "CoordSys", "F1", "F2", "F3", "M1", "M2", "M3"), rows)
 
 
-def _notes(study: Study, values: Handoff, words: Words, *, dialog: bool) -> list[Paragraph]:
-    """What may be too low, or was not assessed, travels with the numbers."""
+def notes(study: Study, words: Words, *own: Message) -> list[Paragraph]:
+    """What may be too low, or was not assessed, travels with the numbers. `own` are the notes on this file."""
     about = " · ".join(filter(None, (study.project, f"windsite {version('windsite')}", "kN, m")))
     warnings = ranked(study.warnings)
     gaps = [Paragraph(words.of(one), "alert") for one in (*warnings.high, *warnings.gaps)]
-    notes = (*values.dialog_notes * dialog, *values.force_notes, *warnings.medium, *warnings.info, *study.wind_tunnel)
-    return [Paragraph(" ".join(about.split())), *gaps, *(Paragraph(words.of(one)) for one in dict.fromkeys(notes))]
+    others = (*own, *warnings.medium, *warnings.info, *study.wind_tunnel)
+    return [Paragraph(" ".join(about.split())), *gaps, *(Paragraph(words.of(one)) for one in dict.fromkeys(others))]
 
 
-def program_tables(program: str, study: Study, nodes: str | None, words: Words) -> Document:
+def _etabs_notes(values: Handoff, placement: Placement) -> Iterator[Message]:
+    if not placement.centre:
+        yield message("handoff_etabs_centre")
+    if not placement.storey_names:
+        yield message("handoff_etabs_storeys", count=len(values.z_m))
+    yield message("handoff_etabs", patterns=", ".join(one.name for one in values.patterns), diaphragm=ETABS_DIAPHRAGM)
+
+
+def program_tables(program: str, study: Study, placement: Placement, words: Words) -> Document:
     """For pkpm, yjk, etabs or sap2000."""
     values, words = hand_off(study.loads), words.of_files("terms", "report")
-    dialogs: dict[str, Callable[[Handoff], Fields]] = {"pkpm": _pkpm, "yjk": _yjk}
-    tables: dict[str, Block] = {}
-    if program in dialogs:
-        tables[words("dialog")] = Table((), list(dialogs[program](values)))
+    own = values.dialog_notes
+    sheets: dict[str, list[Block]] = {}
+    if program == "etabs":
+        own = tuple(_etabs_notes(values, placement))
+        # The table's whole name is too long for a sheet.
+        sheets["Auto Wind - User Loads"] = [Paragraph(ETABS_TABLE, "heading"), _etabs_user_loads(values, placement)]
+    elif program == "sap2000":
+        sheets |= {"SetChinese2010": [_chinese_2010(values)], "Auto Wind - User": [_sap2000_user_wind(values)]}
+        if placement.nodes:
+            sheets["Joint Loads - Force"] = [joint_loads(values, placement)]
     else:
-        tables |= {"SetChinese2010": _chinese_2010(values), "Auto Wind - User": _user_wind(values)}
-    if nodes:
-        tables["Joint Loads - Force"] = _joint_loads(values, parse_nodes(nodes, len(values.z_m)))
-    tables[words("storey_forces")] = _storey_table(values, words)
-    sections = [Section(words("read_first"), _notes(study, values, words, dialog=True))]
-    return Document(program, "", words.chinese, sections + [Section(name, [table]) for name, table in tables.items()])
-
-
-def midas_commands(study: Study, nodes: str | None, words: Words) -> bytes:
-    """Nodal loads for the MCT command shell. Chinese Windows reads such text as GBK."""
-    values = hand_off(study.loads)
-    numbers = parse_nodes(nodes, len(values.z_m))
-    lines = [f"; {' '.join(clean(note.text).split())}" for note in _notes(study, values, words, dialog=False)]
-    lines += ["", "*UNIT", "; FORCE, LENGTH, HEAT, TEMPER", "KN, M, KJ, C", "", "*STLDCASE", "; LCNAME, LCTYPE, DESC"]
-    lines += [f"{one.name}, W, windsite" for one in values.patterns]
-    for one in values.patterns:
-        lines += ["", f"*USE-STLD, {one.name}", "*CONLOAD", "; NODE_LIST, FX, FY, FZ, MX, MY, MZ, GROUP"]
-        lines += [
-            f"{node}, {', '.join(f'{value:.{DIGITS}f}' for value in loads)}, "
-            for node, loads in _nodal_rows(one, numbers)
-        ]
-    return "\r\n".join([*lines, ""]).encode("gbk", errors="replace")
+        sheets[words("dialog")] = [Table((), list({"pkpm": _pkpm, "yjk": _yjk}[program](values)))]
+    sheets[words("storey_forces")] = [storey_table(values, words)]
+    sections = [Section(words("read_first"), notes(study, words, *own, *values.force_notes))]
+    return Document(program, "", words.chinese, sections + [Section(name, blocks) for name, blocks in sheets.items()])

@@ -72,7 +72,8 @@ def test_storey_forces_read_back(export, program, form):
     assert float(total[2]) == pytest.approx(sum(columns["WX FX"]))
     notes = [row[0] for row in found["Read first"]]
     assert notes[0].startswith("'" * (form == "csv") + " ".join(MARKUP.split()))
-    assert (notes[1].startswith("Accelerations were not"), notes[2].startswith("PREFER THE STOREY")) == (True, True)
+    assert notes[1].startswith("Accelerations were not")
+    assert notes[2].startswith("FILL IN X AND Y" if program == "etabs" else "PREFER THE STOREY")
 
 
 def test_the_dialogs_fold_eta_into_the_pressure_and_interference_into_the_shape(export):
@@ -82,7 +83,7 @@ def test_the_dialogs_fold_eta_into_the_pressure_and_interference_into_the_shape(
     assert list(pkpm.values()) == [0.692, "C", 3.5, 4, 4, 1.1, 0.415, 2, "是", "是", "是", 1, 4, 1.54, 1.375]
     assert [yjk[f"{axis}向{face}"] for axis in "XY" for face in ("迎风", "背风")] == [0.88, -0.66, 0.88, -0.495]
     assert (yjk["修正后的基本风压"], yjk["风荷载计算用阻尼比"]) == (0.692, "0.04（4%）")
-    header, *rows = sheets(export("etabs", format="xlsx"))["SetChinese2010"]
+    header, *rows = sheets(export("sap2000", format="xlsx"))["SetChinese2010"]
     picked = "DirAngle", "BuildingWidth", "Us", "wzero", "Rt", "UserT", "DampRatio"
     assert [[row[header.index(name)] for name in picked] for row in rows] == [
         [0, 48, 1.54, 0.692, 3, 3.5, 0.04],
@@ -137,6 +138,7 @@ def test_what_was_not_assessed_travels_with_the_numbers(export):
     request = {"site": SITE, "structure": STRUCTURE}
     assert "NOT ASSESSED" in sheets(export("yjk", request))["Read first"][1][0]
     assert b"NOT ASSESSED" in export("midas", request, nodes="1..4").content
+    assert b"NOT ASSESSED" in export("sap2000", request, nodes="1..4", format="s2k").content
 
 
 @pytest.mark.parametrize(
@@ -187,6 +189,16 @@ def test_json_follows_the_published_schema_and_geojson_agrees(export, api):
         ("midas", REQUEST, {"nodes": "1..9"}, "nodes"),
         ("midas", REQUEST, {"nodes": "1,2,3,3"}, "nodes"),
         ("pkpm", REQUEST, {"nodes": "1..4"}, "nodes"),
+        ("sap2000", REQUEST, {"format": "s2k"}, "nodes"),
+        ("etabs", REQUEST, {"format": "s2k"}, "format"),
+        ("sap2000", REQUEST, {"storey_names": "F1..F4"}, "storey_names"),
+        ("etabs", REQUEST, {"storey_names": "F1..F5"}, "storey_names"),
+        ("etabs", REQUEST, {"storey_names": "F1..L4"}, "storey_names"),
+        ("etabs", REQUEST, {"storey_names": "F4..F1"}, "storey_names"),
+        ("etabs", REQUEST, {"storey_names": "a,b,,d"}, "storey_names"),
+        ("etabs", REQUEST, {"storey_names": "a,b,b,d"}, "storey_names"),
+        ("etabs", REQUEST, {"centre": "15"}, "centre"),
+        ("etabs", REQUEST, {"centre": "nan,1"}, "centre"),
         ("json", REQUEST, {}, "site"),
         ("json", SITE, {"format": "xlsx"}, "format"),
     ],
