@@ -93,6 +93,13 @@ def test_the_python_in_the_readme_prints_what_it_says(capsys):
     assert capsys.readouterr().out == code.rpartition("# ")[2]
 
 
+@pytest.mark.usefixtures("readers_folder")
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_python_page_runs():
+    exec(blocks(ROOT / "docs" / "python.md", "python"))
+    assert Path("wind.s2k").read_bytes().count(b"LoadPat=WX   CoordSys") == 3
+
+
 def test_every_link_leads_somewhere():
     pages = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
     for page in pages:

@@ -5,12 +5,29 @@
 0.55
 """
 
+from windsite import _own_packages  # noqa: F401 (it checks that the imports below will find our packages)
+
+# isort: split
+from importlib.metadata import version as _version
+
 from geodata.errors import InputError
-from pipelines.assessment import assess
-from pipelines.loads.calculate import loads
-from pipelines.models.loads_result import Loads
-from pipelines.models.result import Assessment
 from pipelines.portfolio.frames import batch
 from windsite._area import area
+from windsite._data import add_data, fetch
+from windsite._documents import export, report
+from windsite._results import Assessment, Loads, assess, loads
 
-__all__ = ["Assessment", "InputError", "Loads", "area", "assess", "batch", "loads"]
+__version__ = _version("windsite")
+__all__ = [
+    "Assessment",
+    "InputError",
+    "Loads",
+    "add_data",
+    "area",
+    "assess",
+    "batch",
+    "export",
+    "fetch",
+    "loads",
+    "report",
+]

@@ -1,7 +1,7 @@
 """A request of either kind with all its results, as reports and exports take it."""
 
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from geodata.errors import InputError
 from geodata.store.catalog import Catalog
@@ -17,8 +17,12 @@ AnyRequest: TypeAlias = AssessRequest | LoadsRequest
 
 
 def parse_any(text: str) -> AnyRequest:
+    """A request of either kind, from JSON."""
+    return any_request(json_values(text))
+
+
+def any_request(values: Any) -> AnyRequest:
     """A loads request if it has a field that only those have, else an assess request."""
-    values = json_values(text)
     for_loads = LoadsRequest.model_fields.keys() - AssessRequest.model_fields.keys()
     if isinstance(values, dict) and values.keys() & for_loads and "lon" not in values:
         return parse(LoadsRequest, values)

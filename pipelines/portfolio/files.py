@@ -82,9 +82,14 @@ def load_sites(job: Job, source: Source) -> Reading:
 def site_requests(source: Source) -> Iterator[AssessRequest]:
     """The request of each row that has a valid one."""
     with open_source(source) as (table, layout):
-        for row in table.rows:
-            with suppress(InputError):
-                yield parse(AssessRequest, only_request(request_values(row, layout, table)))
+        yield from table_requests(table, layout)
+
+
+def table_requests(table: Table, layout: Layout) -> Iterator[AssessRequest]:
+    """The same, of a table that is open."""
+    for row in table.rows:
+        with suppress(InputError):
+            yield parse(AssessRequest, only_request(request_values(row, layout, table)))
 
 
 def inspect_sites(source: Source, largest_row_count: int) -> tuple[int, Reading]:

@@ -30,7 +30,8 @@ Sites = TypeVar("Sites", bound="pd.DataFrame")
 _DTYPES: dict[type, str] = {str: "object", float: "float64", int: "Int64", bool: "boolean"}
 
 
-def _read_frame(sites: object, source: "Source") -> tuple[Table, Layout]:
+def read_frame(sites: object, source: "Source") -> tuple[Table, Layout]:
+    """A data frame as a table of sites, read by the flags of `source`, and what its columns hold."""
     import pandas as pd
 
     if not isinstance(sites, pd.DataFrame):
@@ -90,7 +91,7 @@ def batch(
     if scheme and isinstance(sites, str | os.PathLike):
         frame, table, layout = _read_masterplan(replace(source, path=Path(sites)))
     else:
-        table, layout = _read_frame(sites, source)
+        table, layout = read_frame(sites, source)
     task, reading = make_task(chosen_data(data), directions, "none"), reading_of(table, layout, source.columns)
     for note in reading.warnings:
         warnings.warn(note.message, stacklevel=2)

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -37,23 +37,6 @@ def printable(text: str) -> str:
 def print_json(text: str) -> None:
     """JSON is UTF-8, whatever the console's code page."""
     sys.stdout.buffer.write(f"{text}\n".encode())
-
-
-def save(path: Path, field: str, contents: bytes) -> None:
-    """Write a file whole or not at all."""
-    draft = path.with_name(f".{path.name}.part")
-    try:
-        draft.write_bytes(contents)
-        draft.replace(path)
-    except OSError as error:
-        with suppress(OSError):
-            draft.unlink()
-        raise InputError(
-            "cannot_write",
-            field,
-            f"Cannot write {path} ({error.strerror}). Check the folder, and close the file if it is open.",
-            f"无法写入 {path}（{error.strerror}）。请检查目录；若文件已打开请关闭。",
-        ) from error
 
 
 @contextmanager

@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
-from service.cli.common import Data, Json, Lang, directory, print_json, printable, reporting_errors, save
+from service.cli.common import Data, Json, Lang, directory, print_json, printable, reporting_errors
 from service.cli.fetching import fetch
-from service.file_names import check_suffix
+from service.file_names import check_suffix, save
 
 app = typer.Typer(help="Manage the layers of a data directory.", no_args_is_help=True, rich_markup_mode=None)
 app.command()(fetch)

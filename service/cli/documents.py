@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from service.cli.common import Data, Lang, Online, printable, reporting_errors, save
+from service.cli.common import Data, Lang, Online, printable, reporting_errors
 from service.cli.fetching import catalog_for
-from service.exports.formats import FORMATS, REPORT_FORMATS, Target, export_file, report_file
-from service.file_names import check_suffix
+from service.exports.formats import FORMATS, REPORT_FORMATS, Target, export_file, form_of, read_request, report_file
+from service.file_names import save
 from service.language import Words
 
 if TYPE_CHECKING:
@@ -22,14 +22,9 @@ RequestFile = Annotated[Path, typer.Argument(metavar="REQUEST.json", help="An as
 def _open(
     path: Path, output: Path | None, data: Path | None, online: bool, words: Words
 ) -> tuple["AnyRequest", "Catalog"]:
-    from geodata.files.text import read_text
-    from pipelines.explain.study import parse_any, site_of
-    from pipelines.models.parsing import LARGEST_LOADS_FILE_BYTES
-    from pipelines.portfolio.files import check_apart
+    from pipelines.explain.study import site_of
 
-    if output:
-        check_apart(path, output)
-    request = parse_any(read_text(path, "request", LARGEST_LOADS_FILE_BYTES))
+    request = read_request(path, output)
     return request, catalog_for(site_of(request), data, online, words)
 
 
@@ -47,7 +42,7 @@ def report(
 ) -> None:
     """Write the calculation book."""
     with reporting_errors(lang) as words:
-        form = check_suffix(output, "output", [f".{form}" for form in REPORT_FORMATS])[1:]
+        form = form_of(output, "output", REPORT_FORMATS)
         request, catalog = _open(request_file, output, data, online, words)
         _save(output, report_file(request, form, words, catalog), words)
 
@@ -77,7 +72,7 @@ def export(
     with reporting_errors(lang) as words:
         # A workbook is nothing to print.
         output = output or (Path(f"{request_file.stem}-windsite.xlsx") if to == Target.XLSX else None)
-        form = check_suffix(output, "output", [f".{form}" for form in FORMATS[to]])[1:] if output else FORMATS[to][0]
+        form = form_of(output, "output", FORMATS[to]) if output else FORMATS[to][0]
         request, catalog = _open(request_file, output, data, online, words)
         contents = export_file(request, to, form, Placement(nodes, storey_names, centre), words, catalog)
         if output:

@@ -4,11 +4,10 @@ from collections.abc import Collection
 from contextlib import ExitStack
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from geodata.errors import InputError
 from service.cli.common import Data, Lang, directory, printable, reporting_errors
 from service.language import Words
 
@@ -64,33 +63,6 @@ def catalog_for(site: "AssessRequest | None", data: Path | None, online: bool, w
     return open_catalog(data).noting(notes)
 
 
-def _needs(
-    sites: Path | None, box: str | None, point: dict[str, Any], layer: str | None, columns: list[str]
-) -> "Needs":
-    from geodata.store.catalog import EMPTY
-    from pipelines.assessment import assess_request
-    from pipelines.models.parsing import parse
-    from pipelines.models.request import AssessRequest
-    from pipelines.online import box_needs, site_needs
-    from pipelines.portfolio.files import Source, parse_columns, site_requests
-
-    if [sites, box, point["lon"] if point["lat"] is None else point["lat"]].count(None) != 2:
-        raise InputError(
-            "bad_arguments",
-            "sites, box, lon",
-            "Give one of: a portfolio file; --box; or --lon, --lat and --height.",
-            "请给出以下之一：场地文件；--box；或 --lon、--lat 和 --height。",
-        )
-    if sites:
-        return site_needs(site_requests(Source(sites, point["crs"], point["height_m"], layer, parse_columns(columns))))
-    if box:
-        return box_needs(box)
-    request = parse(AssessRequest, {name: value for name, value in point.items() if value is not None})
-    # A mistyped point is refused as `assess` would refuse it.
-    assess_request(request, EMPTY)
-    return site_needs([request])
-
-
 def fetch(
     sites: Annotated[Path | None, typer.Argument(help="A portfolio, as for `windsite batch`.")] = None,
     data: Data = None,
@@ -107,12 +79,15 @@ def fetch(
 ) -> None:
     """Download terrain, land cover and buildings for a site, a box or a portfolio."""
     from geodata.store.catalog import list_layers
+    from pipelines.portfolio.files import Source, parse_columns, site_requests
     from service.cli.data_view import show_layers
+    from service.needs import chosen_needs
 
     with reporting_errors(lang) as words:
         data = directory(data)
         point = {"lon": lon, "lat": lat, "height_m": height, "crs": crs}
-        needs = _needs(sites, box, point, layer, column or [])
+        portfolio = site_requests(Source(sites, crs, height, layer, parse_columns(column or []))) if sites else None
+        needs = chosen_needs(portfolio, box, point)
         failures = fetch_showing_progress(data, needs, words, [one.value for one in kind or ()], dem)
         show_layers([info for info in list_layers(data) if info.piece], words)
     if failures:

@@ -31,7 +31,8 @@ def _table(table: Table) -> str:
     return f"<table{whole}><colgroup>{columns}</colgroup>{head}<tbody>\n{body}</tbody></table>"
 
 
-def _block(block: Block) -> str:
+def block_html(block: Block) -> str:
+    """One block, with its text escaped."""
     match block:
         case Paragraph(text, style):
             tag = _TAGS.get(style, "p")
@@ -55,7 +56,7 @@ def write_html(document: Document) -> bytes:
         "\n".join(
             [
                 f"{_OPENINGS[section.starts_page]}<h2>{_text(section.title)}</h2>",
-                *map(_block, section.blocks),
+                *map(block_html, section.blocks),
                 "</section>",
             ]
         )

@@ -1,9 +1,12 @@
 """The reports and exports that there are. Their writers are imported when needed, since each is heavy."""
 
+from collections.abc import Iterable
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from geodata.errors import InputError
+from service.file_names import check_suffix
 from service.language import Words
 
 if TYPE_CHECKING:
@@ -44,6 +47,23 @@ MEDIA_TYPES = {
     "gpkg": "application/geopackage+sqlite3",
     "parquet": "application/vnd.apache.parquet",
 }
+
+
+def form_of(output: Path, field: str, forms: Iterable[str]) -> str:
+    """The one of some formats that a file's name asks for."""
+    return check_suffix(output, field, [f".{form}" for form in forms])[1:]
+
+
+def read_request(path: Path, output: Path | None) -> "AnyRequest":
+    """The request in a JSON file, which must not be the output."""
+    from geodata.files.text import read_text
+    from pipelines.explain.study import parse_any
+    from pipelines.models.parsing import LARGEST_LOADS_FILE_BYTES
+    from pipelines.portfolio.files import check_apart
+
+    if output:
+        check_apart(path, output)
+    return parse_any(read_text(path, "request", LARGEST_LOADS_FILE_BYTES))
 
 
 def report_file(request: "AnyRequest", form: str, words: Words, catalog: "Catalog") -> bytes:

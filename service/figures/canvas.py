@@ -21,13 +21,16 @@ def _font_name() -> str:
     return font_manager.FontProperties(fname=sans_path()).get_name()
 
 
+def lettering() -> Any:
+    """Settings under which Chinese can be drawn, and text is never read as a formula."""
+    return {"font.family": [_font_name(), "DejaVu Sans"], "text.parse_math": False}
+
+
 @contextmanager
 def drawing(width_in: float, height_in: float) -> Iterator[Figure]:
-    """A figure, to be drawn and saved inside the block. Text is never read as a formula."""
-    style: Any = {
-        "font.family": [_font_name(), "DejaVu Sans"],
+    """A figure, to be drawn and saved inside the block."""
+    style = lettering() | {
         "font.size": 8.5,
-        "text.parse_math": False,
         "axes.formatter.useoffset": False,
         "axes.titlesize": 9,
         "axes.edgecolor": "#8794a1",

@@ -173,7 +173,8 @@ def _load_rows(loads: Loads, report: Report) -> Iterator[Row]:
             yield words(name), Number(ratio), f"GB55001-2021 / {loads.comparison.edition}"
 
 
-def summary_blocks(report: Report) -> Iterator[Block]:
+def summary_tables(report: Report) -> tuple[Table, Table]:
+    """What was asked, and the values to design with."""
     study, words = report.study, report.words
     rows = list(_site_rows(study.assessment, report)) if study.assessment else []
     rows += (
@@ -181,11 +182,18 @@ def summary_blocks(report: Report) -> Iterator[Block]:
         if study.loads
         else _envelope_rows(study.site(), words)
     )
-    yield Table((), list(_about(report)), (1, 4.5))
+    about = Table((), list(_about(report)), (1, 4.5))
+    return about, Table(report.labels("quantity", "value", "basis"), rows, (2.3, 0.9, 3.4))
+
+
+def summary_blocks(report: Report) -> Iterator[Block]:
+    study, words = report.study, report.words
+    about, values = summary_tables(report)
+    yield about
     warnings = ranked(study.warnings)
     yield from (Paragraph(words("high_line", text=words.of(one)), "alert") for one in warnings.high)
-    yield Table(report.labels("quantity", "value", "basis"), rows, (2.3, 0.9, 3.4))
-    room = min(MOST_WARNINGS, (PAGE_LINES - len(rows)) // 2) - len(warnings.high)
+    yield values
+    room = min(MOST_WARNINGS, (PAGE_LINES - len(values.rows)) // 2) - len(warnings.high)
     shown = [*warnings.gaps, *warnings.medium][: max(room, 0)]
     yield from (Paragraph(words.of(one), "alert" if one in warnings.gaps else "item") for one in shown)
     yield from (Paragraph(words.of(one), "item") for one in study.wind_tunnel[:1])

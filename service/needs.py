@@ -1,0 +1,30 @@
+"""What a user asks to have fetched: for a portfolio, a box or one site."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from geodata.errors import InputError
+from geodata.store.catalog import EMPTY
+from pipelines.assessment import assess_request
+from pipelines.models.parsing import parse
+from pipelines.models.request import AssessRequest
+from pipelines.online import Needs, box_needs, site_needs
+
+
+def chosen_needs(portfolio: Iterable[AssessRequest] | None, box: str | None, point: Mapping[str, Any]) -> Needs:
+    """`box` is W,S,E,N. `point` has fields of an assess request, and None for those that were not given."""
+    if [portfolio, box, point["lon"] if point["lat"] is None else point["lat"]].count(None) != 2:
+        raise InputError(
+            "bad_arguments",
+            "sites, box, lon",
+            "Give one of: a portfolio; a box; or a site's lon, lat and height.",
+            "请给出以下之一：场地文件；范围 box；或单个场地的 lon、lat 和高度。",
+        )
+    if portfolio is not None:
+        return site_needs(portfolio)
+    if box is not None:
+        return box_needs(box)
+    request = parse(AssessRequest, {name: value for name, value in point.items() if value is not None})
+    # A mistyped point is refused as `assess` would refuse it.
+    assess_request(request, EMPTY)
+    return site_needs([request])

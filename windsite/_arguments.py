@@ -1,0 +1,26 @@
+"""Arguments that the command line would have checked, or taken as text."""
+
+import os
+from collections.abc import Collection, Iterable
+from typing import TypeAlias, TypeVar
+
+from geodata.errors import InputError
+
+AnyPath: TypeAlias = str | os.PathLike[str]
+Choice = TypeVar("Choice", bound=str)
+
+
+def one_of(choices: Collection[Choice], value: str, field: str) -> Choice:
+    """The choice that a value names, in any case."""
+    for choice in choices:
+        if choice == str(value).lower():
+            return choice
+    known, given = ", ".join(choices), f"{value!r:.40}"
+    raise InputError("bad_value", field, f"Use one of {known}, not {given}.", f"应为 {known} 之一，而不是 {given}。")
+
+
+def as_typed(values: str | Iterable[object] | None) -> str | None:
+    """Several values as a flag takes them."""
+    if values is None:
+        return None
+    return ",".join(map(str, values)) if isinstance(values, Iterable) and not isinstance(values, str) else str(values)

@@ -1,0 +1,74 @@
+"""Writing files: `windsite report` and `windsite export`."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
+
+from geodata.store.catalog import EMPTY, Catalog, open_catalog
+from pipelines.assessment import chosen_data
+from pipelines.explain.study import AnyRequest, any_request
+from pipelines.models.loads_request import LoadsRequest
+from pipelines.models.request import AssessRequest
+from service.exports.formats import FORMATS, REPORT_FORMATS, Target, export_file, form_of, read_request, report_file
+from service.exports.placement import Placement
+from service.file_names import save
+from service.language import Language, Words
+from windsite._arguments import AnyPath, as_typed, one_of
+from windsite._results import Assessment, Loads, catalog_of
+
+Subject: TypeAlias = Mapping[str, Any] | AnyPath | AnyRequest | Assessment | Loads
+
+
+def _opened(subject: Subject, output: Path, data: AnyPath | None) -> tuple[AnyRequest, Catalog]:
+    if isinstance(subject, Assessment | Loads):
+        site = subject if isinstance(subject, Assessment) else subject.assessment
+        return subject.request, catalog_of(site, data) if site else EMPTY
+    if isinstance(subject, str | os.PathLike):
+        subject = read_request(Path(subject), output)
+    if not isinstance(subject, AssessRequest | LoadsRequest):
+        subject = any_request(dict(subject) if isinstance(subject, Mapping) else subject)
+    return subject, open_catalog(chosen_data(data))
+
+
+def _words(lang: str | None) -> Words:
+    return Words(None if lang is None else one_of(list(Language), lang, "lang"))
+
+
+def report(
+    request: Subject, path: AnyPath, *, data: AnyPath | None = None, lang: Literal["en", "zh"] | None = None
+) -> Path:
+    """Write the calculation book as .docx or .html, and give its path.
+
+    `request` is a result of `assess` or `loads`, which brings its own data; or their keywords in a dict or a JSON file.
+    `lang` defaults to the locale's. Raises `InputError`, which names the field and the cure.
+    """
+    output = Path(path)
+    form = form_of(output, "path", REPORT_FORMATS)
+    wanted, catalog = _opened(request, output, data)
+    save(output, "path", report_file(wanted, form, _words(lang), catalog))
+    return output
+
+
+def export(
+    request: Subject,
+    to: Literal["json", "geojson", "xlsx", "pkpm", "yjk", "etabs", "sap2000", "midas"],
+    path: AnyPath,
+    *,
+    nodes: Iterable[int] | str | None = None,
+    storey_names: Iterable[str] | None = None,
+    centre: Sequence[float] | str | None = None,
+    data: AnyPath | None = None,
+    lang: Literal["en", "zh"] | None = None,
+) -> Path:
+    """Write the site parameters or the loads for another program, in the format that `path` ends in, and give the path.
+
+    `request` is as for `report`. The keywords are the flags of `windsite export` (docs/reports.md), as lists or text.
+    Raises `InputError`, which names the field and the cure.
+    """
+    output, target = Path(path), one_of(list(Target), to, "to")
+    form = form_of(output, "path", FORMATS[target])
+    wanted, catalog = _opened(request, output, data)
+    placement = Placement(as_typed(nodes), as_typed(storey_names), as_typed(centre))
+    save(output, "path", export_file(wanted, target, form, placement, _words(lang), catalog))
+    return output

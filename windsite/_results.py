@@ -1,0 +1,112 @@
+"""The pipelines' results, with what a prompt and a notebook need. They know which data they came from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+
+from pydantic import PrivateAttr
+
+from geodata.errors import InputError
+from geodata.store.catalog import Catalog, open_catalog, pinned
+from pipelines import assessment
+from pipelines.explain.study import Study
+from pipelines.loads import calculate
+from pipelines.models import loads_result, result
+from service import notebook
+from windsite._arguments import AnyPath
+
+if TYPE_CHECKING:
+    import geopandas
+    from matplotlib.axes import Axes
+
+Keywords = ParamSpec("Keywords")
+Plain = TypeVar("Plain")
+Shown = TypeVar("Shown")
+
+
+@dataclass(frozen=True)
+class _Origin:
+    """Equal results stay equal, wherever they came from."""
+
+    directory: Path | None = field(default=None, compare=False)
+    identity: str = field(default="", compare=False)
+
+
+class Assessment(result.Assessment):
+    """The wind parameters of a site, with their evidence."""
+
+    _origin: _Origin = PrivateAttr(_Origin())
+
+    def __repr__(self) -> str:
+        return notebook.assessment_line(self)
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        return notebook.summary_html(Study(self.request, self, None))
+
+    def plot(self, ax: "Axes | None" = None, *, data: AnyPath | None = None) -> "Axes":
+        """Draw the ground, each direction's category and the crests. Only a result read from JSON needs `data`."""
+        return notebook.plot_site(self, catalog_of(self, data), ax)
+
+    def to_geodataframe(self, *, data: AnyPath | None = None) -> "geopandas.GeoDataFrame":
+        """The site, sectors, crests and buildings in WGS 84, told apart by `kind`. `data` is as for `plot`."""
+        return notebook.site_frame(self, catalog_of(self, data))
+
+
+class Loads(loads_result.Loads):
+    """Wind loads, with every intermediate value and its clause."""
+
+    assessment: Assessment | None
+
+    def __repr__(self) -> str:
+        return notebook.loads_line(self)
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        return notebook.summary_html(Study(self.request, self.assessment, self))
+
+
+def catalog_of(site: Assessment, data: AnyPath | None) -> Catalog:
+    """The layers that gave a result, without any added since. Others must be shown to give the same result."""
+    if data is None and site._origin.directory:
+        return pinned(open_catalog(site._origin.directory), site._origin.identity)
+    catalog = open_catalog(assessment.chosen_data(data))
+    if assessment.assess_request(site.request, catalog).model_dump() != site.model_dump():
+        raise InputError(
+            "other_data",
+            "data",
+            "This result came from other data or another version. Name its data directory, or assess the site again.",
+            "该结果来自其他数据或其他版本。请指定其数据目录，或重新评估该场地。",
+        )
+    return catalog
+
+
+def _assessment(plain: result.Assessment, data: Any) -> Assessment:
+    shown, directory = Assessment.model_construct(plain.model_fields_set, **vars(plain)), assessment.chosen_data(data)
+    shown._origin = _Origin(directory.absolute(), open_catalog(directory).identity)
+    return shown
+
+
+def _loads(plain: loads_result.Loads, data: Any) -> Loads:
+    site = plain.assessment and _assessment(plain.assessment, data)
+    return Loads.model_construct(plain.model_fields_set, **vars(plain) | {"assessment": site})
+
+
+def _giving(show: Callable[[Plain, Any], Shown], function: Callable[Keywords, Plain]) -> Callable[Keywords, Shown]:
+    """A pipeline's function with the same keywords, whose result goes through `show`."""
+
+    @wraps(function)
+    def public(*args: Keywords.args, **kwargs: Keywords.kwargs) -> Shown:
+        return show(function(*args, **kwargs), kwargs.get("data"))
+
+    # Where pickle looks for it, when a user hands it to a pool of processes.
+    public.__module__ = "windsite"
+    return public
+
+
+assess = _giving(_assessment, assessment.assess)
+loads = _giving(_loads, calculate.loads)
