@@ -4,7 +4,7 @@ import http.client
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 
@@ -14,11 +14,14 @@ import psutil
 from benchmarks.hong_kong_sites import urban_sites
 from benchmarks.regions import build_region
 from benchmarks.serving import Server, serving
+from service.settings import Settings
 
 CLIENTS = 16
 SITES = 1600
 JOB_SITES = 10_000
 ROUNDS = 5
+BOOKS = 30
+EXAMPLE = Path(__file__).parents[1] / "examples" / "hong_kong_hillside.json"
 
 
 def _ask(url: str, paths: list[str], pause_s: float = 0) -> list[tuple[float, bytes]]:
@@ -54,6 +57,42 @@ def _processor_s(server: Server) -> float:
     return sum(one.cpu_times().user + one.cpu_times().system for one in (own, *own.children(recursive=True)))
 
 
+def _posted(stack: ExitStack, url: str, path: str, count: int) -> list[http.client.HTTPConnection]:
+    """Clients that have sent the example request, and hang up when the stack closes."""
+    clients = [http.client.HTTPConnection(url.removeprefix("http://")) for _ in range(count)]
+    for client in clients:
+        stack.enter_context(closing(client)).request("POST", path, EXAMPLE.read_bytes())
+    return clients
+
+
+def _book_s(server: Server) -> float:
+    start = time.perf_counter()
+    server.client.post("/v1/report", content=EXAMPLE.read_bytes()).raise_for_status()
+    return time.perf_counter() - start
+
+
+def behind_books(server: Server, paths: list[str]) -> None:
+    """Assessments while books are queued, a book past the backlog, and a book after the others' clients have gone."""
+    print(f"a book: the first {_book_s(server):.1f} s, the next {_book_s(server):.1f} s")
+    _report("an idle server", _ask(server.url, paths[:100]))
+    with ExitStack() as stack, ThreadPoolExecutor(1) as pool:
+        books = _posted(stack, server.url, "/v1/report", BOOKS)
+        statuses, answers = pool.submit(lambda: {book.getresponse().status for book in books}), []
+        while not statuses.done():
+            answers += _ask(server.url, [paths[len(answers) % len(paths)]], 0.1)
+        _report(f"{len(answers)} assessments behind {BOOKS} books, which gave {statuses.result()}", answers)
+        print(f"the slowest: {max(answers)[0]:.0f} ms")
+    with ExitStack() as stack:
+        _posted(stack, server.url, "/v1/report", Settings().max_queued_slow)
+        _ask(server.url, ["/healthz"], 0.2)
+        refusal = server.client.post("/v1/report", content=EXAMPLE.read_bytes())
+        print(f"past the backlog: {refusal.status_code} in {1000 * refusal.elapsed.total_seconds():.0f} ms")
+    _ask(server.url, ["/healthz"], 0.2)
+    print(f"a book after those clients have gone: {_book_s(server):.1f} s")
+    held_gb = [one.memory_info().rss / 1e9 for one in psutil.Process(server.process.pid).children()]
+    print(f"the largest worker holds {max(held_gb):.2f} GB")
+
+
 def against(checkout: Path, data: Path, paths: list[str]) -> None:
     """This server and that of another checkout, turn about, so that a busy machine slows both alike."""
     other = {"WINDSITE_DATA": data, "PYTHONPATH": checkout}, (sys.executable, "-P", "-m", "service", "serve")
@@ -71,7 +110,7 @@ def against(checkout: Path, data: Path, paths: list[str]) -> None:
 
 
 def main() -> None:
-    """Many clients against one, and the health check with and without a job."""
+    """Many clients against one, the health check with and without a job, and assessments behind books."""
     data = build_region("hong_kong_land_use", Path(sys.argv[1]))
     paths = [f"/v1/assess?lon={lon}&lat={lat}&height_m={height}" for lon, lat, height in urban_sites(SITES).to_numpy()]
     if sys.argv[2:]:
@@ -91,6 +130,8 @@ def main() -> None:
         _report(f"{CLIENTS} clients during a job", _together(server.url, paths))
         status = server.client.get(f"/v1/jobs/{job}").json()["status"]
         print(f"p95 of /healthz, job / idle: {busy / idle:.1f}; the job is still {status}")
+        server.client.delete(f"/v1/jobs/{job}")
+        behind_books(server, paths)
 
 
 if __name__ == "__main__":

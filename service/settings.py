@@ -48,6 +48,8 @@ class Settings(BaseSettings):
     max_layer_bytes: int = Field(500_000_000, ge=1)
     max_rows: int = Field(100_000, ge=1)
     max_area_cells: int = Field(1_000_000, ge=1, le=LARGEST_CELL_COUNT)
+    max_queued_quick: int = Field(200, ge=1)
+    max_queued_slow: int = Field(40, ge=1)
     max_queued_jobs: int = Field(20, ge=1)
     max_jobs_per_key: int = Field(200, ge=1)
     tile_url: str | None = Field(None, pattern=r"^https?://[^\s;']+$")

@@ -22,6 +22,7 @@ from service.api import area_routes, data_routes, document_routes, job_routes, m
 from service.api.context import KEY_HEADER, Service, owner
 from service.api.downloads import Downloads
 from service.api.guard import Guard
+from service.api.queues import Queues
 from service.api.workers import Workers
 from service.changes.state import Changes
 from service.jobs.runner import running_jobs
@@ -30,6 +31,8 @@ from service.logs import start_logging
 from service.map.outside import base_maps
 from service.settings import Settings
 
+LEAST_DEFAULT_WORKERS = 2
+"""Even on one core, so that a book holds up nothing else."""
 MOST_DEFAULT_WORKERS = 4
 DESCRIPTION = (
     "Wind site parameters and loads of GB 50009 and GB 55001, from a coordinate in China. "
@@ -61,12 +64,13 @@ def _service(settings: Settings) -> Service:
             catalog.create(settings.directory)
     store = Store(settings.jobs_folder)
     store.check()
-    count = min(cpu_count(), MOST_DEFAULT_WORKERS) if settings.workers is None else settings.workers
+    usual_count = max(min(cpu_count(), MOST_DEFAULT_WORKERS), LEAST_DEFAULT_WORKERS)
+    count = usual_count if settings.workers is None else settings.workers
     workers = Workers(count, partial(_prepare_worker, settings.log_level, has_layers))
     file_worker, fetch_worker = (Workers(min(count, 1), partial(start_logging, settings.log_level)) for _ in range(2))
-    return Service(
-        settings, workers, file_worker, Downloads(settings.directory, workers, fetch_worker), store, Changes(settings)
-    )
+    queues = Queues(settings, count)
+    downloads = Downloads(settings.directory, workers, fetch_worker, queues)
+    return Service(settings, workers, file_worker, downloads, store, Changes(settings), queues)
 
 
 @asynccontextmanager
@@ -115,7 +119,7 @@ def create_app(settings: Settings) -> FastAPI:
             allow_origins=settings.cors_origins,
             allow_methods=("GET", "POST", "DELETE"),
             allow_headers=(KEY_HEADER,),
-            expose_headers=("Location", "Content-Disposition", "X-Request-Id"),
+            expose_headers=("Location", "Content-Disposition", "Retry-After", "X-Request-Id"),
         )
     app.add_middleware(Guard, settings=settings)
     return app

@@ -1,4 +1,4 @@
-"""What the routes share: the settings, the workers, the job store, and who is asking."""
+"""What the routes share: the settings, the workers and their queues, the job store, and who is asking."""
 
 import hashlib
 import hmac
@@ -11,6 +11,7 @@ from fastapi import Depends, Request, Response, Security
 from fastapi.security import APIKeyHeader
 from pydantic import SecretStr
 from pydantic_core import to_json
+from starlette.types import Receive
 
 from geodata.errors import InputError
 from geodata.store.catalog import open_catalog
@@ -18,6 +19,7 @@ from geodata.store.layers import Note
 from pipelines.models.request import AssessRequest
 from service.api.downloads import Downloads
 from service.api.guard import is_same_origin
+from service.api.queues import Queues, Result, while_connected
 from service.api.workers import Workers
 from service.changes.state import Changes
 from service.jobs.store import Store
@@ -43,6 +45,14 @@ class Service:
     downloads: Downloads
     store: Store
     changes: Changes
+    queues: Queues
+
+
+@dataclass(frozen=True)
+class Visit(Service):
+    """The service for one request, whose work is dropped if its client goes."""
+
+    receive: Receive
 
     async def answer(
         self,
@@ -50,22 +60,35 @@ class Service:
         *arguments: Any,
         site: AssessRequest | None = None,
         media_type: str = "application/json",
+        is_book: bool = False,
     ) -> Response:
         """Have a worker call `function(*arguments, catalog)`, and reply with its bytes or its result as JSON.
 
         A server that is online first fetches what `site` needs.
         """
-        notes = await self.downloads.provide(site) if site and self.settings.online else []
-        body = await self.workers.run(_with_catalog, self.settings.directory, notes, function, *arguments)
-        return Response(body, media_type=media_type)
+
+        async def work() -> bytes:
+            notes = await self.downloads.provide(site) if site and self.settings.online else []
+            async with (self.queues.books if is_book else self.queues.quick[function]).turn():
+                return await self.workers.run(_with_catalog, self.settings.directory, notes, function, *arguments)
+
+        return Response(await while_connected(self.receive, work()), media_type=media_type)
+
+    async def on_files(self, function: Callable[..., Result], *arguments: Any) -> Result:
+        """Have the worker for portfolio files call a function."""
+
+        async def work() -> Result:
+            async with self.queues.files.turn():
+                return await self.file_worker.run(function, *arguments)
+
+        return await while_connected(self.receive, work())
 
 
-async def _service(request: Request) -> Service:
-    service: Service = request.app.state.service
-    return service
+async def _visit(request: Request) -> Visit:
+    return Visit(**vars(request.app.state.service), receive=request.receive)
 
 
-Shared = Annotated[Service, Depends(_service)]
+Shared = Annotated[Visit, Depends(_visit)]
 
 
 def _is_among(key: str | None, known: Iterable[SecretStr]) -> bool:

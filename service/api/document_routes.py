@@ -8,7 +8,7 @@ from pydantic import Field
 
 from pipelines.explain.study import parse_any, site_of
 from pipelines.models.result import assessment_schema
-from service.api.context import Service, Shared
+from service.api.context import Shared, Visit
 from service.api.inputs import InLanguage, body_spec, body_text, query_spec, read_query
 from service.api.site_routes import ASSESS_EXAMPLES, LOADS_EXAMPLES
 from service.exports.formats import FORMATS, MEDIA_TYPES, REPORT_FORMATS, Target, export_file, report_file
@@ -40,11 +40,13 @@ def _files(*forms: str) -> dict[int | str, dict[str, Any]]:
 
 
 async def _attachment(
-    request: Request, service: Service, name: str, write: Callable[..., bytes], *arguments: object
+    request: Request, service: Visit, name: str, write: Callable[..., bytes], *arguments: object, is_book: bool
 ) -> Response:
     wanted = parse_any(await body_text(request))
     media_type = MEDIA_TYPES[name.rpartition(".")[2]]
-    response = await service.answer(write, wanted, *arguments, site=site_of(wanted), media_type=media_type)
+    response = await service.answer(
+        write, wanted, *arguments, site=site_of(wanted), media_type=media_type, is_book=is_book
+    )
     response.headers["Content-Disposition"] = f'attachment; filename="{name}"'
     return response
 
@@ -56,7 +58,7 @@ async def report(request: Request, service: Shared) -> Response:
     """The calculation book, for an assess request or a loads request."""
     query = read_query(request, ReportQuery)
     return await _attachment(
-        request, service, f"windsite-report.{query.format}", report_file, query.format, query.words
+        request, service, f"windsite-report.{query.format}", report_file, query.format, query.words, is_book=True
     )
 
 
@@ -73,7 +75,9 @@ async def export(request: Request, service: Shared) -> Response:
     form = query.format or FORMATS[target][0]
     name = f"windsite-{target}.{form}"
     placement = Placement(query.nodes, query.storey_names, query.centre)
-    return await _attachment(request, service, name, export_file, target, form, placement, query.words)
+    return await _attachment(
+        request, service, name, export_file, target, form, placement, query.words, is_book=target == Target.XLSX
+    )
 
 
 @router.get("/schemas/assessment")

@@ -1,6 +1,5 @@
 """Fetching for a server that is online, in a worker of its own, so that no other request waits for the network."""
 
-import asyncio
 import logging
 import time
 from pathlib import Path
@@ -9,6 +8,7 @@ from geodata.store.catalog import open_catalog
 from geodata.store.layers import Note
 from pipelines.models.request import AssessRequest
 from pipelines.online import fetch, lacking, site_needs
+from service.api.queues import Queues
 from service.api.workers import Workers
 from service.logs import log
 
@@ -27,18 +27,20 @@ def _fetch(data: Path, site: AssessRequest) -> list[Note]:
 class Downloads:
     """One site at a time. Pieces that have just failed are not asked for again at every click."""
 
-    def __init__(self, data: Path, workers: Workers, own_worker: Workers) -> None:
+    def __init__(self, data: Path, workers: Workers, own_worker: Workers, queues: Queues) -> None:
         self._data, self._workers, self.worker = data, workers, own_worker
-        self._turn = asyncio.Lock()
+        self._queues = queues
         self._failed: frozenset[str] = frozenset()
         self._notes: list[Note] = []
         self._paused_until = 0.0
 
     async def provide(self, site: AssessRequest) -> list[Note]:
         """Fetch what a site lacks, and give the warnings for its result."""
-        if not (wanted := await self._workers.run(_lacks, self._data, site)):
+        async with self._queues.quick[_lacks].turn():
+            wanted = await self._workers.run(_lacks, self._data, site)
+        if not wanted:
             return []
-        async with self._turn:
+        async with self._queues.downloads.turn():
             if not (wanted <= self._failed and time.monotonic() < self._paused_until):
                 self._notes = await self.worker.run(_fetch, self._data, site)
                 self._failed = await self._workers.run(_lacks, self._data, site)

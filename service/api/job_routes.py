@@ -76,7 +76,7 @@ async def submit_job(request: Request, response: Response, service: Shared, owne
     try:
         source = store.source(job_id, submission)
         await receive(request, source.path, settings.max_upload_bytes)
-        read = await service.file_worker.run(inspect_upload, source, settings.max_rows, settings.max_upload_bytes)
+        read = await service.on_files(inspect_upload, source, settings.max_rows, settings.max_upload_bytes)
         state = await run_in_threadpool(store.add, job_id, owner, submission, read, limits)
     finally:
         await run_in_threadpool(store.discard_unlisted, job_id)
@@ -117,5 +117,5 @@ def delete_job(job_id: str, service: Shared, owner: Owner) -> None:
 async def job_result(job_id: str, request: Request, service: Shared, owner: Owner) -> FileResponse:
     """Download the results of a job that is done. Only a scheme has a book, in docx or html."""
     wanted, folder = read_query(request, Download), await finished_folder(service, owner, job_id)
-    path = await service.file_worker.run(result_file, folder, wanted.format, wanted.lang == "zh")
+    path = await service.on_files(result_file, folder, wanted.format, wanted.lang == "zh")
     return FileResponse(path, media_type=MEDIA_TYPES[wanted.format], filename=f"windsite-results.{wanted.format}")

@@ -167,20 +167,20 @@ async def _masterplan(request: Request, service: Shared) -> dict[str, Any]:
     with TemporaryDirectory() as scratch:
         source = Source(Path(scratch, f"masterplan.{how.format}"), how.crs, layer=how.layer, scheme=True)
         await receive(request, source.path, settings.max_upload_bytes)
-        _, reading = await service.file_worker.run(inspect_upload, source, settings.max_rows, settings.max_upload_bytes)
-        return {"add": await service.file_worker.run(schemes.planned_in, source), "warnings": reading.warnings}
+        _, reading = await service.on_files(inspect_upload, source, settings.max_rows, settings.max_upload_bytes)
+        return {"add": await service.on_files(schemes.planned_in, source), "warnings": reading.warnings}
 
 
 @_keyed.get("/jobs/{job_id}/points")
 async def _points(job_id: str, request: Request, service: Shared, caller: Owner) -> Response:
     folder, chinese = await finished_folder(service, caller, job_id), read_query(request, InLanguage).lang == "zh"
-    return JSONResponse(await service.file_worker.run(map_points, folder, chinese))
+    return JSONResponse(await service.on_files(map_points, folder, chinese))
 
 
 @_keyed.get("/jobs/{job_id}/request")
 async def _row_request(job_id: str, request: Request, service: Shared, caller: Owner) -> Response:
     folder, row = await finished_folder(service, caller, job_id), read_query(request, _Row).row
-    return JSONResponse(await service.file_worker.run(row_request, folder, row))
+    return JSONResponse(await service.on_files(row_request, folder, row))
 
 
 def _package_folder(package: str, folder: str) -> Path:

@@ -10,6 +10,7 @@ from starlette.exceptions import HTTPException
 
 from geodata.errors import DataError, InputError
 from pipelines.messages import as_message
+from service.api.queues import BusyError
 from service.logs import log
 
 MEDIA_TYPE = "application/problem+json"
@@ -25,6 +26,7 @@ STATUS_BY_CODE = {
     "job_not_done": 409,
     "too_large": 413,
     "too_many_jobs": 429,
+    "busy": 429,
 }
 HEADERS_BY_STATUS = {401: {"WWW-Authenticate": "APIKey"}, 429: {"Retry-After": "30"}}
 
@@ -65,6 +67,8 @@ def refuse(error: InputError) -> Response:
     status, text = STATUS_BY_CODE.get(error.code, 422), as_message(error)
     response = _respond(status, error.code, text.message, text.message_zh, error.field)
     response.headers.update(HEADERS_BY_STATUS.get(status, {}))
+    if isinstance(error, BusyError):
+        response.headers["Retry-After"] = str(error.retry_after_s)
     return response
 
 

@@ -13,7 +13,7 @@ from pipelines.models.loads_result import Loads
 from pipelines.models.request import AssessRequest, RequestModel
 from pipelines.models.result import Assessment
 from service import geojson
-from service.api.context import Service, Shared
+from service.api.context import Shared, Visit
 from service.api.inputs import body_spec, query_spec, read_body, read_query
 
 router = APIRouter(tags=["sites"])
@@ -56,7 +56,7 @@ def _as_geojson(request: AssessRequest, catalog: Catalog) -> dict[str, Any]:
     return geojson.assessment_geojson(assess_request(request, catalog), catalog)
 
 
-async def _assess(service: Service, request: AssessRequest, form: Form) -> Response:
+async def _assess(service: Visit, request: AssessRequest, form: Form) -> Response:
     if form.format == "geojson":
         return await service.answer(_as_geojson, request, site=request, media_type=geojson.MEDIA_TYPE)
     return await service.answer(assess_request, request, site=request)

@@ -15,6 +15,8 @@ from playwright.sync_api import expect
 import windsite
 from benchmarks.serving import serving
 from pipelines.demo import FRAME
+from service.api.problems import refuse
+from service.api.queues import BusyError
 from tests.made_up_schemes import CRS, masterplan
 
 # Only so that a fault ends a test. No machine should be this busy.
@@ -43,7 +45,7 @@ def visit(browser, url, width=1360, refusals=0, locale="en-GB", prepare=id):
         prepare(page)
         page.goto(url, wait_until="commit")
         yield page
-        refused = [text for text in errors if re.search("status of 4(22|01)", text)]
+        refused = [text for text in errors if re.search("status of 4(22|01|29)", text)]
         assert (outside, [text for text in errors if text not in refused], len(refused)) == ([], [], refusals)
 
 
@@ -177,6 +179,18 @@ def test_pick_and_draw_a_footprint(browser, server):
             click_at(page, *corner)
         page.click("#finish")
         expect(page.locator("#loads")).to_contain_text(re.compile(r"(5[89]|6[01])\.\d × (3[89]|4[01])\.\d m"))
+
+
+def test_a_busy_server_is_told_until_the_next_try(browser, server):
+    busy = refuse(BusyError(15))
+    with visit(browser, server.url + SITE, refusals=1) as page:
+        page.route("**/v1/report?*", lambda route: route.fulfill(body="book"))
+        page.route("**/v1/report?*", lambda route: route.fulfill(status=busy.status_code, body=busy.body), times=1)
+        page.click("#report-html")
+        expect(page.locator("#error")).to_contain_text("Try again in 15 seconds")
+        with page.expect_download():
+            page.click("#report-html")
+        expect(page.locator("#error")).to_be_hidden()
 
 
 def test_the_report_button_gives_the_book_of_what_is_shown(browser, server):

@@ -42,7 +42,10 @@ export async function call(path, options = {}) {
   }
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({ detail: `${NO_SERVER[0]} (${response.status})`, detail_zh: `${NO_SERVER[1]}（${response.status}）` }));
-  throw new Problem(problem.detail, problem.detail_zh);
+  const refusal = new Problem(problem.detail, problem.detail_zh);
+  // Also for tiles and labels, whose failures are otherwise passed over.
+  if (problem.code === "busy") showProblem(refusal);
+  throw refusal;
 }
 
 export const get = async (path, query) => (await call(query ? `${path}?${new URLSearchParams(query)}` : path)).json();

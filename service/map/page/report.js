@@ -1,6 +1,6 @@
 // Downloading the calculation book of the answer that is shown.
 
-import { busy, download, handler, saveFile } from "./api.js";
+import { busy, download, handler, saveFile, showProblem } from "./api.js";
 import { byId, showValue } from "./dom.js";
 import { state, update } from "./state.js";
 import { language } from "./words.js";
@@ -14,6 +14,8 @@ export function startReport(currentAnswer) {
   async function save(format) {
     const answer = await currentAnswer();
     if (!answer) return;
+    // An earlier try may have found the server busy.
+    showProblem(null);
     // With no plan there are no loads to sign for, and the book is of the site alone.
     const request = answer.loads_request.structure ? answer.loads_request : answer.loads_request.site;
     const body = JSON.stringify({ ...request, project: byId("project").value || undefined });
