@@ -48,7 +48,7 @@ def _together(url: str, paths: list[str]) -> list[tuple[float, bytes]]:
 
 def _report(name: str, answers: list[tuple[float, bytes]]) -> float:
     median, slow = np.percentile([milliseconds for milliseconds, _ in answers], [50, 95])
-    print(f"{name}: median {median:.1f} ms, p95 {slow:.1f} ms")
+    print(f"{name}: median {median:.1f} ms, p95 {slow:.1f} ms, slowest {max(answers)[0]:.0f} ms")
     return float(slow)
 
 
@@ -77,11 +77,11 @@ def behind_books(server: Server, paths: list[str]) -> None:
     _report("an idle server", _ask(server.url, paths[:100]))
     with ExitStack() as stack, ThreadPoolExecutor(1) as pool:
         books = _posted(stack, server.url, "/v1/report", BOOKS)
-        statuses, answers = pool.submit(lambda: {book.getresponse().status for book in books}), []
+        statuses = pool.submit(lambda: {book.getresponse().status for book in books})
+        answers: list[tuple[float, bytes]] = []
         while not statuses.done():
             answers += _ask(server.url, [paths[len(answers) % len(paths)]], 0.1)
         _report(f"{len(answers)} assessments behind {BOOKS} books, which gave {statuses.result()}", answers)
-        print(f"the slowest: {max(answers)[0]:.0f} ms")
     with ExitStack() as stack:
         _posted(stack, server.url, "/v1/report", Settings().max_queued_slow)
         _ask(server.url, ["/healthz"], 0.2)

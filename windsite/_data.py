@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias, get_args
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, get_args
 
 from geodata.errors import InputError
 from geodata.ingest.options import Options
@@ -57,7 +57,9 @@ def _files(source: object, scratch: Path, stem: str) -> list[Path]:
 
     if isinstance(source, geopandas.GeoDataFrame) and source.active_geometry_name in source:
         return [_saved(source, scratch / safe_name(f"{stem}.parquet"))]
-    paths = list(source) if isinstance(source, Iterable) and not isinstance(source, str | pd.DataFrame) else [source]
+    paths: list[Any] = (
+        list(source) if isinstance(source, Iterable) and not isinstance(source, str | pd.DataFrame) else [source]
+    )
     if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
         raise InputError(
             "bad_value",

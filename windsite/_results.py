@@ -92,8 +92,8 @@ def _assessment(plain: result.Assessment, data: Any) -> Assessment:
 
 
 def _loads(plain: loads_result.Loads, data: Any) -> Loads:
-    site = plain.assessment and _assessment(plain.assessment, data)
-    return Loads.model_construct(plain.model_fields_set, **vars(plain) | {"assessment": site})
+    fields: dict[str, Any] = vars(plain) | {"assessment": plain.assessment and _assessment(plain.assessment, data)}
+    return Loads.model_construct(plain.model_fields_set, **fields)
 
 
 def _giving(show: Callable[[Plain, Any], Shown], function: Callable[Keywords, Plain]) -> Callable[Keywords, Shown]:
