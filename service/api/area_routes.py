@@ -33,7 +33,7 @@ class MapFile(RequestModel):
 async def submit_area(request: Request, response: Response, service: Shared, owner: Owner) -> JobState:
     """Queue the map of a box, and follow it under /v1/jobs. Too many cells are refused now, with a size that fits."""
     submission, settings, store = await read_body(request, AreaSubmission), service.settings, service.store
-    patches = await service.workers.run(check_area, submission, settings.max_area_cells)
+    patches = await service.quickly(check_area, submission, settings.max_area_cells)
     job_id = (await run_in_threadpool(store.new_folder)).name
     try:
         limits = settings.max_queued_jobs, settings.max_jobs_per_key

@@ -4,6 +4,7 @@ import hashlib
 import hmac
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -19,7 +20,7 @@ from geodata.store.layers import Note
 from pipelines.models.request import AssessRequest
 from service.api.downloads import Downloads
 from service.api.guard import is_same_origin
-from service.api.queues import Queues, Result, while_connected
+from service.api.queues import Queue, Queues, Result, while_connected
 from service.api.workers import Workers
 from service.changes.state import Changes
 from service.jobs.store import Store
@@ -66,20 +67,25 @@ class Visit(Service):
 
         A server that is online first fetches what `site` needs.
         """
+        notes = (
+            await while_connected(self.receive, self.downloads.provide(site)) if site and self.settings.online else []
+        )
+        call = partial(_with_catalog, self.settings.directory, notes, function, *arguments)
+        queue = self.queues.books if is_book else self.queues.quick[function]
+        return Response(await self._in_turn(queue, self.workers, call), media_type=media_type)
 
-        async def work() -> bytes:
-            notes = await self.downloads.provide(site) if site and self.settings.online else []
-            async with (self.queues.books if is_book else self.queues.quick[function]).turn():
-                return await self.workers.run(_with_catalog, self.settings.directory, notes, function, *arguments)
-
-        return Response(await while_connected(self.receive, work()), media_type=media_type)
+    async def quickly(self, function: Callable[..., Result], *arguments: Any) -> Result:
+        """Have a worker call a function that needs no data."""
+        return await self._in_turn(self.queues.quick[function], self.workers, partial(function, *arguments))
 
     async def on_files(self, function: Callable[..., Result], *arguments: Any) -> Result:
         """Have the worker for portfolio files call a function."""
+        return await self._in_turn(self.queues.files, self.file_worker, partial(function, *arguments))
 
+    async def _in_turn(self, queue: Queue, workers: Workers, call: Callable[[], Result]) -> Result:
         async def work() -> Result:
-            async with self.queues.files.turn():
-                return await self.file_worker.run(function, *arguments)
+            async with queue.turn():
+                return await workers.run(call)
 
         return await while_connected(self.receive, work())
 
