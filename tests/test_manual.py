@@ -74,6 +74,7 @@ def readers_folder(tmp_path, monkeypatch, own_directory):
         "docs/portfolios.md",
         "docs/reports.md",
         "docs/schemes.md",
+        "docs/walkthroughs.md",
     ],
 )
 @pytest.mark.usefixtures("readers_folder")
