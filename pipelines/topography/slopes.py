@@ -40,8 +40,11 @@ class Slope(NamedTuple):
         return self.height_m / self.windward_m
 
 
-def measure(profile: Profile, ray: int, edge: int, foot: int, top: Top) -> Slope:
-    """The crest, lengths and position of the hill with this top, or of the escarpment at `edge` if it has none."""
+def measure(profile: Profile, ray: int, edge: int, foot: int, top: Top, share: float) -> Slope:
+    """The crest, lengths and position of the hill with this top, or of the escarpment at `edge` if it has none.
+
+    A feature that counts only in part, by `share` or for being low, has its position reduced in proportion.
+    """
     is_hill = top.start != NO_TOP
     highest = top.start if is_hill else edge
     crest = steps.sharpen_crest(profile, highest)
@@ -52,13 +55,14 @@ def measure(profile: Profile, ray: int, edge: int, foot: int, top: Top) -> Slope
         lee_foot = steps.find_foot(profile, highest, DOWNWIND, LEE_TILT, top.fallen)
         lee_m = max(2 * (steps.half_height_at_m(profile, highest, lee_foot, crest.z_m) - crest.x_m), LEAST_LENGTH_M)
     position = steps.site_position(crest.x_m, windward_m, lee_m, steps.fallen_share(profile, highest, foot), is_hill)
-    return Slope(ray, is_hill, crest.x_m, crest.z_m, crest.z_m - profile.z_m[foot], windward_m, lee_m, position, foot)
+    height_m = crest.z_m - profile.z_m[foot]
+    position *= share * steps.size_share(height_m)
+    return Slope(ray, is_hill, crest.x_m, crest.z_m, height_m, windward_m, lee_m, position, foot)
 
 
 def counts(slope: Slope) -> bool:
-    """Whether a feature is high and steep enough, and has the site between its points A and C."""
-    least_m = max(OURS.least_feature_height_m, OURS.least_slope * slope.windward_m)
-    return slope.height_m >= least_m and slope.position > LEAST_POSITION
+    """Whether a feature is steep enough, and raises the wind at the site at all."""
+    return slope.height_m >= OURS.least_slope * slope.windward_m and slope.position > LEAST_POSITION
 
 
 def find_slopes(profile: Profile, ray: int) -> list[Slope]:
@@ -74,9 +78,12 @@ def find_slopes(profile: Profile, ray: int) -> list[Slope]:
             length_m = 2 * (profile.x_m[edge] - steps.half_height_at_m(profile, edge, foot, profile.z_m[edge]))
             top = steps.find_hill_top(profile, edge, foot, length_m)
             if top.start != NO_TOP:
-                found.append(measure(profile, ray, edge, foot, top))
+                found.append(measure(profile, ray, edge, foot, top, 1.0))
+            if top.start > edge and tilt == OURS.least_slope:
+                share = steps.shoulder_share(profile, edge, foot, top.start)
+                found.append(measure(profile, ray, edge, foot, Top(edge, top.fallen), share))
             if steps.is_escarpment(profile, edge, top.start, tilt, length_m):
-                found.append(measure(profile, ray, edge, foot, Top(NO_TOP, NO_TOP)))
+                found.append(measure(profile, ray, edge, foot, Top(NO_TOP, NO_TOP), 1.0))
     return [slope for slope in found if counts(slope)]
 
 

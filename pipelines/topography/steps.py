@@ -125,6 +125,12 @@ def find_hill_top(profile: Profile, edge: int, foot: int, length_m: float) -> To
     return Top(NO_TOP, NO_TOP)
 
 
+def shoulder_share(profile: Profile, edge: int, foot: int, top: int) -> float:
+    """Shoulder: how far an edge counts as its hill's crest. 1 if it is as high as the top, 0 from `dip_share` below."""
+    z_m = profile.z_m
+    return float(max(1 - (z_m[top] - z_m[edge]) / (OURS.dip_share * (z_m[top] - z_m[foot])), 0.0))
+
+
 def is_escarpment(profile: Profile, edge: int, top: int, tilt: float, length_m: float) -> bool:
     """Escarpment: whether a bench gentler than `tilt` lies behind an edge, before any hill's top."""
     x_m, z_m, _ = profile
@@ -174,3 +180,9 @@ def site_position(crest_m: float, windward_m: float, lee_m: float, fallen: float
     linear = 1 - abs(crest_m) / (windward_m if crest_m > 0 else lee_m)
     on_plateau = not is_hill and crest_m < 0
     return min(linear, 1 - (fallen / OURS.hill_lee_share if on_plateau else fallen))
+
+
+def size_share(height_m: float) -> float:
+    """Size: how far a feature counts, from 0 at `ignored_feature_height_m` to 1 at `least_feature_height_m`."""
+    span_m = OURS.least_feature_height_m - OURS.ignored_feature_height_m
+    return min(max((height_m - OURS.ignored_feature_height_m) / span_m, 0.0), 1.0)
