@@ -58,7 +58,13 @@ class Thresholds(BaseModel):
     built_bump_m: float = Field(cover.BUILT_BUMP_M, description="The rise that built-up land can account for")
     forest_bump_m: float = Field(cover.FOREST_BUMP_M, description="The rise that forest can account for")
     largest_bump_m: float = Field(cover.LARGEST_BUMP_M, description="The most that known buildings account for")
-    true_hill_ratio: float = Field(cover.TRUE_HILL_RATIO, description="A rise this many times as high is left whole")
+    hill_relief_m: float = Field(cover.HILL_RELIEF_M, description="A surface model with this much relief is a hill")
+    true_hill_ratio: float = Field(cover.TRUE_HILL_RATIO, description="Buildings add this many heights to that relief")
+    broad_relief_weight: float = Field(cover.BROAD_RELIEF_WEIGHT, description="Broad relief counts this many times")
+    sharpening: float = Field(cover.SHARPENING, description="Detail added to a surface model's hills, over their own")
+    uncleared_ratios: tuple[float, float] = Field(
+        (1.1, 1.25), description="Eta this many times as high with buildings and trees draws a warning, and a high one"
+    )
     smoothing_m: float = Field(22, description="Deviation of the Gaussian that smooths each profile")
     least_feature_height_m: float = Field(15.0, description="Lower hills and escarpments count only in part")
     ignored_feature_height_m: float = Field(10.0, description="Lower hills and escarpments are ignored")

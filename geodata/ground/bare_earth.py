@@ -1,6 +1,7 @@
-"""Taking buildings and trees out of a surface model, where the other layers say that they stand."""
+"""The ground under a surface model: plains lose their buildings and trees, and hills get their crests back."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,48 +11,101 @@ from geodata.store import cover, grid
 from geodata.store.catalog import Catalog
 from geodata.store.cover import Cover
 from geodata.store.grid import TileKey, Window
+from geodata.store.influence import NEAR_KNOWN_HEIGHT
 from geodata.store.layers import ELEVATION_BAND, Layer
 
 COARSEST_LEVEL = 2
 """Coarser levels serve only ground that is kilometres away, where no building matters."""
 BLOCK_CELLS = 128
 SPREAD_M = 60.0
-PEAK_REACH_M = 100.0
-MARGIN_M = cover.NARROW_BUMP_M + cover.BUMP_WIDTH_M + PEAK_REACH_M + 4 * SPREAD_M
+"""Layers disagree by about this much on where buildings stand."""
+PLAIN_SMOOTHING_M = 20.0
+KNOLL_WINDOW_M, HILLSIDE_WINDOW_M = 300.0, 600.0
+HILL_FADE = (0.8, 1.2)
+"""Between these shares of the relief that makes a hill, a plain turns into one."""
+HILL_SPREAD_M = 40.0
+MARGIN_M = cover.NARROW_BUMP_M + cover.BUMP_WIDTH_M + HILLSIDE_WINDOW_M / 2 + 4 * HILL_SPREAD_M
 
 
-def _allowance_m(catalog: Catalog, window: Window) -> Floats:
-    """How much of a bump each cell's buildings or trees can account for."""
+class _Standing(NamedTuple):
+    """What the other layers say stands on each cell."""
+
+    buildings_m: Floats
+    """Their height, from the best layer that gives one."""
+    allowance_m: Floats
+    """The most of a rise that buildings or trees can account for."""
+
+
+class _Filters(NamedTuple):
+    """With sizes in metres, on cells that are not square."""
+
+    cells_per_m: Floats
+
+    def _size(self, width_m: float) -> list[int]:
+        return [2 * round(width_m * per_m / 2 - 0.01) + 1 for per_m in self.cells_per_m.tolist()]
+
+    def highest(self, cells: Floats, width_m: float) -> Floats:
+        from scipy import ndimage
+
+        return np.asarray(ndimage.maximum_filter(cells, self._size(width_m)))
+
+    def lowest(self, cells: Floats, width_m: float) -> Floats:
+        return -self.highest(-cells, width_m)
+
+    def opened(self, cells: Floats, width_m: float) -> Floats:
+        """Slopes and wide hills stay, and whatever is narrower is cut off."""
+        return self.highest(self.lowest(cells, width_m), width_m)
+
+    def relief(self, cells: Floats, width_m: float) -> Floats:
+        return self.highest(cells, width_m) - self.lowest(cells, width_m)
+
+    def blurred(self, cells: Floats, deviation_m: float) -> Floats:
+        from scipy import ndimage
+
+        return np.asarray(ndimage.gaussian_filter(cells, (deviation_m * self.cells_per_m).tolist(), output=np.float32))
+
+
+def _standing(catalog: Catalog, window: Window, filters: _Filters) -> _Standing:
     surface = read_surface(catalog, window)
     # The built-in towns take in whole hillsides, so they are no evidence.
-    allowance_m = surface.from_catalog * np.select(
-        [surface.cover == Cover.BUILT, surface.cover == Cover.FOREST], [cover.BUILT_BUMP_M, cover.FOREST_BUMP_M]
-    )
-    buildings_m = np.nan_to_num(surface.height_m)
+    built, forest = (surface.from_catalog & (surface.cover == kind) for kind in (Cover.BUILT, Cover.FOREST))
+    footprints_m, marks = np.zeros(window.shape), np.zeros(window.shape, np.uint8)
     for layer in catalog.layers(window.bounds, "buildings"):
-        height_dm, marks = (layer.read(band, window, np.uint16(0)) for band in ("height_dm", "marks"))
-        buildings_m = np.maximum(buildings_m, np.maximum(height_dm / 10, (marks > 0) * cover.BUILT_BUMP_M))
-    return np.asarray(np.maximum(allowance_m, np.minimum(buildings_m, cover.LARGEST_BUMP_M)), np.float32)
+        footprints_m = np.maximum(footprints_m, layer.read("height_dm", window, np.uint16(0)) / 10)
+        marks |= layer.read("marks", window, np.uint8(0))
+    unmapped_m = np.where(np.isnan(surface.height_m), built * cover.BUILT_BUMP_M, surface.height_m)
+    buildings_m = np.where(marks & NEAR_KNOWN_HEIGHT, footprints_m, np.maximum(footprints_m, unmapped_m))
+    usual_m = np.select([built | (marks > 0), forest], [cover.BUILT_BUMP_M, cover.FOREST_BUMP_M])
+    allowance_m = np.maximum(usual_m, np.fmax(footprints_m, surface.height_m))
+    return _Standing(
+        *(filters.blurred(np.minimum(one, cover.LARGEST_BUMP_M), SPREAD_M) for one in (buildings_m, allowance_m))
+    )
 
 
-def _cleared(top_m: Floats, allowance_m: Floats, cells_per_m: Floats, source_cell_m: float) -> Floats:
-    """An opening keeps slopes and wide hills, and cuts off whatever is narrower than its window."""
-    from scipy import ndimage
+def _hill_share(opened_m: Floats, broad_m: Floats, buildings_m: Floats, filters: _Filters) -> Floats:
+    """Hill or plain: 1 where the ground has more relief than its buildings could feign, and 0 where it has less."""
+    knoll_m, hillside_m = filters.relief(opened_m, KNOLL_WINDOW_M), filters.relief(broad_m, HILLSIDE_WINDOW_M)
+    needed_m = cover.HILL_RELIEF_M + cover.TRUE_HILL_RATIO * buildings_m
+    found = np.maximum(knoll_m, cover.BROAD_RELIEF_WEIGHT * hillside_m) / needed_m
+    return filters.blurred(np.interp(found, HILL_FADE, (0, 1)), HILL_SPREAD_M)
 
-    def window(width_m: float) -> tuple[int, ...]:
-        return tuple(2 * round(width_m * per_m / 2 - 0.01) + 1 for per_m in cells_per_m.tolist())
 
-    spread = (SPREAD_M * cells_per_m).tolist()
-    smooth_m = ndimage.median_filter(top_m, window(min(2 * source_cell_m, cover.NARROW_BUMP_M)))
-    opened_m = ndimage.grey_opening(smooth_m, window(cover.NARROW_BUMP_M))
-    rise_m = opened_m - ndimage.grey_opening(opened_m, window(cover.BUMP_WIDTH_M))
-    peak_m = ndimage.gaussian_filter(ndimage.maximum_filter(rise_m, window(2 * PEAK_REACH_M)), spread)
-    built = ndimage.gaussian_filter((allowance_m >= cover.BUILT_BUMP_M).astype(np.float32), spread)
-    allowance_m = ndimage.gaussian_filter(allowance_m, spread)
-    taken_m = np.minimum(rise_m, np.clip(cover.TRUE_HILL_RATIO * allowance_m - peak_m, 0, allowance_m))
-    # On a hill that is not built on, what is narrow is the crest itself.
-    crest = np.clip(peak_m / cover.FOREST_BUMP_M - 1, 0, 1) * np.clip(1 - 2 * built, 0, 1)
-    return np.asarray(opened_m - taken_m + crest * (top_m - opened_m))
+def _as_hill(top_m: Floats, opened_m: Floats, buildings_m: Floats, filters: _Filters, source_cell_m: float) -> Floats:
+    """On a hill: undo the sensor's blur, but where buildings stand, what is narrow is theirs."""
+    sharp_m = top_m + cover.SHARPENING * (top_m - filters.blurred(top_m, source_cell_m))
+    # Sharpening must dig no trench along a shore or the foot of a cliff.
+    sharp_m = np.maximum(sharp_m, filters.lowest(top_m, KNOLL_WINDOW_M))
+    ground_m = sharp_m + (opened_m - sharp_m) * buildings_m / cover.LARGEST_BUMP_M
+    # A crest may lie anywhere in its cell, so it is taken to fill it.
+    return filters.highest(ground_m, source_cell_m)
+
+
+def _cleared(top_m: Floats, standing: _Standing, filters: _Filters, source_cell_m: float) -> Floats:
+    opened_m = filters.opened(top_m, cover.NARROW_BUMP_M)
+    broad_m = filters.opened(opened_m, cover.BUMP_WIDTH_M)
+    plain_m = filters.blurred(np.maximum(opened_m - standing.allowance_m, broad_m), PLAIN_SMOOTHING_M)
+    hill_m = _as_hill(top_m, opened_m, standing.buildings_m, filters, source_cell_m)
+    return plain_m + _hill_share(opened_m, broad_m, standing.buildings_m, filters) * (hill_m - plain_m)
 
 
 @lru_cache(maxsize=1024)
@@ -67,7 +121,8 @@ def _block(catalog: Catalog, layer: Layer, level: int, key: TileKey) -> Floats:
         return top_m[inside]
     if missing.any():
         top_m = top_m[tuple(ndimage.distance_transform_edt(missing, return_distances=False, return_indices=True))]
-    ground_m = _cleared(top_m, _allowance_m(catalog, window), cells_per_m, layer.info.resolution_m or 0)
+    filters = _Filters(cells_per_m)
+    ground_m = _cleared(top_m, _standing(catalog, window, filters), filters, layer.info.resolution_m or 0)
     return np.where(missing, np.nan, ground_m)[inside].astype(np.float32)
 
 
@@ -77,3 +132,9 @@ def read_cleared(catalog: Catalog, layer: Layer, window: Window) -> Floats:
         return layer.tiles.read(ELEVATION_BAND, window, np.float32(np.nan))
     cells = np.empty(window.shape, np.float32)
     return grid.mosaic(window, cells, lambda key: _block(catalog, layer, window.level, key), size=BLOCK_CELLS)
+
+
+def read_taken_out(catalog: Catalog, layer: Layer, window: Window) -> Floats:
+    """By how many metres clearing lowers a DEM over such a window, or 0 where it has none. It may be negative."""
+    stored_m = layer.tiles.read(ELEVATION_BAND, window, np.float32(np.nan))
+    return np.nan_to_num(stored_m - read_cleared(catalog, layer, window))

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from geodata.arrays import Floats
 from geodata.coordinates.frame import Frame
+from geodata.ground.bare_earth import read_taken_out
 from geodata.ground.seams import read_ground
 from geodata.kernels import kernel
 from geodata.store import grid
@@ -18,8 +19,10 @@ MARGIN_STEP_CELLS = 8
 
 
 @lru_cache(maxsize=96)
-def _cells(catalog: Catalog, layer: Layer, window: Window) -> Floats:
-    return read_ground(catalog, layer, window)
+def _cells(catalog: Catalog, layer: Layer, window: Window, cleared: bool) -> Floats:
+    if cleared:
+        return read_ground(catalog, layer, window)
+    return _cells(catalog, layer, window, True) + read_taken_out(catalog, layer, window)
 
 
 def bilinear(cells: Floats, row: float, col: float) -> float:
@@ -54,11 +57,19 @@ def _fill(
 
 
 def fill_rays(
-    rays_m: Floats, distances_m: Floats, axes: Floats, catalog: Catalog, layer: Layer, frame: Frame, level: int
+    rays_m: Floats,
+    distances_m: Floats,
+    axes: Floats,
+    catalog: Catalog,
+    layer: Layer,
+    frame: Frame,
+    level: int,
+    cleared: bool = True,
 ) -> int:
     """Fill the NaNs of `rays_m` with a layer's elevations in metres, from `level` or the finest stored, and count them.
 
     Each row runs from the frame's origin along one of the unit vectors `axes`, with samples at rising `distances_m`.
+    Unless `cleared`, a surface model keeps its buildings and trees.
     """
     level = max(level, layer.info.level)
     cells_per_deg, reach_m = grid.cells_per_deg(level), distances_m.item(-1)
@@ -69,5 +80,5 @@ def fill_rays(
         (math.ceil(reach_m * per_m) // MARGIN_STEP_CELLS + 1) * MARGIN_STEP_CELLS for per_m in (rows_per_m, cols_per_m)
     ]
     window = Window.of_tile((int(row) // SHARED_CELLS, int(col) // SHARED_CELLS), level, SHARED_CELLS).padded(*margins)
-    cells = _cells(catalog, layer, window)
+    cells = _cells(catalog, layer, window, cleared)
     return _fill(rays_m, distances_m, axes, cells, row - window.top, col - window.left, rows_per_m, cols_per_m)

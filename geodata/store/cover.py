@@ -13,7 +13,7 @@ WIDE_BODY_M = 1500.0
 COARSE_DEM_M = 50.0
 """Larger cells flatten hills, so such a DEM counts only where there is no finer one."""
 NARROW_BUMP_M = 90.0
-"""In a surface model, a rise that is narrower than this is not ground, unless it is the crest of a hill."""
+"""In a surface model, a rise that is narrower than this is not ground, unless it is on a hill."""
 BUMP_WIDTH_M = 450.0
 """A rise that is narrower than this may be buildings or trees, if the other layers show any."""
 BUILT_BUMP_M = 25.0
@@ -22,8 +22,14 @@ FOREST_BUMP_M = 15.0
 """The same in forest."""
 LARGEST_BUMP_M = 35.0
 """No more than this is ever taken off."""
-TRUE_HILL_RATIO = 2.5
-"""A rise this many times what can be accounted for is a hill, and is left whole."""
+HILL_RELIEF_M = 20.0
+"""Ground with this much relief is a hill, and is left whole."""
+TRUE_HILL_RATIO = 1.5
+"""Among buildings, a hill needs more relief, by this many times their height."""
+BROAD_RELIEF_WEIGHT = 2.5
+"""Relief that is too wide to be buildings or trees counts this many times."""
+SHARPENING = 1.5
+"""On a hill, this many times the detail that a blur of one cell would remove is added."""
 
 
 class Cover(IntEnum):

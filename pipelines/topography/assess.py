@@ -5,11 +5,12 @@ from functools import lru_cache
 from typing import Any
 
 from geodata.builtin import land
-from pipelines.messages import for_directions, message
-from pipelines.models.result import Feature, SlopeFound, Topography
+from pipelines.messages import for_directions, judged, message
+from pipelines.models.result import Feature, Message, SlopeFound, Topography
 from pipelines.site import Context
 from pipelines.thresholds import THRESHOLDS
 from pipelines.topography.eta import REFERENCE_HEIGHT_M, worst_eta
+from pipelines.topography.slopes import eta_of
 from pipelines.topography.terrain import Sector, Terrain, read_terrain, search_terrain
 from pipelines.topography.walls import gap_eta
 from windcodes.gb50009.topography import OFFSHORE_ETA, offshore_eta
@@ -134,6 +135,31 @@ def _overridden(context: Context, bearing_deg: float, derived: Topography) -> To
     return _assessed(context, "none", (), source.eta or 1.0, 1.0, basis="user")
 
 
+def _lowered_by_clearing(context: Context, terrain: Terrain, directions: list[Topography]) -> list[Message]:
+    """Both design values, at 10 m or at the top, where a surface model as it came gives a much higher one."""
+    rivals = [
+        (slope, one.offshore_eta)
+        for one, slopes in zip(directions, terrain.uncleared, strict=False)
+        for slope in slopes
+        if one.basis == "dem"
+    ]
+    if not rivals:
+        return []
+    designs = {
+        REFERENCE_HEIGHT_M: max(one.eta_10m or 0 for one in directions),
+        context.request.height_m: max(one.eta_top or 0 for one in directions),
+    }
+    uncleared = {z_m: max(eta_of(slope, z_m) * offshore for slope, offshore in rivals) for z_m in designs}
+    ratio, z_m = max((uncleared[z_m] / designs[z_m], z_m) for z_m in designs)
+    noted, high = THRESHOLDS.uncleared_ratios
+    if ratio < noted:
+        return []
+    warning = message(
+        "eta_lowered_by_clearing", height=z_m, eta=designs[z_m], uncleared=uncleared[z_m], share=ratio - 1
+    )
+    return [judged(warning, "high" if ratio >= high else "medium")]
+
+
 def _warn(context: Context, terrain: Terrain | None, directions: list[Topography]) -> None:
     bearings, warnings = context.bearings_deg, context.warnings
     if terrain:
@@ -143,6 +169,7 @@ def _warn(context: Context, terrain: Terrain | None, directions: list[Topography
         ]
         warnings += for_directions("eta_dem_ends", bearings, ends_early, reach=THRESHOLDS.full_profile_m)
         warnings += for_directions("gap_eta", bearings, (one.feature == "gap" for one in directions))
+        warnings += _lowered_by_clearing(context, terrain, directions)
     closed = terrain is not None and terrain.closed_valley
     if context.request.overrides.valley_eta is None:
         warnings += [message("valley_reduction_offered")] if closed else []

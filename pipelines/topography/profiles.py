@@ -99,14 +99,16 @@ def _mend_rays(distances_m: Floats, rays_m: Floats, known: Ints) -> None:
         known[ray] = mend(distances_m, rays_m[ray])
 
 
-def read_profiles(catalog: Catalog, layers: list[Layer], frame: Frame, directions: int) -> Profiles | None:
-    """Sample the best DEM at each point. None if no DEM has the site itself."""
+def read_profiles(
+    catalog: Catalog, layers: list[Layer], frame: Frame, directions: int, cleared: bool = True
+) -> Profiles | None:
+    """Sample the best DEM at each point, as `elevation.fill_rays` does. None if no DEM has the site itself."""
     bearings_deg, per_sector, axes = _fan(directions)
     rays_m, known = np.full((len(axes), SITE + 1), np.nan, np.float32), np.full(len(axes), SITE)
     used, at_site, lacking = [], None, rays_m.size
     for layer in layers:
         filled = sum(
-            elevation.fill_rays(rays_m[:, ring], DISTANCES_M[ring], axes, catalog, layer, frame, level)
+            elevation.fill_rays(rays_m[:, ring], DISTANCES_M[ring], axes, catalog, layer, frame, level, cleared)
             for ring, (_, level) in zip(_RINGS, LEVELS, strict=True)
         )
         used += [layer] if filled else []

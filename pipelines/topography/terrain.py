@@ -38,6 +38,8 @@ class Terrain:
     ground_elevation_m: float
     sectors: list[Sector]
     closed_valley: bool
+    uncleared: list[list[Slope]]
+    """Each direction's slopes with a surface model's buildings and trees left in. Empty if none were taken out."""
 
 
 class Search(NamedTuple):
@@ -85,14 +87,27 @@ def _found(slope: Slope, profiles: Profiles) -> SlopeFound:
     )
 
 
+def _slopes(context: Context, profiles: Profiles) -> list[list[Slope]]:
+    smoothed_m = _SMOOTHER.smooth(profiles.along_wind_m())
+    return slopes_by_sector(DOWNWIND_M, smoothed_m, profiles.per_sector, context.request.height_m)
+
+
+def _uncleared_slopes(context: Context, profiles: Profiles) -> list[list[Slope]]:
+    if not profiles.layer_at_site.info.surface_model:
+        return []
+    uncleared = read_profiles(
+        context.catalog, profiles.layers, context.frame, context.request.directions, cleared=False
+    )
+    return _slopes(context, uncleared) if uncleared else []
+
+
 def search_terrain(context: Context) -> Search | None:
     """Run the kernels. None where no DEM has the site."""
     profiles = site_profiles(context)
     if profiles is None:
         return None
     context.layers_used.extend(profiles.layers)
-    smoothed_m = _SMOOTHER.smooth(profiles.along_wind_m())
-    slopes = slopes_by_sector(DOWNWIND_M, smoothed_m, profiles.per_sector, context.request.height_m)
+    slopes = _slopes(context, profiles)
     walls = walls_by_sector(DISTANCES_M, profiles.rays_m, profiles.per_sector)
     upwind_data_m = DISTANCES_M[profiles.known.reshape(-1, profiles.per_sector).min(axis=1)].tolist()
     return Search(profiles, slopes, walls, upwind_data_m)
@@ -113,4 +128,5 @@ def read_terrain(context: Context) -> Terrain | None:
         )
         for found, wall, data_m in zip(slopes, walls, upwind_data_m, strict=True)
     ]
-    return Terrain(profiles.rays_m.item(0), sectors, all(wall.enclosed for wall in walls))
+    closed_valley = all(wall.enclosed for wall in walls)
+    return Terrain(profiles.rays_m.item(0), sectors, closed_valley, _uncleared_slopes(context, profiles))
