@@ -51,6 +51,7 @@ REGIONS: dict[str, list[tuple[str, Options]]] = {
     "hong_kong_terrain": [("hong_kong/dem_hk_9m.tif", Options("dem"))],
     "srtm_alone": [("shenzhen/dem_srtm_terrarium_35m.tif", Options("dem", surface=True))],
     "xiamen": [("xiamen/ALPSMLC30_N024E118_DSM.tif", Options("dem", surface=True))],
+    "wuhan": [("wuhan/dem_1s.tif", Options("dem", surface=True))],
     "askervein": [("askervein/dem_from_contours_10m.tif", Options("dem"))],
 }
 

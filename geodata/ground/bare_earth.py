@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geodata.arrays import Floats
-from geodata.ground.surface import read_surface
+from geodata.ground.surface import in_urban_core, read_surface
 from geodata.store import cover, grid
 from geodata.store.catalog import Catalog
 from geodata.store.cover import Cover
@@ -67,15 +67,17 @@ class _Filters(NamedTuple):
 
 def _standing(catalog: Catalog, window: Window, filters: _Filters) -> _Standing:
     surface = read_surface(catalog, window)
-    # The built-in towns take in whole hillsides, so they are no evidence.
-    built, forest = (surface.from_catalog & (surface.cover == kind) for kind in (Cover.BUILT, Cover.FOREST))
+    # The built-in lakes are coarse, and may lie over a city.
+    built = (surface.cover == Cover.BUILT) | (in_urban_core(window) & ~surface.from_catalog)
     footprints_m, marks = np.zeros(window.shape), np.zeros(window.shape, np.uint8)
     for layer in catalog.layers(window.bounds, "buildings"):
         footprints_m = np.maximum(footprints_m, layer.read("height_dm", window, np.uint16(0)) / 10)
         marks |= layer.read("marks", window, np.uint8(0))
     unmapped_m = np.where(np.isnan(surface.height_m), built * cover.BUILT_BUMP_M, surface.height_m)
     buildings_m = np.where(marks & NEAR_KNOWN_HEIGHT, footprints_m, np.maximum(footprints_m, unmapped_m))
-    usual_m = np.select([built | (marks > 0), forest], [cover.BUILT_BUMP_M, cover.FOREST_BUMP_M])
+    # The built-in towns take in whole hillsides, so no wide rise is lowered on their word.
+    known_built = (built & surface.from_catalog) | (marks > 0)
+    usual_m = np.select([known_built, surface.cover == Cover.FOREST], [cover.BUILT_BUMP_M, cover.FOREST_BUMP_M])
     allowance_m = np.maximum(usual_m, np.fmax(footprints_m, surface.height_m))
     return _Standing(
         *(filters.blurred(np.minimum(one, cover.LARGEST_BUMP_M), SPREAD_M) for one in (buildings_m, allowance_m))
@@ -95,7 +97,7 @@ def _as_hill(top_m: Floats, opened_m: Floats, buildings_m: Floats, filters: _Fil
     sharp_m = top_m + cover.SHARPENING * (top_m - filters.blurred(top_m, source_cell_m))
     # Sharpening must dig no trench along a shore or the foot of a cliff.
     sharp_m = np.maximum(sharp_m, filters.lowest(top_m, KNOLL_WINDOW_M))
-    ground_m = sharp_m + (opened_m - sharp_m) * buildings_m / cover.LARGEST_BUMP_M
+    ground_m = sharp_m + (opened_m - sharp_m) * np.minimum(buildings_m / cover.BUILT_BUMP_M, 1)
     # A crest may lie anywhere in its cell, so it is taken to fill it.
     return filters.highest(ground_m, source_cell_m)
 

@@ -20,7 +20,7 @@ BUILT_BUMP_M = 25.0
 """The height of such a rise that built-up land can account for. Buildings known to be taller account for more."""
 FOREST_BUMP_M = 15.0
 """The same in forest."""
-LARGEST_BUMP_M = 35.0
+LARGEST_BUMP_M = 60.0
 """No more than this is ever taken off."""
 HILL_RELIEF_M = 20.0
 """Ground with this much relief is a hill, and is left whole."""
