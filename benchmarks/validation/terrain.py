@@ -105,8 +105,8 @@ def _stability(scratch: Path) -> Floats:
 
 
 def validate(scratch: Path) -> None:
-    _cities(scratch)
     etas, change = _models(scratch), _stability(scratch)
+    _cities(scratch)
     with plots("terrain", 2) as (models, steadiness):
         models.plot(etas[0], etas[1], ".", markersize=2)
         models.axline((1, 1), slope=1, color="k", linewidth=0.6)

@@ -79,9 +79,10 @@ def find_slopes(profile: Profile, ray: int) -> list[Slope]:
             top = steps.find_hill_top(profile, edge, foot, length_m)
             if top.start != NO_TOP:
                 found.append(measure(profile, ray, edge, foot, top, 1.0))
-            if top.start > edge and tilt == OURS.least_slope:
-                share = steps.shoulder_share(profile, edge, foot, top.start)
-                found.append(measure(profile, ray, edge, foot, Top(edge, top.fallen), share))
+                summit = steps.first_summit(profile, edge)
+                if summit < top.start:
+                    share = steps.summit_share(profile, summit, foot, top.start)
+                    found.append(measure(profile, ray, edge, foot, Top(summit, top.fallen), share))
             if steps.is_escarpment(profile, edge, top.start, tilt, length_m):
                 found.append(measure(profile, ray, edge, foot, Top(NO_TOP, NO_TOP), 1.0))
     return [slope for slope in found if counts(slope)]

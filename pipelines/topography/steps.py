@@ -125,10 +125,18 @@ def find_hill_top(profile: Profile, edge: int, foot: int, length_m: float) -> To
     return Top(NO_TOP, NO_TOP)
 
 
-def shoulder_share(profile: Profile, edge: int, foot: int, top: int) -> float:
-    """Shoulder: how far an edge counts as its hill's crest. 1 if it is as high as the top, 0 from `dip_share` below."""
+def first_summit(profile: Profile, edge: int) -> int:
+    """Lesser summit: where the ground behind a hill's edge first stops rising."""
+    summit = edge
+    while profile.z_m[summit + 1] > profile.z_m[summit]:
+        summit += 1
+    return summit
+
+
+def summit_share(profile: Profile, summit: int, foot: int, top: int) -> float:
+    """Lesser summit: how far it counts as the crest. 1 if it is as high as the top, and 0 from `dip_share` below."""
     z_m = profile.z_m
-    return float(max(1 - (z_m[top] - z_m[edge]) / (OURS.dip_share * (z_m[top] - z_m[foot])), 0.0))
+    return float(max(1 - (z_m[top] - z_m[summit]) / (OURS.dip_share * (z_m[top] - z_m[foot])), 0.0))
 
 
 def is_escarpment(profile: Profile, edge: int, top: int, tilt: float, length_m: float) -> bool:

@@ -101,9 +101,26 @@ def test_position(crest_m, fallen, is_hill, position):
     assert steps.site_position(crest_m, 400, 1600, fallen, is_hill) == pytest.approx(position)
 
 
-def test_low_gentle_and_distant_features_do_not_count():
-    features = slope(15, 300), slope(14, 50), slope(15, 301), slope(position=0)
-    assert [counts(one) for one in features] == [True, False, False, False]
+def test_gentle_and_distant_features_do_not_count():
+    assert [counts(one) for one in (slope(15, 300), slope(15, 301), slope(position=0))] == [True, False, False]
+
+
+def found_at_site(corners_m, elevations_m):
+    x_m = np.arange(-1500.0, 1501, 10)
+    return find_slopes(Profile(x_m, np.interp(x_m, corners_m, elevations_m), 150), 0)
+
+
+@pytest.mark.parametrize(("height_m", "position"), [(9, 0), (11, 0.2), (14.9, 0.98), (15, 1), (40, 1)])
+def test_a_low_hill_counts_in_part(height_m, position):
+    found = found_at_site((-100, 0, 100), (0, height_m, 0))
+    assert max((one.position for one in found), default=0) == pytest.approx(position)
+
+
+@pytest.mark.parametrize(("second_m", "share"), [(99, 1), (101, 1 - 1 / 25.25), (110, 1 - 10 / 27.5)])
+def test_a_summit_stays_a_crest_in_part_when_the_next_outgrows_it(second_m, share):
+    found = found_at_site((-300, 0, 200, 400, 700), (0, 100, 90, second_m, 0))
+    (first,) = {one for one in found if one.is_hill and abs(one.crest_m) < 1}
+    assert (first.height_m, first.windward_m, first.position) == pytest.approx((100, 300, share))
 
 
 def test_the_steps_together_give_figure_8_2_2_compiled_or_not():
