@@ -23,12 +23,17 @@ def lowered(result):
     return next((one for one in result.warnings if one.code == "eta_lowered_by_clearing"), None)
 
 
-def test_a_wooded_knoll_that_the_sensor_blurred_keeps_its_eta(region):
-    ridge = figure_8_2_2(270, 45, 180, 180)
-    region.dem(lambda x, y: ndimage.gaussian_filter(ridge(x, y), 1), **LAYOUT)
+def test_a_wooded_knoll_that_the_sensor_blurred_gains_by_clearing(region):
+    def blurred(x, y):
+        return ndimage.gaussian_filter(figure_8_2_2(270, 45, 180, 180)(x, y), 1)
+
+    region.dem(blurred, **LAYOUT | {"surface": False})
+    as_it_came = region.assess().design.eta_10m
+    region.data = region.folder / "surface"
+    region.dem(blurred, **LAYOUT)
     cover(region, WOOD)
     result = region.assess()
-    assert result.design.eta_10m == pytest.approx(closed_form(2.2, 45, 0.25, 10), rel=0.1)
+    assert as_it_came < result.design.eta_10m < closed_form(2.2, 45, 0.25, 10)
     assert lowered(result) is None
 
 
