@@ -39,7 +39,7 @@ class Terrain:
     sectors: list[Sector]
     closed_valley: bool
     uncleared: list[list[Slope]]
-    """Each direction's slopes with a surface model's buildings and trees left in. Empty if none were taken out."""
+    """Each direction's slopes with a surface model's buildings and trees left in. Empty on a terrain model."""
 
 
 class Search(NamedTuple):
