@@ -10,7 +10,6 @@ from pipelines.models.result import Feature, Message, SlopeFound, Topography
 from pipelines.site import Context
 from pipelines.thresholds import THRESHOLDS
 from pipelines.topography.eta import REFERENCE_HEIGHT_M, worst_eta
-from pipelines.topography.slopes import eta_of
 from pipelines.topography.terrain import Sector, Terrain, read_terrain, search_terrain
 from pipelines.topography.walls import gap_eta
 from windcodes.gb50009.topography import OFFSHORE_ETA, offshore_eta
@@ -138,10 +137,9 @@ def _overridden(context: Context, bearing_deg: float, derived: Topography) -> To
 def _lowered_by_clearing(context: Context, terrain: Terrain, directions: list[Topography]) -> list[Message]:
     """Both design values, at 10 m or at the top, where a surface model as it came gives a much higher one."""
     rivals = [
-        (slope, one.offshore_eta)
+        (slopes, one.offshore_eta)
         for one, slopes in zip(directions, terrain.uncleared, strict=False)
-        for slope in slopes
-        if one.basis == "dem"
+        if slopes and one.basis == "dem"
     ]
     if not rivals:
         return []
@@ -149,7 +147,7 @@ def _lowered_by_clearing(context: Context, terrain: Terrain, directions: list[To
         REFERENCE_HEIGHT_M: max(one.eta_10m or 0 for one in directions),
         context.request.height_m: max(one.eta_top or 0 for one in directions),
     }
-    uncleared = {z_m: max(eta_of(slope, z_m) * offshore for slope, offshore in rivals) for z_m in designs}
+    uncleared = {z_m: max(worst_eta(z_m, slopes, 1.0) * offshore for slopes, offshore in rivals) for z_m in designs}
     ratio, z_m = max((uncleared[z_m] / designs[z_m], z_m) for z_m in designs)
     noted, high = THRESHOLDS.uncleared_ratios
     if ratio < noted:

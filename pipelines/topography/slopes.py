@@ -88,12 +88,6 @@ def find_slopes(profile: Profile, ray: int) -> list[Slope]:
     return [slope for slope in found if counts(slope)]
 
 
-def eta_of(slope: Slope, z_m: float) -> float:
-    """Formula 8.2.2 for one feature, at `z_m` >= 0 metres above the site."""
-    kappa = _HILL_KAPPA if slope.is_hill else _ESCARPMENT_KAPPA
-    return eta_on_slope(z_m, kappa, slope.height_m, slope.height_m / slope.windward_m, slope.position)
-
-
 def governing(slopes: list[Slope], height_m: float) -> list[Slope]:
     """Those with the highest eta at some height of a building `height_m` tall, starting with that for 10 m."""
     chosen: list[int] = []
@@ -101,7 +95,9 @@ def governing(slopes: list[Slope], height_m: float) -> list[Slope]:
         z_m = REFERENCE_HEIGHT_M if level < 0 else height_m * level / (CHECKED_HEIGHTS - 1)
         worst, worst_eta = -1, 1.0
         for index in range(len(slopes)):
-            eta = eta_of(slopes[index], z_m)
+            one = slopes[index]
+            kappa = _HILL_KAPPA if one.is_hill else _ESCARPMENT_KAPPA
+            eta = eta_on_slope(z_m, kappa, one.height_m, one.height_m / one.windward_m, one.position)
             if eta > worst_eta:
                 worst, worst_eta = index, eta
         if worst >= 0 and worst not in chosen:
