@@ -22,7 +22,9 @@ BY_WARNING = {
     "eta_partly_assessed": "relief_limits_m least_profile_m",
     "eta_dem_ends": "relief_limits_m full_profile_m",
     "dem_coarse": "relief_limits_m coarse_dem_m",
-    "dem_surface_model": "narrow_bump_m bump_width_m built_bump_m forest_bump_m largest_bump_m true_hill_ratio",
+    "dem_surface_model": "narrow_bump_m bump_width_m built_bump_m forest_bump_m largest_bump_m true_hill_ratio "
+    "hill_relief_m broad_relief_weight sharpening",
+    "eta_lowered_by_clearing": "uncleared_ratios",
     "flow_above_eta": "flow_above_ratio",
     "flow_overshoots": "flow_above_ratio",
     "flow_below_eta": "flow_below_ratio",
@@ -62,7 +64,10 @@ def _roughness_rules(site: Assessment) -> Iterator[Rule]:
 def _terrain_rules(site: Assessment) -> Iterator[Rule]:
     derived = [one.topography for one in site.directions if one.topography.basis == "dem"]
     yield bool(derived), "profile_length_m profile_spacing_deg smoothing_m least_feature_height_m least_slope"
-    yield any(one.slopes for one in derived), "steep_slope dip_share hill_lee_share least_bench"
+    yield (
+        any(one.slopes for one in derived),
+        "ignored_feature_height_m steep_slope dip_share hill_lee_share least_bench",
+    )
     yield any(one.wall_slope for one in derived), "wall_height_m wall_reach_m wall_slope open_slope"
     yield any(one.feature == "gap" or one.uniform_eta > 1 for one in derived), "steep_wall_slope"
     yield any(one.topography.flow_factor is not None for one in site.directions), "flow_roughness_m flow_steep_slope"

@@ -142,7 +142,7 @@ def test_a_knoll_under_higher_ground_is_called_cautious(region):
 
 @pytest.mark.parametrize(("surface", "severity"), [(False, "high"), (True, "medium")])
 def test_a_mound_too_low_for_eta_is_found(region, surface, severity):
-    region.dem(bell(13, 110), surface=surface, **COARSE)
+    region.dem(bell(11, 110), surface=surface, **COARSE)
     result = region.assess(height_m=3, flow_check=True)
     assert (result.design.eta_top, warning(result, "flow_above_eta").severity) == (1, severity)
 
