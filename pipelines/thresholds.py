@@ -18,6 +18,7 @@ class Thresholds(BaseModel):
     at_station_km: float = Field(2.0, description="A site this near a mountain, gap or island station is at it")
     station_reach_km: float = Field(300.0, description="Stations further away say nothing about a site")
     inshore_km: float = Field(5.0, description="Islands and sea this near the coast count as mainland for w0")
+    strait_km: float = Field(2.0, description="An island that comes this near the coast shares its stations")
     map_fade_km: float = Field(100.0, description="The map levels off this far beyond its last line")
     map_rise_kpa: float = Field(0.05, description="The map rises by this much beyond its last line")
     map_step_kpa: float = Field(0.05, description="An interpolated w0 is rounded up to a multiple of this")

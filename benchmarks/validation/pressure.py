@@ -1,12 +1,22 @@
-"""The national map against the table of stations."""
+"""The national map against the table of stations, and how often a town's pressure is in doubt."""
 
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.validation.page import percent, plots, write_table
 from geodata.arrays import Floats
+from geodata.builtin.places import places
+from geodata.errors import InputError
+from geodata.store.catalog import EMPTY
+from pipelines.models.request import AssessRequest
+from pipelines.models.result import BasicPressure
+from pipelines.pressure import table
+from pipelines.pressure.assess import assess_pressure
 from pipelines.pressure.contour_map import read_map
+from pipelines.site import Context, locate
 from windcodes.gb50009.pressure import stations
 
 
@@ -16,7 +26,39 @@ def map_and_table_kpa(kind: str) -> Floats:
     return np.array([(read_map(one.lon, one.lat).w0_kpa, one.w50_kpa) for one in chosen]).T
 
 
+def _towns() -> Iterator[tuple[Context, BasicPressure]]:
+    for lon, lat in dict.fromkeys((place.lon, place.lat) for place in places()):
+        with suppress(InputError):
+            context = locate(AssessRequest(lon=lon, lat=lat, height_m=30), EMPTY)
+            yield context, assess_pressure(context)[0]
+
+
+def _is_lent(context: Context, pressure: BasicPressure) -> bool:
+    county, name = context.county, pressure.station
+    return bool(county and name and not table.is_in_its_county(table.named(name), county))
+
+
+def _doubts_of_towns() -> None:
+    groups: dict[str, Callable[[Context, BasicPressure], bool]] = {
+        "All": lambda *_: True,
+        "With a table value": lambda _, pressure: pressure.method == "table",
+        "Of those, lent by their city": _is_lent,
+        "With an interpolated value": lambda _, pressure: pressure.method != "table",
+    }
+    codes, towns, rows = ("w0_map_higher", "w0_station_higher", "w0_island", "local_code"), list(_towns()), []
+    for name, holds in groups.items():
+        warnings = [context.warnings for context, pressure in towns if holds(context, pressure)]
+        cells = []
+        for code in (*codes, None):
+            severities = [{one.severity for one in town if code in (one.code, None)} for town in warnings]
+            drawn, high = np.mean([(bool(found), "high" in found) for found in severities], axis=0)
+            cells.append(f"{percent(drawn)} ({percent(high)})" if code else percent(high))
+        rows.append([name, f"{len(warnings):,}", *cells])
+    write_table("pressure doubts", ["Towns", "Count", *(f"`{code}`" for code in codes), "Any high"], rows)
+
+
 def validate(_: Path) -> None:
+    _doubts_of_towns()
     rows = []
     with plots("pressure", 1) as (axes,):
         for kind in ("plain", "island", "mountain-top"):

@@ -125,6 +125,13 @@ def offshore_km(lon: float, lat: float, landmass: int | None) -> float:
     return _to_main_shore_km(*snapped(lon, lat))
 
 
+@cache
+def strait_km(landmass: int) -> float:
+    """How near an island comes to the mainland, Hainan or Taiwan."""
+    shore = shapely.get_coordinates(shapely.simplify(_land().polygons[landmass], SHORE_SPACING_DEG))
+    return min(_main_shores().nearest_km(lon, lat) for lon, lat in shore.tolist())
+
+
 def is_open_sea(bounds: Bounds) -> bool:
     """Whether a box holds known sea and no land at all."""
     land, box = _land(), shapely.box(*bounds)

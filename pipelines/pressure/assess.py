@@ -4,19 +4,20 @@ import math
 from dataclasses import dataclass, replace
 
 from geodata.errors import InputError
-from pipelines.messages import message
+from pipelines.messages import judged, message
 from pipelines.models.result import BasicPressure, Message, Method, NearbyStation
-from pipelines.pressure import table
+from pipelines.pressure import doubts, table
 from pipelines.pressure.contour_map import MapReading, read_map
+from pipelines.pressure.local_codes import local_code_warnings
 from pipelines.pressure.periods import at_return_period, check_order
 from pipelines.pressure.records import Fit
+from pipelines.pressure.table import Nearest
 from pipelines.site import Context
 from pipelines.thresholds import THRESHOLDS
 from windcodes.gb50009.pressure import BASIC_RETURN_PERIOD_YEARS, LEAST_W0_KPA, Station
 
 TAIWAN = "台湾省"
 LISTED_STATIONS = 5
-UNCONFIRMED = ("doubtful", "revised-one-source")
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class _Choice:
     station: Station | None = None
     warnings: tuple[Message, ...] = ()
     fit: Fit | None = None
+    ashore: Station | None = None
+    """The station of an island's county, under whose values the island never falls."""
 
 
 def _round_up(w_kpa: float, step_kpa: float) -> float:
@@ -38,31 +41,35 @@ def _interpolated(w_kpa: float, method: Method, *warnings: Message) -> _Choice:
 
 
 def _from_station(station: Station) -> _Choice:
-    warnings = []
-    if station.kind in table.TERRAIN_KINDS:
-        warnings.append(message("station_includes_terrain", name=station.name))
-    if station.value_status in UNCONFIRMED:
-        other = f": {station.w50_other_reading_kpa:.2f}?" if station.w50_other_reading_kpa else ""
-        warnings.append(
-            message("station_value_unconfirmed", name=station.name, status=station.value_status, other=other)
-        )
-    return _Choice(station.w50_kpa, "table", station, tuple(warnings))
+    return _Choice(station.w50_kpa, "table", station, tuple(doubts.of_row(station)))
 
 
-def _derive(context: Context, nearest: list[tuple[Station, float]], reading: MapReading | None) -> _Choice | None:
-    if station := table.applicable(context, nearest):
+def _on_island(nearest: Nearest, reading: MapReading | None, ashore: Station | None) -> _Choice:
+    """The largest of the stations around, the map, and the county's station across the water."""
+    stations_kpa = table.interpolated(nearest, ("plain", "island"))[0]
+    least_kpa = max(stations_kpa, ashore.w50_kpa if ashore else 0)
+    map_kpa = reading.w0_kpa if reading else 0
+    island = message("w0_island", stations=stations_kpa)
+    if ashore:
+        island = judged(island, "medium", message("stake_station_ashore", name=ashore.name, value=ashore.w50_kpa))
+    warnings = [island] if reading else [island, message("w0_no_map")]
+    method: Method = "stations" if least_kpa >= map_kpa else "contour_map"
+    return replace(_interpolated(max(least_kpa, map_kpa), method, *warnings), ashore=ashore)
+
+
+def _derive(context: Context, nearest: Nearest, reading: MapReading | None) -> _Choice | None:
+    station = table.applicable(context, nearest)
+    if station and not table.is_across_the_sea(station, dict(nearest)[station], context):
         return _from_station(station)
     offshore = context.offshore_km > THRESHOLDS.inshore_km
     if reading and not offshore:
-        doubts = [message("w0_label_inferred")] if reading.label_inferred else []
-        return _interpolated(reading.w0_kpa, "contour_map", message("w0_from_map"), *doubts)
+        choice = _interpolated(reading.w0_kpa, "contour_map")
+        return replace(choice, warnings=tuple(doubts.of_map(choice.w0_kpa, reading, nearest)))
     if not nearest or nearest[0][1] > THRESHOLDS.station_reach_km:
         return None
-    stations_kpa = table.interpolated(nearest, ("plain", "island") if offshore else ("plain",))[0]
-    if reading is None:
-        return _interpolated(stations_kpa, "stations", message("w0_no_map"))
-    method: Method = "stations" if stations_kpa >= reading.w0_kpa else "contour_map"
-    return _interpolated(max(stations_kpa, reading.w0_kpa), method, message("w0_island", stations=stations_kpa))
+    if offshore:
+        return _on_island(nearest, reading, station)
+    return _interpolated(table.interpolated(nearest, ("plain",))[0], "stations", message("w0_no_map"))
 
 
 def _no_pressure(context: Context) -> InputError:
@@ -107,25 +114,12 @@ def _choose(context: Context, derived: _Choice | None) -> _Choice:
         context.warnings.append(message("floor_pressure", value=choice.w0_kpa))
         choice = replace(choice, w0_kpa=LEAST_W0_KPA)
     if derived and choice.w0_kpa < derived.w0_kpa:
-        context.warnings.append(message("w0_below_derived", w0=choice.w0_kpa, derived=derived.w0_kpa))
+        below = message("w0_below_derived", w0=choice.w0_kpa, derived=derived.w0_kpa)
+        context.warnings.append(doubts.too_low(below, choice.w0_kpa, derived.w0_kpa))
     return choice
 
 
-def _higher_sources(w0_kpa: float, nearest: list[tuple[Station, float]], reading: MapReading | None) -> list[Message]:
-    limit_kpa = w0_kpa + THRESHOLDS.much_higher_kpa + 1e-9
-    warnings = (
-        [message("w0_map_higher", map=reading.w0_kpa, w0=w0_kpa)] if reading and reading.w0_kpa > limit_kpa else []
-    )
-    for station, distance_km in nearest:
-        if distance_km <= THRESHOLDS.nearby_station_km and station.w50_kpa > limit_kpa:
-            values = {"name": station.name, "distance": distance_km, "value": station.w50_kpa}
-            return [*warnings, message("w0_station_higher", w0=w0_kpa, **values)]
-    return warnings
-
-
-def _other_periods(
-    context: Context, choice: _Choice, nearest: list[tuple[Station, float]]
-) -> tuple[float | None, float | None]:
+def _other_periods(context: Context, choice: _Choice, nearest: Nearest) -> tuple[float | None, float | None]:
     """w10 and w100: given, from the table, or scaled from w0 as at the stations around."""
     derived: tuple[float | None, ...] = (None, None)
     if choice.station:
@@ -134,7 +128,11 @@ def _other_periods(
         derived = choice.fit.pressure_kpa(10), max(choice.fit.pressure_kpa(100), choice.w0_kpa)
     elif nearest:
         ratios = table.interpolated(nearest, ("plain", "island"))[1:]
-        derived = tuple(_round_up(choice.w0_kpa * ratio, 0.01) for ratio in ratios)
+        floors_kpa = (choice.ashore.w10_kpa, choice.ashore.w100_kpa) if choice.ashore else (0, 0)
+        derived = tuple(
+            max(_round_up(choice.w0_kpa * ratio, 0.01), floor_kpa)
+            for ratio, floor_kpa in zip(ratios, floors_kpa, strict=True)
+        )
     overrides = context.request.overrides
     for name, value in zip(("w10_kpa", "w100_kpa"), derived, strict=True):
         if getattr(overrides, name) is not None:
@@ -151,7 +149,9 @@ def assess_pressure(context: Context) -> tuple[BasicPressure, Station | None]:
     choice = _choose(context, _derive(context, nearest, reading))
     context.warnings.extend(choice.warnings)
     if choice.method not in ("user", "records"):
-        context.warnings.extend(_higher_sources(choice.w0_kpa, nearest, reading))
+        context.warnings.extend(doubts.of_higher_map(context, choice.w0_kpa, choice.station, reading))
+        context.warnings.extend(doubts.of_higher_station(context, choice.w0_kpa, choice.station, nearest))
+    context.warnings.extend(local_code_warnings(context, choice.w0_kpa, choice.method))
     w10_kpa, w100_kpa = _other_periods(context, choice, nearest)
 
     request = context.request

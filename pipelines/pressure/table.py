@@ -2,6 +2,7 @@
 
 import difflib
 from functools import cache
+from typing import TypeAlias
 
 import numpy as np
 
@@ -17,14 +18,17 @@ from windcodes.gb50009.pressure import Station, stations
 TERRAIN_KINDS = ("mountain-top", "wind-gap")
 INTERPOLATED_COUNT = 6
 
+Nearest: TypeAlias = list[tuple[Station, float]]
+"""Stations with their distances in km, the nearest first."""
+
 
 @cache
 def _points() -> SpherePoints:
     return SpherePoints(np.array([(station.lon, station.lat) for station in stations()]))
 
 
-def by_distance(lon: float, lat: float, count: int = 24) -> list[tuple[Station, float]]:
-    """The nearest stations, each with its distance in km."""
+def by_distance(lon: float, lat: float, count: int = 24) -> Nearest:
+    """The stations around a point."""
     all_km = _points().distances_km(lon, lat)
     nearest, table = np.argsort(all_km)[:count], stations()
     return [(table[index], km) for index, km in zip(nearest.tolist(), all_km[nearest].tolist(), strict=True)]
@@ -74,7 +78,7 @@ def _claim(station: Station, distance_km: float, county: County, context: Contex
     return 2 if in_city else None
 
 
-def applicable(context: Context, nearest: list[tuple[Station, float]]) -> Station | None:
+def applicable(context: Context, nearest: Nearest) -> Station | None:
     """The station whose table value applies to the site, if any."""
     county = context.county
     if county is None:
@@ -91,7 +95,21 @@ def applicable(context: Context, nearest: list[tuple[Station, float]]) -> Statio
     return min(claims, key=lambda found: found[:2])[2] if claims else None
 
 
-def interpolated(nearest: list[tuple[Station, float]], kinds: tuple[str, ...]) -> tuple[float, float, float]:
+def is_across_the_sea(station: Station, distance_km: float, context: Context) -> bool:
+    """Whether open water parts an offshore site from a station of its county or city."""
+    if distance_km <= THRESHOLDS.at_station_km or context.offshore_km <= THRESHOLDS.inshore_km:
+        return False
+    if context.landmass is None:
+        return True
+    return context.landmass != _home(station)[1] and land.strait_km(context.landmass) > THRESHOLDS.strait_km
+
+
+def is_in_its_county(station: Station, county: County) -> bool:
+    """Whether a station stands in a county or is named for it, and is not only that of its city."""
+    return county.code in _home(station)[0] or stem(station.name) == stem(county.name)
+
+
+def interpolated(nearest: Nearest, kinds: tuple[str, ...]) -> tuple[float, float, float]:
     """Means weighted by inverse distance squared: w50 in kPa, w10 / w50 and w100 / w50."""
     near = [(station, distance_km) for station, distance_km in nearest if station.kind in kinds]
     # A weight fades to nothing as its station gives way to the next, so that the mean has no steps.

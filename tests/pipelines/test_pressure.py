@@ -92,6 +92,56 @@ def test_doubts_and_higher_sources_are_passed_on():
     assert not [code for code in by_name["武汉市"] if code.startswith(("w0", "station"))]
 
 
+def warning(result, code):
+    return next((one for one in result.warnings if one.code == code), None)
+
+
+@pytest.mark.parametrize(
+    ("lon", "lat", "station"),
+    [
+        pytest.param(121.48, 22.67, "台东", id="Green Island"),
+        pytest.param(121.95, 24.843, "宜兰", id="Guishan, where the stations around are lower"),
+        pytest.param(113.803, 22.413, "深圳市", id="Neilingding"),
+        pytest.param(120.81, 40.498, "兴城市", id="Juehua"),
+        pytest.param(119.699, 25.651, "平潭", id="Dalian, off an island with a station"),
+    ],
+)
+def test_no_station_reaches_across_the_sea_and_none_is_undercut(lon, lat, station):
+    result, row = assess(lon, lat), next(one for one in stations() if one.name == station)
+    found = result.basic_pressure
+    assert (found.station, station in warning(result, "w0_island").message) == (None, True)
+    assert np.all([found.w10_kpa, found.w0_kpa, found.w100_kpa] >= np.array([row.w10_kpa, row.w50_kpa, row.w100_kpa]))
+
+
+@pytest.mark.parametrize(
+    ("lon", "lat", "code", "severity", "words"),
+    [
+        (113.40, 22.80, "w0_map_higher", "high", "another district. 0.58 would make every load 16 % higher"),
+        (113.925, 22.52, "w0_map_higher", "medium", "深圳市"),
+        (114.12, 22.21, "w0_station_higher", "high", "1.25 would make every load 25 % higher"),
+        (114.03, 22.445, "w0_station_higher", "info", "横澜岛"),
+        (109.58, 19.52, "station_value_unconfirmed", "high", "0.75 would make every load 7 % higher"),
+        (113.59, 23.55, "local_code", "high", "0.45 would make every load 29 % higher"),
+        (121.48, 22.67, "local_code", "high", "2.64 would make every load 193 % higher"),
+        (121.55, 25.04, "local_code", "high", "1.13 would make every load 61 % higher"),
+        (121.15, 22.76, "local_code", "medium", "26 of 77"),
+        (113.32, 23.13, "local_code", "medium", "0.45 to 0.60"),
+        (119.30, 26.08, "local_code", "medium", "Fujian"),
+        (114.17, 22.32, "local_code", "medium", "Hong Kong"),
+        (113.55, 22.195, "local_code", "medium", "Macao"),
+    ],
+)
+def test_a_doubt_is_judged_for_its_site(lon, lat, code, severity, words):
+    found = warning(assess(lon, lat), code)
+    assert (found.severity, words in found.message) == (severity, True), found.message
+
+
+def test_a_local_code_is_set_against_a_given_w0_too():
+    low, enough = (assess(121.55, 25.04, overrides={"w0_kpa": w0_kpa}) for w0_kpa in (1.0, 1.2))
+    assert [warning(one, "local_code").severity for one in (low, enough)] == ["high", "info"]
+    assert not codes(assess(121.5, 31.23)) & {"local_code", "w0_map_higher"}
+
+
 def test_a_named_station_applies_anywhere():
     result = assess(117.087, 36.2, overrides={"station": "泰安市泰山", "reason": "summit hotel"})
     assert result.basic_pressure.w0_kpa == 0.85
