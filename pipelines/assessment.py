@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from geodata.errors import DataError, InputError
 from geodata.store.catalog import Catalog, open_catalog, user_directory
 from geodata.store.layers import Layer, merged
+from pipelines.climate import assess_climate
 from pipelines.explain.sources import download_warnings, layer_warnings, seam_warnings, sources
 from pipelines.flow.check import with_flow
 from pipelines.interference.assess import assess_interference
@@ -191,6 +192,7 @@ def _assemble(
         )
         for index, bearing_deg in enumerate(context.bearings_deg)
     ]
+    climate = assess_climate(context)
     provenance = _provenance(tuple(dict.fromkeys(context.layers_used)))
     downloads = download_warnings(context.catalog, context.frame, request.height_m)
     seams = seam_warnings(context.catalog, context.layers_used)
@@ -209,6 +211,7 @@ def _assemble(
     return Assessment(
         site=site,
         basic_pressure=pressure,
+        climate=climate,
         directions=tuple(directions),
         interference=interference,
         design=design,

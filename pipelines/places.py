@@ -57,7 +57,7 @@ def _by_key() -> dict[str, list[Place]]:
     return dict(index)
 
 
-def _lies_in(place: Place, region: str) -> bool:
+def lies_in(place: Place, region: str) -> bool:
     """Whether `region` names only what a place lies in, such as 辽宁, 北京市 or changchunjilin."""
     forms = {name[:end] for name in place.within for end in range(2, len(name) + 1)}
     if region.isascii():
@@ -66,7 +66,7 @@ def _lies_in(place: Place, region: str) -> bool:
     return not re.sub("|".join(longest_first), "", region)
 
 
-def _named(query: str) -> list[Place]:
+def places_named(query: str) -> list[Place]:
     """The places of exactly this name, which may follow or precede the names of what they lie in."""
     wanted, index = plain(query[:LONGEST_QUERY]), _by_key()
     found = index.get(wanted) or [
@@ -74,7 +74,7 @@ def _named(query: str) -> list[Place]:
         for cut in range(1, len(wanted))
         for name, region in ((wanted[cut:], wanted[:cut]), (wanted[:cut], wanted[cut:]))
         for place in index.get(name, ())
-        if _lies_in(place, region)
+        if lies_in(place, region)
     ]
     # A full name means one place, though 北京市 alone might also be read as 北京 in it.
     return sorted({*([one for one in found if plain(one.full_name) == wanted] or found)}, key=_importance)
@@ -97,7 +97,7 @@ def _meant(found: list[Place]) -> Place | None:
 
 def find_places(query: str) -> tuple[Place | None, list[Place]]:
     """The place that is meant, if that is clear; and all of that name, or else those whose names start so."""
-    if found := _named(query):
+    if found := places_named(query):
         return _meant(found), found
     wanted = plain(query)
     return None, [one for one in places() if wanted and any(key.startswith(wanted) for key in one.keys)]

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import shapely
 
+from geodata.arrays import Bounds
 from geodata.builtin.packs import DATA, read_polygons
 from geodata.coordinates.frame import Frame
 
@@ -66,3 +67,24 @@ def county_at(lon: float, lat: float) -> County | None:
     if distance_km > OUTLINE_ERROR_KM and _outlines(ABROAD_FILE).nearest(lon, lat)[1] < distance_km:
         return None
     return _county(index, distance_km)
+
+
+def counties_near(lon: float, lat: float) -> list[int]:
+    """The codes of the counties that a point may be in, given the error of their outlines."""
+    outlines = _outlines(COUNTIES_FILE)
+    box = shapely.box(*Frame.at(lon, lat).box(1000 * OUTLINE_ERROR_KM))
+    near = outlines.tree.query(box)
+    return list(outlines.columns["code"][near[shapely.intersects(outlines.polygons[near], box)]].tolist())
+
+
+@cache
+def all_counties() -> tuple[County, ...]:
+    """In the order of their codes."""
+    return tuple(_county(index, 0.0) for index in range(len(_outlines(COUNTIES_FILE).polygons)))
+
+
+def county_bounds(code: int) -> Bounds:
+    """The box around the county of a code."""
+    outlines = _outlines(COUNTIES_FILE)
+    west, south, east, north = shapely.total_bounds(outlines.polygons[outlines.columns["code"] == code]).tolist()
+    return west, south, east, north

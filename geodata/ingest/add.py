@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from geodata.errors import InputError
 from geodata.ground.seams import seam_of
@@ -20,9 +20,11 @@ from geodata.ingest.whereabouts import whereabouts
 from geodata.store import catalog
 from geodata.store.layers import Layer, LayerInfo, LayerKind, Tiles
 
+Importer: TypeAlias = Callable[[list[Path], Options, Tiles], Imported]
+
 
 class _Kind(NamedTuple):
-    importer: Callable[[list[Path], Options, Tiles], Imported]
+    importer: Importer
     flags: set[str]
     """Besides --crs and --match."""
     forms: tuple[Form, ...]
@@ -42,7 +44,8 @@ _KINDS: dict[LayerKind, _Kind] = {
 def _checked_flags(options: Options) -> dict[str, str]:
     flags = {name: str(value) for name, value in asdict(options).items() if value is not None and value is not False}
     del flags["kind"]
-    for name in sorted(flags.keys() - _KINDS[options.kind].flags - {"crs", "match"}):
+    taken = _KINDS[options.kind].flags | {"match"} if options.kind in _KINDS else {"layer"}
+    for name in sorted(flags.keys() - taken - {"crs"}):
         flag = name.replace("_", "-")
         raise InputError(
             "unused_flag", flag, f"--kind {options.kind} takes no --{flag}.", f"--kind {options.kind} 不使用 --{flag}。"
@@ -58,7 +61,11 @@ def _checked_flags(options: Options) -> dict[str, str]:
 
 def import_files(tiles: Tiles, paths: list[Path], options: Options, **entry: Any) -> LayerInfo:
     """Fill a new layer's folder and describe it. `entry` has the fields that the files cannot tell."""
-    imported = _KINDS[options.kind].importer(paths, options, tiles)
+    return _import(_KINDS[options.kind].importer, tiles, paths, options, **entry)
+
+
+def _import(importer: Importer, tiles: Tiles, paths: list[Path], options: Options, **entry: Any) -> LayerInfo:
+    imported = importer(paths, options, tiles)
     tiles.finish()
     found = {
         "id": tiles.folder.name,
@@ -86,6 +93,10 @@ def _with_seam(directory: Path, info: LayerInfo) -> LayerInfo:
     return info.model_copy(update={"reading": (*info.reading, seam.note(info.name))}) if seam else info
 
 
+def _stem(paths: list[Path], options: Options) -> str:
+    return "-".join(filter(None, (paths[0].absolute().stem, options.layer)))
+
+
 def add_layer(
     directory: Path,
     paths: list[Path],
@@ -95,10 +106,17 @@ def add_layer(
     licence: str | None = None,
     made_up: bool = False,
 ) -> LayerInfo:
-    """Import files, folders or zips as one layer. It replaces an earlier import of the same files as the same kind."""
+    """Import files, folders or zips of the ground as one layer, in place of an earlier import of the same."""
+    if options.kind not in _KINDS:
+        raise InputError(
+            "bad_value",
+            "kind",
+            f"A layer of {options.kind} cannot be added this way. Use `windsite data add`.",
+            f"不能以此方式添加 {options.kind} 图层。请使用 `windsite data add`。",
+        )
     _checked_flags(options)
     with choose(paths, options.kind, _KINDS[options.kind].forms, options.match) as (members, passed_over):
-        checksum, stem = files.checksum(members), "-".join(filter(None, (paths[0].absolute().stem, options.layer)))
+        checksum, stem = files.checksum(members), _stem(paths, options)
         with catalog.edit(directory) as editor:
             kept, entry = new_entry(editor.infos, (options.kind, checksum, options.layer), stem, name, licence)
             tiles = editor.new_tiles()
@@ -110,6 +128,19 @@ def add_layer(
             info = info.model_copy(update={"reading": reading, "notes": (*info.notes, *doubts)})
             editor.commit([*kept, info])
     return _with_seam(directory, info)
+
+
+def add_table(
+    directory: Path, paths: list[Path], options: Options, importer: Importer, *, name: str | None, licence: str | None
+) -> LayerInfo:
+    """The same for a layer that is not on the grid, and that the caller's `importer` understands."""
+    _checked_flags(options)
+    checksum, stem = files.checksum(paths), _stem(paths, options)
+    with catalog.edit(directory) as editor:
+        kept, entry = new_entry(editor.infos, (options.kind, checksum, options.layer), stem, name, licence)
+        info = _import(importer, editor.new_tiles(), paths, options, checksum=checksum, **entry)
+        editor.commit([*kept, info])
+    return info
 
 
 def kinds_of(form: Form) -> dict[LayerKind, list[str]]:

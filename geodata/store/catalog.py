@@ -20,7 +20,8 @@ from geodata.fetch.datasets import credited
 from geodata.store.cover import COARSE_DEM_M
 from geodata.store.layers import Layer, LayerInfo, LayerKind, Note, Tiles, merged
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 adds layers of pressures."""
 CATALOG_FILE = "catalog.json"
 DRAFT_FILE = "catalog.json.new"
 LAYERS_FOLDER = "windsite-layers"
@@ -199,7 +200,9 @@ class Editor:
 
 
 def _write_catalog(directory: Path, infos: list[LayerInfo]) -> None:
-    document = {"format_version": FORMAT_VERSION, "layers": _INFOS.dump_python(infos, mode="json")}
+    # Without pressures the catalog stays open to windsite 0.1, which would call a layer of them damage.
+    version = FORMAT_VERSION if any(info.kind == "pressure" for info in infos) else 1
+    document = {"format_version": version, "layers": _INFOS.dump_python(infos, mode="json")}
     draft = directory / DRAFT_FILE
     with draft.open("w", encoding="utf-8") as file:
         json.dump(document, file, ensure_ascii=False, indent=1)

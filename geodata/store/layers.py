@@ -18,7 +18,7 @@ from geodata.errors import DataError
 from geodata.store import grid
 from geodata.store.grid import TileKey, Window
 
-LayerKind: TypeAlias = Literal["dem", "landcover", "buildings", "water", "heights"]
+LayerKind: TypeAlias = Literal["dem", "landcover", "buildings", "water", "heights", "pressure"]
 INDEX_FILE = "tiles.json"
 ELEVATION_BAND = "elevation_m"
 LARGEST_SITE_DEG = 0.03
@@ -58,6 +58,8 @@ class LayerInfo(BaseModel):
     made_up: bool = False
     building_count: int | None = None
     estimated_height_share: float | None = None
+    zone_count: int | None = None
+    """Of local pressures: the counties and polygons that have one."""
     piece: str | None = None
     """For a download: which piece of its dataset this is. All the pieces share a name."""
     reading: tuple[Note, ...] = ()
@@ -149,6 +151,12 @@ class Tiles:
             return _load(str(self.folder), name)
         except (OSError, ValueError, EOFError, zipfile.BadZipFile, zlib.error) as error:
             raise _damaged(self.folder) from error
+
+    def require(self, group: int | str, key: TileKey) -> dict[str, Array]:
+        """The arrays of a tile that every layer of its kind has."""
+        if (arrays := self.get(group, key)) is None:
+            raise _damaged(self.folder)
+        return arrays
 
     def keys(self, level: int) -> list[TileKey]:
         """The tiles of a level that hold data."""

@@ -15,7 +15,7 @@ Severity: TypeAlias = Literal["high", "medium", "info"]
 Status: TypeAlias = Literal["assessed", "not_assessed"]
 Basis: TypeAlias = Literal["buildings", "landcover", "builtin", "user", "none"]
 Feature: TypeAlias = Literal["none", "hill", "escarpment", "valley", "gap", "offshore"]
-Method: TypeAlias = Literal["table", "contour_map", "stations", "records", "user"]
+Method: TypeAlias = Literal["table", "contour_map", "stations", "records", "user", "local"]
 
 
 class ResultModel(BaseModel):
@@ -67,6 +67,15 @@ class RecordsFit(ResultModel):
     w0_interval_kpa: tuple[float, float] = Field(description="95 % confidence, from sampling alone, before the floor")
 
 
+class LocalPressure(ResultModel):
+    """The row of the user's own table that covers the site."""
+
+    layer: str
+    row: str = Field(description="Its name for the place, or its number")
+    w0_kpa: float
+    national_kpa: float | None = Field(description="What GB 50009 gives here, if anything")
+
+
 class BasicPressure(ResultModel):
     w0_kpa: float = Field(description="Always for 50 years")
     w10_kpa: float | None
@@ -78,8 +87,35 @@ class BasicPressure(ResultModel):
     station: str | None = Field(description="The row of table E.5 that was used")
     map_kpa: float | None = Field(description="Figure E.6.3, before rounding")
     records: RecordsFit | None
+    local: LocalPressure | None = None
     nearest_stations: tuple[NearbyStation, ...]
     clause: str = "GB 50009-2012 8.1.2, 8.1.3, E.5, E.6.3; GB 55001-2021 4.6.2"
+
+
+class ClimateValues(ResultModel):
+    """Null where table E.5 has no value, which does not mean zero."""
+
+    snow_kpa: float | None = Field(None, description="The basic snow pressure s0, for 50 years")
+    snow_10_kpa: float | None = None
+    snow_100_kpa: float | None = None
+    snow_zone: str | None = Field(None, description="I, II or III, for the quasi-permanent value")
+    min_temperature_c: float | None = None
+    max_temperature_c: float | None = None
+
+
+class NearbyClimate(ClimateValues):
+    station: str
+    altitude_m: float
+    distance_km: float
+
+
+class SiteClimate(ClimateValues):
+    """The rest of the site's row in table E.5. Nothing is interpolated."""
+
+    station: str | None = Field(None, description="Null where none applies")
+    altitude_m: float | None = Field(None, description="Of that station")
+    nearest_stations: tuple[NearbyClimate, ...] = Field((), description="Only where the site has no values of its own")
+    clause: str = "GB 50009-2012 7.1.3, 7.1.4, 9.2.1, E.5"
 
 
 class Reach(ResultModel):
@@ -235,6 +271,7 @@ class Assessment(ResultModel):
     schema_version: int = SCHEMA_VERSION
     site: Site
     basic_pressure: BasicPressure
+    climate: SiteClimate | None = Field(None, description="Null outside China")
     directions: tuple[Direction, ...]
     interference: Interference
     design: Design

@@ -20,7 +20,7 @@ from pipelines.loads.envelope.gusts import gust_factors
 from pipelines.messages import as_message, message
 from pipelines.models.parsing import parse
 from pipelines.models.request import AssessRequest
-from pipelines.models.result import Assessment, Message
+from pipelines.models.result import Assessment, ClimateValues, Message
 from pipelines.portfolio.earlier import compared
 from pipelines.portfolio.sheets.rows import only_request
 from pipelines.topography.assess import OFFSHORE_TABLE_END_KM
@@ -57,6 +57,14 @@ RESULT_COLUMNS: dict[str, type] = {
     "warnings": str,
     "relief": str,
     "high_warnings": int,
+    "w0_national_kpa": float,
+    "snow_kpa": float,
+    "snow_10_kpa": float,
+    "snow_100_kpa": float,
+    "snow_zone": str,
+    "min_temperature_c": float,
+    "max_temperature_c": float,
+    "climate_station": str,
 }
 DIRECTION_COLUMNS = (
     "wind_from_deg",
@@ -190,6 +198,11 @@ def _outcome(result: Assessment | InputError, row: dict[str, Any], detail: Detai
         "high_codes": ", ".join(dict.fromkeys(high)),
     }
     values |= ratios
+    if local := result.basic_pressure.local:
+        values["w0_national_kpa"] = local.national_kpa
+    if climate := result.climate:
+        values |= {name: getattr(climate, name) for name in ClimateValues.model_fields}
+        values["climate_station"] = climate.station
     extra = None if detail == "none" else result.model_dump_json() if detail == "full" else json.dumps(_tables(result))
     return Outcome(json.dumps(values), peak_kpa, extra)
 

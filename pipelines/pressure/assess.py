@@ -1,13 +1,14 @@
-"""Choosing w0: the table where it applies, else the map, else the stations around."""
+"""Choosing w0: a local table, else the national one where it applies, else the map, else the stations around."""
 
 import math
 from dataclasses import dataclass, replace
 
 from geodata.errors import InputError
 from pipelines.messages import judged, message
-from pipelines.models.result import BasicPressure, Message, Method, NearbyStation
+from pipelines.models.result import BasicPressure, LocalPressure, Message, Method, NearbyStation
 from pipelines.pressure import doubts, table
 from pipelines.pressure.contour_map import MapReading, read_map
+from pipelines.pressure.local.zones import Entry, read_local
 from pipelines.pressure.local_codes import local_code_warnings
 from pipelines.pressure.periods import at_return_period, check_order
 from pipelines.pressure.records import Fit
@@ -29,6 +30,7 @@ class _Choice:
     fit: Fit | None = None
     ashore: Station | None = None
     """The station of an island's county, under whose values the island never falls."""
+    local: Entry | None = None
 
 
 def _round_up(w_kpa: float, step_kpa: float) -> float:
@@ -59,7 +61,7 @@ def _on_island(nearest: Nearest, reading: MapReading | None, ashore: Station | N
 
 def _derive(context: Context, nearest: Nearest, reading: MapReading | None) -> _Choice | None:
     station = table.applicable(context, nearest)
-    if station and not table.is_across_the_sea(station, dict(nearest)[station], context):
+    if station and not table.is_across_the_sea(station, context):
         return _from_station(station)
     offshore = context.offshore_km > THRESHOLDS.inshore_km
     if reading and not offshore:
@@ -70,6 +72,16 @@ def _derive(context: Context, nearest: Nearest, reading: MapReading | None) -> _
     if offshore:
         return _on_island(nearest, reading, station)
     return _interpolated(table.interpolated(nearest, ("plain",))[0], "stations", message("w0_no_map"))
+
+
+def _from_local(entry: Entry, national: _Choice | None) -> _Choice:
+    given_kpa = entry.zone.pressures.w0_kpa
+    w0_kpa = max(given_kpa, LEAST_W0_KPA)
+    warnings = [message("floor_pressure", value=given_kpa)] if given_kpa < w0_kpa else []
+    if national and national.w0_kpa > w0_kpa:
+        higher = message("w0_national_higher", national=national.w0_kpa, w0=w0_kpa, layer=entry.layer.info.name)
+        warnings.append(doubts.too_low(higher, w0_kpa, national.w0_kpa))
+    return _Choice(w0_kpa, "local", None, tuple(warnings), local=entry)
 
 
 def _no_pressure(context: Context) -> InputError:
@@ -93,8 +105,9 @@ def _no_pressure(context: Context) -> InputError:
     )
 
 
-def _choose(context: Context, derived: _Choice | None) -> _Choice:
-    overrides = context.request.overrides
+def _choose(context: Context, national: _Choice | None, entry: Entry | None) -> _Choice:
+    overrides, local = context.request.overrides, _from_local(entry, national) if entry else None
+    derived = local or national
     if overrides.w0_kpa is not None:
         name, choice = "w0_kpa", _Choice(overrides.w0_kpa, "user")
     elif overrides.station is not None:
@@ -113,9 +126,11 @@ def _choose(context: Context, derived: _Choice | None) -> _Choice:
     if choice.w0_kpa < LEAST_W0_KPA:
         context.warnings.append(message("floor_pressure", value=choice.w0_kpa))
         choice = replace(choice, w0_kpa=LEAST_W0_KPA)
-    if derived and choice.w0_kpa < derived.w0_kpa:
-        below = message("w0_below_derived", w0=choice.w0_kpa, derived=derived.w0_kpa)
-        context.warnings.append(doubts.too_low(below, choice.w0_kpa, derived.w0_kpa))
+    highest = max(filter(None, (national, local)), key=lambda one: one.w0_kpa, default=choice)
+    if choice.w0_kpa < highest.w0_kpa:
+        source = highest.local.layer.info.name if highest.local else "GB 50009"
+        below = message("w0_below_derived", w0=choice.w0_kpa, derived=highest.w0_kpa, source=source)
+        context.warnings.append(doubts.too_low(below, choice.w0_kpa, highest.w0_kpa))
     return choice
 
 
@@ -133,6 +148,9 @@ def _other_periods(context: Context, choice: _Choice, nearest: Nearest) -> tuple
             max(_round_up(choice.w0_kpa * ratio, 0.01), floor_kpa)
             for ratio, floor_kpa in zip(ratios, floors_kpa, strict=True)
         )
+    if choice.local:
+        w10_kpa, _, w100_kpa = choice.local.zone.pressures
+        derived = w10_kpa or derived[0], max(w100_kpa, choice.w0_kpa) if w100_kpa else derived[1]
     overrides = context.request.overrides
     for name, value in zip(("w10_kpa", "w100_kpa"), derived, strict=True):
         if getattr(overrides, name) is not None:
@@ -141,21 +159,35 @@ def _other_periods(context: Context, choice: _Choice, nearest: Nearest) -> tuple
     return overrides.w10_kpa or derived[0], overrides.w100_kpa or derived[1]
 
 
+def _local_summary(entry: Entry, national: _Choice | None) -> LocalPressure:
+    return LocalPressure(
+        layer=entry.layer.info.name,
+        row=entry.zone.label,
+        w0_kpa=entry.zone.pressures.w0_kpa,
+        national_kpa=national.w0_kpa if national else None,
+    )
+
+
 def assess_pressure(context: Context) -> tuple[BasicPressure, Station | None]:
     """The basic pressure, and the station that it came from, if one did."""
     lon, lat, county = context.frame.lon, context.frame.lat, context.county
     nearest = table.by_distance(lon, lat) if county else []
     reading = read_map(lon, lat) if county and county.province != TAIWAN else None
-    choice = _choose(context, _derive(context, nearest, reading))
+    national, local = _derive(context, nearest, reading), read_local(context)
+    choice = _choose(context, national, local.applied)
+    if local.applied:
+        context.layers_used.append(local.applied.layer)
     context.warnings.extend(choice.warnings)
-    if choice.method not in ("user", "records"):
+    if choice.method not in ("user", "records", "local"):
         context.warnings.extend(doubts.of_higher_map(context, choice.w0_kpa, choice.station, reading))
         context.warnings.extend(doubts.of_higher_station(context, choice.w0_kpa, choice.station, nearest))
+    context.warnings.extend(doubts.of_local_rows(choice.w0_kpa, local))
     context.warnings.extend(local_code_warnings(context, choice.w0_kpa, choice.method))
     w10_kpa, w100_kpa = _other_periods(context, choice, nearest)
 
     request = context.request
-    all_given = request.overrides.w10_kpa and request.overrides.w100_kpa
+    listed = choice.local.zone.pressures if choice.local else request.overrides
+    all_given = (request.overrides.w10_kpa or listed.w10_kpa) and (request.overrides.w100_kpa or listed.w100_kpa)
     pressure = BasicPressure(
         w0_kpa=choice.w0_kpa,
         w10_kpa=w10_kpa,
@@ -164,6 +196,7 @@ def assess_pressure(context: Context) -> tuple[BasicPressure, Station | None]:
         return_period_years=request.return_period_years,
         return_period_kpa=at_return_period(request.return_period_years, choice.w0_kpa, w10_kpa, w100_kpa, "overrides"),
         records=choice.fit.summary() if choice.fit else None,
+        local=_local_summary(local.applied, national) if local.applied else None,
         method=choice.method,
         station=choice.station.name if choice.station else None,
         map_kpa=round(reading.w0_kpa, 3) if reading else None,

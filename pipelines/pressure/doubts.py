@@ -3,13 +3,11 @@
 from collections.abc import Iterator
 from typing import get_args
 
-import numpy as np
-
-from geodata.coordinates.frame import Frame
 from pipelines.messages import judged, message
 from pipelines.models.result import Message, Severity
 from pipelines.pressure import table
 from pipelines.pressure.contour_map import MapReading, read_map
+from pipelines.pressure.local.zones import LocalReading
 from pipelines.pressure.table import Nearest
 from pipelines.site import Context
 from pipelines.thresholds import THRESHOLDS
@@ -48,10 +46,6 @@ def of_map(w0_kpa: float, reading: MapReading, nearest: Nearest) -> Iterator[Mes
         yield message("w0_label_inferred")
 
 
-def _distance_km(frame: Frame, station: Station) -> float:
-    return float(np.hypot(*frame.to_metres(np.array([station.lon, station.lat])))) / 1000
-
-
 def of_higher_map(
     context: Context, w0_kpa: float, station: Station | None, reading: MapReading | None
 ) -> Iterator[Message]:
@@ -63,7 +57,7 @@ def of_higher_map(
     rises = reading.w0_kpa - at_station_kpa >= step_kpa
     warning = message("w0_map_higher", map=reading.w0_kpa, w0=w0_kpa)
     if context.request.overrides.station is None and not table.is_in_its_county(station, context.county):
-        lent = message("stake_station_lent", name=station.name, distance=_distance_km(context.frame, station))
+        lent = message("stake_station_lent", name=station.name, distance=table.distance_km_to(station, context))
         warning = judged(warning, "medium", lent)
     elif not rises and reading.w0_kpa - w0_kpa <= THRESHOLDS.much_higher_kpa + _ROUNDING_KPA:
         return
@@ -97,3 +91,12 @@ def of_higher_station(context: Context, w0_kpa: float, own: Station | None, near
         severity, station, km = min(higher, key=lambda found: get_args(Severity).index(found[0]))
         warning = message("w0_station_higher", name=station.name, distance=km, value=station.w50_kpa, w0=w0_kpa)
         yield too_low(warning, w0_kpa, station.w50_kpa) if severity == "high" else judged(warning, severity)
+
+
+def of_local_rows(w0_kpa: float, local: LocalReading) -> Iterator[Message]:
+    """The highest row of each doubtful sort that may hold for the site, if it is above w0."""
+    for code, entries in (("w0_local_ambiguous", local.ambiguous), ("w0_local_border", local.over_the_border)):
+        highest = max(entries, key=lambda entry: entry.zone.pressures.w0_kpa, default=None)
+        if highest and highest.zone.pressures.w0_kpa > w0_kpa:
+            warning = message(code, row=highest.zone.label, layer=highest.layer.info.name)
+            yield too_low(warning, w0_kpa, highest.zone.pressures.w0_kpa)

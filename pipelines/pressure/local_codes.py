@@ -35,6 +35,6 @@ def local_code_warnings(context: Context, w0_kpa: float, method: Method) -> Iter
     )
     known = next(here, {})
     warning = message("local_code", region=_words(region["en"], county.province))
-    severity: Severity = "info" if method == "user" else "medium"
+    severity: Severity = "info" if method in ("user", "local") else "medium"
     warning = judged(warning, severity, _words(known["en"], known["zh"]) if known else None)
     yield too_low(warning, w0_kpa, known["least_kpa"]) if known.get("least_kpa", 0) > w0_kpa else warning

@@ -1,8 +1,9 @@
 """Which station of table E.5 speaks for a site, and what the stations around it say."""
 
 import difflib
+from collections.abc import Callable, Sequence
 from functools import cache
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from geodata.coordinates.frame import SpherePoints
 from geodata.errors import InputError
 from pipelines.site import Context
 from pipelines.thresholds import THRESHOLDS
-from windcodes.gb50009.pressure import Station, stations
+from windcodes.gb50009.pressure import Station, StationSite, stations
 
 TERRAIN_KINDS = ("mountain-top", "wind-gap")
 INTERPOLATED_COUNT = 6
@@ -22,16 +23,24 @@ Nearest: TypeAlias = list[tuple[Station, float]]
 """Stations with their distances in km, the nearest first."""
 
 
+_Row = TypeVar("_Row", bound=StationSite)
+
+
 @cache
-def _points() -> SpherePoints:
-    return SpherePoints(np.array([(station.lon, station.lat) for station in stations()]))
+def _points(rows: Callable[[], Sequence[StationSite]]) -> SpherePoints:
+    return SpherePoints(np.array([(station.lon, station.lat) for station in rows()]))
+
+
+def nearest_of(rows: Callable[[], Sequence[_Row]], lon: float, lat: float, count: int) -> list[tuple[_Row, float]]:
+    """The nearest of some rows of the table, each with its distance in km."""
+    all_km = _points(rows).distances_km(lon, lat)
+    nearest, table = np.argsort(all_km)[:count], rows()
+    return [(table[index], km) for index, km in zip(nearest.tolist(), all_km[nearest].tolist(), strict=True)]
 
 
 def by_distance(lon: float, lat: float, count: int = 24) -> Nearest:
-    """The stations around a point."""
-    all_km = _points().distances_km(lon, lat)
-    nearest, table = np.argsort(all_km)[:count], stations()
-    return [(table[index], km) for index, km in zip(nearest.tolist(), all_km[nearest].tolist(), strict=True)]
+    """The stations with wind pressures around a point."""
+    return nearest_of(stations, lon, lat, count)
 
 
 def named(name: str) -> Station:
@@ -53,14 +62,14 @@ def named(name: str) -> Station:
 
 
 @cache
-def _home(station: Station) -> tuple[set[int], int | None]:
+def _home(station: StationSite) -> tuple[set[int], int | None]:
     """The counties that a station counts as its own, and the landmass that it stands on."""
     # Positions are good to a kilometre, so near a boundary both counties count.
     county = county_at(station.lon, station.lat)
     return {station.county_code, county.code if county else 0}, land.landmass_at(station.lon, station.lat)
 
 
-def _claim(station: Station, distance_km: float, county: County, context: Context) -> int | None:
+def _claim(station: StationSite, distance_km: float, county: County, context: Context) -> int | None:
     """How directly a station applies: 0 at it, 1 in its county or on its island, 2 in its city. None if not."""
     counties, landmass = _home(station)
     at_station = distance_km <= THRESHOLDS.at_station_km
@@ -78,8 +87,8 @@ def _claim(station: Station, distance_km: float, county: County, context: Contex
     return 2 if in_city else None
 
 
-def applicable(context: Context, nearest: Nearest) -> Station | None:
-    """The station whose table value applies to the site, if any."""
+def applicable(context: Context, nearest: list[tuple[_Row, float]]) -> _Row | None:
+    """The station that speaks for the site's county or city, if any. It may be `is_across_the_sea`."""
     county = context.county
     if county is None:
         return None
@@ -95,16 +104,21 @@ def applicable(context: Context, nearest: Nearest) -> Station | None:
     return min(claims, key=lambda found: found[:2])[2] if claims else None
 
 
-def is_across_the_sea(station: Station, distance_km: float, context: Context) -> bool:
+def distance_km_to(station: StationSite, context: Context) -> float:
+    """From the site."""
+    return float(np.hypot(*context.frame.to_metres(np.array([station.lon, station.lat])))) / 1000
+
+
+def is_across_the_sea(station: StationSite, context: Context) -> bool:
     """Whether open water parts an offshore site from a station of its county or city."""
-    if distance_km <= THRESHOLDS.at_station_km or context.offshore_km <= THRESHOLDS.inshore_km:
+    if context.offshore_km <= THRESHOLDS.inshore_km or distance_km_to(station, context) <= THRESHOLDS.at_station_km:
         return False
     if context.landmass is None:
         return True
     return context.landmass != _home(station)[1] and land.strait_km(context.landmass) > THRESHOLDS.strait_km
 
 
-def is_in_its_county(station: Station, county: County) -> bool:
+def is_in_its_county(station: StationSite, county: County) -> bool:
     """Whether a station stands in a county or is named for it, and is not only that of its city."""
     return county.code in _home(station)[0] or stem(station.name) == stem(county.name)
 

@@ -7,6 +7,7 @@ from rich.text import Text
 
 from pipelines.messages import ranked
 from pipelines.models.result import Assessment, Interference
+from service.cli.climate_view import climate_rows
 from service.cli.display import MISSING, Page, columns, number, pairs, text
 from service.cli.warnings_view import show_further, show_leading
 from service.language import Words
@@ -31,6 +32,9 @@ def site_rows(result: Assessment, words: Words) -> Iterator[tuple[str, Text]]:
     yield words("building"), text(words("building_line", height=site.height_m, fetch=site.fetch_m))
     origin = words(pressure.method, station=pressure.station)
     yield (words("basic_pressure"), text(f"w0 = {pressure.w0_kpa:.2f} kPa", "bold") + text(f"  {origin}", "not bold"))
+    if local := pressure.local:
+        source = words("local_row", layer=local.layer, row=local.row)
+        yield "", text(f"{source}: {local.w0_kpa:.2f}; {words('national')}: {number(local.national_kpa)}")
     if pressure.records:
         low, high = pressure.records.w0_interval_kpa
         yield "", text(words("interval", low=low, high=high, years=pressure.records.years))
@@ -49,6 +53,7 @@ def site_rows(result: Assessment, words: Words) -> Iterator[tuple[str, Text]]:
     ]
     if others:
         yield words("compare"), text("; ".join(others))
+    yield from climate_rows(result.climate, words) if result.climate else ()
 
 
 def _factors(along: float | None, across: float | None) -> str:

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from geodata.errors import InputError
 from service.cli.common import Data, Json, Lang, directory, print_json, printable, reporting_errors
 from service.cli.fetching import fetch
 from service.file_names import check_suffix, save
@@ -21,6 +22,7 @@ class Kind(StrEnum):
     BUILDINGS = "buildings"
     WATER = "water"
     HEIGHTS = "heights"
+    PRESSURE = "pressure"
 
 
 @app.command()
@@ -41,7 +43,7 @@ def add(
     ] = None,
     unknown_height: Annotated[float | None, typer.Option(help="A height that stands for unknown.")] = None,
     crs: Annotated[str | None, typer.Option(help="The true coordinate system, if not the file's own.")] = None,
-    layer: Annotated[str | None, typer.Option(help="Which layer of a database, or layers of a drawing.")] = None,
+    layer: Annotated[str | None, typer.Option(help="Which layer or sheet, or layers of a drawing.")] = None,
     match: Annotated[str | None, typer.Option(metavar="PATTERN", help="Which files of a folder or a zip.")] = None,
     nodata: Annotated[float | None, typer.Option(help="A raster's value for no data, if it declares none.")] = None,
     preview: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Save a picture of the layer.")] = None,
@@ -52,9 +54,9 @@ def add(
     """Import files as one layer. The files are not needed afterwards."""
     from rich.console import Console
 
-    from geodata.ingest.add import add_layer
     from geodata.ingest.options import Options
     from geodata.store.catalog import open_catalog
+    from pipelines.layers import add_layer
     from service.cli.data_view import show_layers
 
     options = Options(
@@ -73,6 +75,10 @@ def add(
         nodata=nodata,
     )
     with reporting_errors(lang) as words:
+        if preview and kind == Kind.PRESSURE:
+            raise InputError(
+                "unused_flag", "preview", "--kind pressure takes no --preview.", "--kind pressure 不使用 --preview。"
+            )
         if preview:
             check_suffix(preview, "preview", [".png"])
         with Console(stderr=True).status(words("importing")):

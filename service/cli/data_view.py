@@ -10,6 +10,8 @@ LISTED_FILES = 6
 def _contents(info: LayerInfo, words: Words) -> str:
     if info.kind == "buildings":
         return words("footprints", count=info.building_count or 0, share=info.estimated_height_share or 0)
+    if info.kind == "pressure":
+        return words("pressure_zones", count=info.zone_count or 0)
     parts = (
         words("cells", size=info.resolution_m) if info.resolution_m else None,
         info.options.get("legend"),

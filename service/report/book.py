@@ -10,6 +10,7 @@ from pipelines.models.loads_result import Loads
 from service.documents.model import Block, Document, Paragraph, Section, Symbols, Table
 from service.language import Words
 from service.report import brief, closing, site
+from service.report.climate import climate_blocks
 from service.report.description import description_rows
 from service.report.flow import flow_blocks
 from service.report.formulas import step_table
@@ -45,6 +46,8 @@ def _parts(report: Report) -> Iterator[tuple[str, Iterable[Block]]]:
         yield "terrain", site.terrain_blocks(report)
         yield "flow", flow_blocks(report)
         yield "basic_pressure", site.pressure_blocks(report)
+        if climate := report.study.site().climate:
+            yield "climate", climate_blocks(climate, report)
         yield "neighbours", site.neighbour_blocks(report)
     if report.study.loads:
         yield from _load_parts(report.study.loads, report)

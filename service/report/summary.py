@@ -92,6 +92,8 @@ def _site_rows(result: Assessment, report: Report) -> Iterator[Row]:
     design, pressure, words = result.design, result.basic_pressure, report.words
     source = words(f"method_{pressure.method}", station=pressure.station)
     yield report.label("field_w0_kpa"), Number(pressure.w0_kpa), source
+    if local := pressure.local:
+        yield words("national"), Number(local.national_kpa), words("beside_local", layer=local.layer)
     yield words("roughness"), design.roughness, _roughness_basis(result, words)
     for name, z_m in (("eta_10m", REFERENCE_HEIGHT_M), ("eta_top", result.site.height_m)):
         if value := getattr(design, name):

@@ -2,6 +2,7 @@
 
 import csv
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -14,46 +15,58 @@ BASIC_RETURN_PERIOD_YEARS = 50.0
 
 
 @dataclass(frozen=True)
-class Station:
-    """A row of table E.5. The position, kind, status and county are ours: see docs/basic-pressure.md."""
+class StationSite:
+    """Where a station of table E.5 stands. The position, kind and county are ours: see docs/basic-pressure.md."""
 
     name: str
     province: str
     lon: float
     lat: float
+    altitude_m: float
     kind: str
+    county_code: int
+
+
+@dataclass(frozen=True)
+class Station(StationSite):
+    """The wind pressures of a row of table E.5. The status is ours."""
+
     w10_kpa: float
     w50_kpa: float
     w100_kpa: float
     value_status: str
     w50_other_reading_kpa: float | None
-    county_code: int
     in_2001_kpa: tuple[float, float, float]
     """For 10, 50 and 100 years, in GB 50009-2001."""
+
+
+def table_rows() -> Iterator[tuple[StationSite, dict[str, str]]]:
+    """Each of the 667 stations of table E.5, with the cells of its row."""
+    with STATIONS_FILE.open(encoding="utf-8") as table:
+        for row in csv.DictReader(table):
+            lon, lat, altitude_m = (float(row[name]) for name in ("lon", "lat", "elevation_m"))
+            yield (
+                StationSite(row["name"], row["province"], lon, lat, altitude_m, row["kind"], int(row["county_code"])),
+                row,
+            )
 
 
 @cache
 def stations() -> tuple[Station, ...]:
     """The stations of table E.5 for which it gives wind pressures."""
-    with STATIONS_FILE.open(encoding="utf-8") as table:
-        return tuple(
-            Station(
-                name=row["name"],
-                province=row["province"],
-                lon=float(row["lon"]),
-                lat=float(row["lat"]),
-                kind=row["kind"],
-                w10_kpa=float(row["w10_kpa"]),
-                w50_kpa=float(row["w50_kpa"]),
-                w100_kpa=float(row["w100_kpa"]),
-                value_status=row["value_status"],
-                w50_other_reading_kpa=float(row["w50_other_reading_kpa"] or 0) or None,
-                county_code=int(row["county_code"]),
-                in_2001_kpa=(float(row["w10_2001_kpa"]), float(row["w50_2001_kpa"]), float(row["w100_2001_kpa"])),
-            )
-            for row in csv.DictReader(table)
-            if row["w50_kpa"]
+    return tuple(
+        Station(
+            **vars(site),
+            w10_kpa=float(row["w10_kpa"]),
+            w50_kpa=float(row["w50_kpa"]),
+            w100_kpa=float(row["w100_kpa"]),
+            value_status=row["value_status"],
+            w50_other_reading_kpa=float(row["w50_other_reading_kpa"] or 0) or None,
+            in_2001_kpa=(float(row["w10_2001_kpa"]), float(row["w50_2001_kpa"]), float(row["w100_2001_kpa"])),
         )
+        for site, row in table_rows()
+        if row["w50_kpa"]
+    )
 
 
 def pressure_for_return_period(years: float, w10_kpa: float, w100_kpa: float) -> float:

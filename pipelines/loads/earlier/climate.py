@@ -30,7 +30,7 @@ def _pressure_kpa(today: Climate, edition: Edition, request: LoadsRequest, site:
         required(known.w10_kpa and known.w100_kpa, "design_w0_kpa")
         w_kpa = at_return_period(RETURN_PERIOD_YEARS, known.w0_kpa, known.w10_kpa, known.w100_kpa, "parameters")
     else:
-        derived = site and site.basic_pressure.method in ("contour_map", "stations")
+        derived = site and site.basic_pressure.method in ("contour_map", "stations", "local")
         if derived and RULES[edition].is_earlier:
             today.warnings.append(message("w0_of_today"))
         return today.pressure_kpa

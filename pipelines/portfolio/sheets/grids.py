@@ -125,7 +125,8 @@ def _site(row: Row, names: Sequence[str]) -> Row:
     )
 
 
-def _not_applied(text: str) -> Note:
+def not_applied(text: str) -> Note:
+    """The warning for a note that says nothing that we understand."""
     return Note(
         code="note_not_used",
         message=f"This note was not applied: {text[:200]}",
@@ -148,5 +149,5 @@ def table_of(grid: Grid, given: Mapping[str, str], flag: str | None, sheet_name:
         names.pop()
     rows = islice(grid.rows(), block.stop, None)
     sites = (_site(row, names) for row in rows if row.number not in skipped and not all(map(is_blank, row.cells)))
-    notes += [_not_applied(text) for text in footnotes if not states_something(text)]
+    notes += [not_applied(text) for text in footnotes if not states_something(text)]
     return replace(make_table(names, sites), crs=system, notes=notes)

@@ -3,19 +3,19 @@
 import csv
 import re
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 from geodata.errors import InputError
 from geodata.files.text import encoding_of, first_few, unreadable
 from geodata.store.layers import Note
 from pipelines.portfolio.sheets.columns import missing_column
 from pipelines.portfolio.sheets.features import LARGEST_ZIP_BYTES, feature_table, kml_table, unzipped
-from pipelines.portfolio.sheets.grids import find_header, table_of
+from pipelines.portfolio.sheets.grids import Grid, find_header, table_of
 from pipelines.portfolio.sheets.rows import Row, Table
 from pipelines.portfolio.sheets.stacked import own_texts
 
@@ -28,6 +28,16 @@ LISTED_ROWS = 10
 _OLE_MARK = b"\xd0\xcf\x11\xe0"
 # A quoted text, or a word with any bracket that follows it.
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+(?:\s+[(（][^()（）]*[)）](?!\S))?)')
+
+
+class Subject(NamedTuple):
+    """What a file is to hold: how its header is known, and how its rows become a table."""
+
+    finders: Sequence[Callable[[Callable[[], Iterator[Row]]], Grid | None]]
+    """The surest first."""
+    table_of: Callable[[Grid, str], Table]
+    """It is also given the name of the sheet."""
+    no_header: Callable[[Sequence[object]], InputError]
 
 
 def _lines(file: TextIO, delimiter: str) -> Iterator[Row]:
@@ -50,15 +60,15 @@ def _lines(file: TextIO, delimiter: str) -> Iterator[Row]:
         ) from error
 
 
-def _text_table(path: Path, given: Mapping[str, str], crs: str | None, stack: ExitStack) -> Table:
+def _text_table(path: Path, subject: Subject, stack: ExitStack) -> Table:
     with path.open("rb") as raw:
         encoding = encoding_of(raw, "sites")
     file = stack.enter_context(path.open(encoding=encoding, newline=""))
     first_line = file.readline(200).strip()
     # With the wrong separator, "lon;lat" would pass for one column of both.
-    for paired, delimiter in ((paired, delimiter) for paired in (False, True) for delimiter in DELIMITERS):
-        if grid := find_header(partial(_lines, file, delimiter), given, paired):
-            return replace(table_of(grid, given, crs), split_by_spaces=delimiter == " ")
+    for find, delimiter in ((find, delimiter) for find in subject.finders for delimiter in DELIMITERS):
+        if grid := find(partial(_lines, file, delimiter)):
+            return replace(subject.table_of(grid, ""), split_by_spaces=delimiter == " ")
     if path.suffix.lower() in WORKBOOK_SUFFIXES or first_line.startswith("<"):
         raise InputError(
             "unreadable_file",
@@ -67,7 +77,7 @@ def _text_table(path: Path, given: Mapping[str, str], crs: str | None, stack: Ex
             "save it as xlsx.",
             f"无法读取 {path.name}：它是网页或其他文本，并非工作簿。请用 Excel 或 WPS 打开后另存为 xlsx。",
         )
-    raise missing_column("lon", [first_line])
+    raise subject.no_header([first_line])
 
 
 def _hidden(code: str, what: str, what_zh: str, names: Sequence[object]) -> list[Note]:
@@ -75,9 +85,7 @@ def _hidden(code: str, what: str, what_zh: str, names: Sequence[object]) -> list
     return [Note(code=code, message=f"{what}: {listed}.", message_zh=f"{what_zh}：{listed}。")] if names else []
 
 
-def _workbook_table(
-    path: Path, given: Mapping[str, str], layer: str | None, crs: str | None, stack: ExitStack
-) -> Table:
+def _workbook_table(path: Path, subject: Subject, layer: str | None, stack: ExitStack) -> Table:
     from geodata.files.vector_files import choose_layer
     from pipelines.portfolio.sheets.workbooks.sheets import open_sheets
 
@@ -85,14 +93,14 @@ def _workbook_table(
     grids = {
         name: grid
         for name, sheet in sheets.items()
-        if (grid := find_header(sheet.rows, given, False) or find_header(sheet.rows, given, True))
+        if (grid := next(filter(None, (find(sheet.rows) for find in subject.finders)), None))
     }
     if not grids:
         rows = (texts for sheet in sheets.values() for row in sheet.rows() if len(texts := own_texts(row)) > 1)
-        raise missing_column("lon", next(rows, []))
+        raise subject.no_header(next(rows, []))
     offered = [name for name in grids if name == layer or not sheets[name].hidden] or list(grids)
     sheet = sheets[choose_layer(path, offered, layer)]
-    table = table_of(grids[sheet.name], given, crs, sheet.name)
+    table = subject.table_of(grids[sheet.name], sheet.name)
     marks, header_row = sheet.marks, grids[sheet.name].index
     numbers = [row + 1 for row in sorted(marks.hidden_rows) if header_row < row < marks.rows]
     left_out = [name for name in grids if name not in offered and layer is None]
@@ -120,19 +128,31 @@ def _form(path: Path) -> str | None:
     return "workbook" if start == _OLE_MARK else "text" if suffix in (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES) else None
 
 
-@contextmanager
 def open_table(
     path: Path, given: Mapping[str, str], layer: str | None, crs: str | None, largest_zip_bytes: int = LARGEST_ZIP_BYTES
-) -> Iterator[Table]:
+) -> AbstractContextManager[Table]:
     """A file of sites. `given` maps fields to headers, `layer` picks a layer or sheet, and `crs` is the flag."""
+    sites = Subject(
+        [partial(find_header, given=given, paired=paired) for paired in (False, True)],
+        lambda grid, sheet_name: table_of(grid, given, crs, sheet_name),
+        partial(missing_column, "lon"),
+    )
+    return open_file(path, sites, layer, crs, largest_zip_bytes)
+
+
+@contextmanager
+def open_file(
+    path: Path, subject: Subject, layer: str | None, crs: str | None, largest_zip_bytes: int = LARGEST_ZIP_BYTES
+) -> Iterator[Table]:
+    """A table of any subject, from text, a workbook or features."""
     with ExitStack() as stack:
         if (form := _form(path)) == "zip":
             path, layer = stack.enter_context(unzipped(path, layer, largest_zip_bytes))
             form = _form(path)
         if form == "text":
-            yield _text_table(path, given, crs, stack)
+            yield _text_table(path, subject, stack)
         elif form == "workbook":
-            yield _workbook_table(path, given, layer, crs, stack)
+            yield _workbook_table(path, subject, layer, stack)
         elif form == "kml":
             yield kml_table(path, layer, crs)
         elif form == "features":

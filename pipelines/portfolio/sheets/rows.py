@@ -63,7 +63,8 @@ def period_may_be_of_w0(table: Table, layout: Layout) -> bool:
     return tidy(table.header[layout.positions["return_period_years"]]) != "return_period_years"
 
 
-def _check_count(row: Row, table: Table) -> None:
+def check_count(row: Row, table: Table) -> None:
+    """Refuse a row whose cells may have shifted."""
     if not all(map(quantities.is_blank, row.cells[len(table.header) :])):
         raise InputError(
             "extra_cells",
@@ -145,7 +146,7 @@ def request_values(row: Row, layout: Layout, table: Table) -> dict[str, Any]:
         raise row.read
     if row.read:
         return row.read
-    _check_count(row, table)
+    check_count(row, table)
     found: dict[str, Any] = {
         name: value for name, value in (("crs", layout.crs), ("height_m", layout.height_m)) if value is not None
     }

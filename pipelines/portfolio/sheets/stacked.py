@@ -85,7 +85,7 @@ def header_rows(top: Sequence[Row], index: int, given: Mapping[str, str]) -> ran
     return range(first, last + 1)
 
 
-def _grid(rows: Sequence[Row]) -> list[list[str]]:
+def header_texts(rows: Sequence[Row]) -> list[list[str]]:
     """Each row's texts. One that spans columns is kept over those that have a text of their own lower down."""
     width, merged = max(len(row.cells) for row in rows), any(row.merged_across for row in rows)
     grid = [[_text(row, column) for column in range(width)] for row in rows]
@@ -129,5 +129,5 @@ def _name(texts: list[str], main: str) -> str:
 
 def stacked_names(rows: Sequence[Row], main: Row) -> list[str]:
     """What the other rows say is added to each name in brackets, so that an output can be read again."""
-    columns = enumerate(zip(*_grid(rows), strict=True))
+    columns = enumerate(zip(*header_texts(rows), strict=True))
     return [_name(list(texts), _text(main, column) if any(texts) else "") for column, texts in columns]

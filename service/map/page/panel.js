@@ -1,5 +1,6 @@
 // The design values, the warnings, the loads, and where they come from.
 
+import { climateSection } from "./climate.js";
 import { CATEGORY } from "./colours.js";
 import { byId, fill, html, table } from "./dom.js";
 import { bearing, number, t, told } from "./words.js";
@@ -69,9 +70,10 @@ function loads({ assessment, figures, loads_request: request, without_overrides:
   ];
 }
 
-function pressureBars({ w0_kpa: used, map_kpa: map, nearest_stations: near, station }) {
+function pressureBars({ w0_kpa: used, map_kpa: map, nearest_stations: near, station, local }) {
   const bars = [
     { name: t("w0_used"), value: used, strong: true },
+    local?.national_kpa && { name: t("national"), value: local.national_kpa },
     map && { name: t("isolines"), value: map },
     ...near.map((one) => ({ name: `${one.name} · ${number(one.distance_km, 0)} km`, value: one.w0_kpa, strong: one.name === station })),
   ].filter(Boolean);
@@ -93,13 +95,15 @@ function governing({ wind_from_deg: wind, interference: own }) {
   return rows.length > 0 && table([t("wind_from", { bearing: bearing(wind) }), "", t("governing")], rows);
 }
 
-function details({ basic_pressure: pressure, directions, interference, sources }, index) {
+function details({ basic_pressure: pressure, climate, directions, interference, sources }, index) {
   const neighbours = interference.neighbours.slice(0, 10);
   const row = (one) => [one.name ?? `${number(one.bearing_deg, 0)}°`, number(one.top_m ?? one.height_m, 0), number(one.gap_m, 0), number(one.along_wind)];
   return [
     html("h2", {}, `${t("basic_pressure")}, kPa`),
     pressureBars(pressure),
     html("p", { class: "note" }, pressureSource(pressure)),
+    pressure.local && html("p", { class: "note" }, t("local_row", pressure.local)),
+    climateSection(climate),
     neighbours.length > 0 && [
       html("h2", {}, t("neighbour_count", { shown: neighbours.length, count: interference.neighbour_count })),
       table([t("name_or_bearing"), t("top_m"), t("gap_m"), t("along_wind")], neighbours.map(row)),

@@ -105,7 +105,7 @@ def test_a_lost_tile_is_an_error_not_missing_data(region, damage):
     [
         ("{", "damaged_catalog"),
         ("[]", "damaged_catalog"),
-        (json.dumps({"format_version": 2}), "newer_catalog"),
+        (json.dumps({"format_version": 3}), "newer_catalog"),
         (None, "no_catalog"),
     ],
 )

@@ -1,0 +1,17 @@
+"""Adding a layer of any kind to a data directory."""
+
+from pathlib import Path
+
+from geodata.ingest import add
+from geodata.ingest.options import Options
+from geodata.store.layers import LayerInfo
+from pipelines.pressure.local.importer import import_pressures
+
+
+def add_layer(
+    directory: Path, paths: list[Path], options: Options, *, name: str | None = None, licence: str | None = None
+) -> LayerInfo:
+    """Import files as one layer. It replaces an earlier import of the same files as the same kind."""
+    if options.kind == "pressure":
+        return add.add_table(directory, paths, options, import_pressures, name=name, licence=licence)
+    return add.add_layer(directory, paths, options, name=name, licence=licence)

@@ -1,0 +1,222 @@
+"""The header of a table of pressures: where it is, and which column holds what."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from geodata.errors import InputError
+from geodata.files.quantities import is_blank, tidy
+from geodata.files.text import first_few
+from pipelines.portfolio.sheets.cells import at
+from pipelines.portfolio.sheets.fields import KILOPASCALS
+from pipelines.portfolio.sheets.grids import HEADER_SEARCH_ROWS, Grid, not_applied
+from pipelines.portfolio.sheets.headers import LONGEST_HEADER, name_and_notes
+from pipelines.portfolio.sheets.notes import Said, is_note, read_notes
+from pipelines.portfolio.sheets.readers import Subject
+from pipelines.portfolio.sheets.rows import Row, Table
+from pipelines.portfolio.sheets.stacked import MOST_FURTHER_ROWS, header_texts, own_texts
+from pipelines.portfolio.sheets.tables import make_table
+from pipelines.portfolio.sheets.titles import stated_for, states_something
+
+PERIODS = ("10", "50", "100")
+LARGEST_ROW_COUNT = 20_000
+_WIND = re.compile(r"(?:基本)?[风風][压壓]|(?:basic[\W_]*)?(?:wind[\W_]*)?pressure|(?<![a-z])[wω]_?[0o](?!\d)")
+_PERIOD_SYMBOL = re.compile(r"(?<![a-z])[wω]_?(100|[15]0)(?!\d)")
+_OF_A_PERIOD = re.compile(r"r\s*=?\s*\d|年|year|重[现現]期")
+# Whose table it is says nothing of how to read it.
+_WHOSE = re.compile(r"省[标標]|地标|地方|本地|规范|规程|采用|local|provincial|dbj?[\d\s/t-]*\d")
+# From the widest to the narrowest.
+_LEVELS = (
+    "省市?|自治区|直辖市|prov(?:ince)?",
+    "地[区區]|[区區]域|[地城]级?市|[市州盟]|city|prefecture|region",
+    "[区區][划劃]|[县縣区區旗]|county|district",
+    "地[名点點]|站点|台站|place|location|area",
+    "[乡鄉镇鎮]|街道|town(?:ship)?",
+)
+_LEVEL_WORDS = re.compile("|".join(f"({words})" for words in _LEVELS))
+_NAME = re.compile("名[称稱字]?|names?")
+_NAME_LEVEL = 3
+_BESIDES_PLACES = re.compile(r"所[在属]|行政|单位|[中英]文|[别份级級或及]|cn|zh|en|[\W_\d]")
+_CODE = re.compile(
+    r"[行政区區划劃县縣市级]*(?:[代编編][码碼])|(?:ad|county|area|admin|district)?[\W_]*code|xzqdm|pac|gb"
+)
+
+
+def _place_level(header: object) -> int | None:
+    """How narrow the places are that a header names. None if it says anything else."""
+    text = tidy(header or "")[:LONGEST_HEADER]
+    if _BESIDES_PLACES.sub("", _NAME.sub("", _LEVEL_WORDS.sub("", text))):
+        return None
+    levels = [(word.lastindex or 1) - 1 for word in _LEVEL_WORDS.finditer(text)]
+    return max(levels, default=_NAME_LEVEL if _NAME.search(text) else None)
+
+
+def _is_code(header: object) -> bool:
+    return _CODE.fullmatch(name_and_notes(str(header or "")[:LONGEST_HEADER])[0]) is not None
+
+
+def _said(header: str) -> Said | None:
+    """The period and the unit of a column of wind pressures. None for a header that says anything else."""
+    text = _PERIOD_SYMBOL.sub(r"(r=\1)", tidy(header)[:LONGEST_HEADER])
+    parts = re.split(r"[()\[\]【】]", _WHOSE.sub(" ", _WIND.sub(" ", text)))
+    said = read_notes(*(part.strip() for part in parts))
+    is_plain = not said.rest and all(kind in ("period", "pressure") and len(said.of[kind]) == 1 for kind in said.of)
+    return said if is_plain and (_WIND.search(text) or ("period" in said.of and _OF_A_PERIOD.search(text))) else None
+
+
+def _place_columns(row: Row) -> list[int]:
+    return [index for index, cell in enumerate(row.cells) if _place_level(cell) is not None or _is_code(cell)]
+
+
+def _header_rows(top: Sequence[Row], index: int) -> range:
+    """The row that heads the places, with rows of groups above it and of periods or units below."""
+    main, places = top[index], _place_columns(top[index])
+
+    def is_above(row: Row) -> bool:
+        return bool(own_texts(row)) and all(at(row.cells, column) is None for column in range(places[0] + 1))
+
+    def is_below(row: Row) -> bool:
+        under, texts = [(at(row.cells, column), main.cells[column]) for column in places], own_texts(row)
+        if not texts or any(text[0] in ".0123456789" and not (is_note(text) or _said(text)) for text in texts):
+            return False
+        return all(cell in (None, name, "单位") or _place_level(cell) is not None for cell, name in under)
+
+    first = last = index
+    while first > max(index - MOST_FURTHER_ROWS, 0) and is_above(top[first - 1]):
+        first -= 1
+    while last < min(index + MOST_FURTHER_ROWS, len(top) - 1) and is_below(top[last + 1]):
+        last += 1
+    return range(first, last + 1)
+
+
+def _names(top: Sequence[Row], index: int) -> list[str]:
+    """One header for each column. What further rows say is added in brackets."""
+    block, places, names = _header_rows(top, index), _place_columns(top[index]), []
+    for column, texts in enumerate(zip(*header_texts(top[block.start : block.stop]), strict=True)):
+        name, *notes = [text for text in dict.fromkeys(texts) if text] or [""]
+        names.append(
+            str(top[index].cells[column]) if column in places else " ".join([name, *(f"({one})" for one in notes)])
+        )
+    return names
+
+
+def _find(rows: Callable[[], Iterator[Row]]) -> Grid | None:
+    top: list[Row] = []
+    # Quotes look stray under the wrong separator. One that is so is reported when the rows are read.
+    with suppress(InputError):
+        top.extend(islice(rows(), HEADER_SEARCH_ROWS + MOST_FURTHER_ROWS))
+    headed = (index for index, row in enumerate(top[:HEADER_SEARCH_ROWS]) if _place_columns(row))
+    return next((Grid(rows, top, index) for index in headed if any(map(_said, _names(top, index)))), None)
+
+
+def _with_notes(name: str, sentences: str) -> str:
+    """A header of pressures, with the period or the unit that it leaves to a title or a footnote."""
+    if (said := _said(name)) is None:
+        return name
+    notes = [note for note in stated_for(sentences, "w0_kpa") if not read_notes(note).of.keys() & said.of.keys()]
+    noted = " ".join([name, *(f"({note})" for note in notes)])
+    if _said(noted) is None:
+        raise InputError(
+            "unclear_note",
+            "files",
+            f"The title or a note leaves the period or the unit of {name!r} in doubt. Put both in its header.",
+            f"根据标题或注记无法确定列 {name!r} 的重现期或单位。请在表头中注明。",
+        )
+    return noted
+
+
+def limited(rows: Iterator[Row]) -> list[Row]:
+    """The rows that are not empty. Raises `InputError` past the limit."""
+    filled = (row for row in rows if row.geometry is not None or not all(map(is_blank, row.cells)))
+    found = list(islice(filled, LARGEST_ROW_COUNT + 1))
+    if len(found) > LARGEST_ROW_COUNT:
+        raise InputError(
+            "too_large", "files", f"The limit is {LARGEST_ROW_COUNT:,} rows.", f"最多 {LARGEST_ROW_COUNT:,} 行。"
+        )
+    return found
+
+
+def _is_sentence(row: Row) -> bool:
+    texts = own_texts(row)
+    return bool(re.match(r"[备附]?注|說明|说明|notes?\b", tidy(texts[0]))) or (
+        len(texts) == 1 and states_something(texts[0])
+    )
+
+
+def _table(grid: Grid, sheet_name: str) -> Table:
+    block, names = _header_rows(grid.top, grid.index), _names(grid.top, grid.index)
+    repeats = [own_texts(grid.top[index]) for index in block]
+    rows = [row for row in limited(islice(grid.rows(), block.stop, None)) if own_texts(row) not in repeats]
+    footnotes = {row.number: " ".join(own_texts(row)) for row in rows if _is_sentence(row)}
+    titles = (" ".join(own_texts(row)) for row in grid.top[: block.start])
+    sentences = "\n".join([sheet_name, *titles, *footnotes.values()])
+    while not names[-1]:
+        names.pop()
+    table = make_table(
+        (_with_notes(name, sentences) for name in names), [row for row in rows if row.number not in footnotes]
+    )
+    return replace(table, notes=[not_applied(text) for text in footnotes.values() if not states_something(text)])
+
+
+def missing_columns(header: Sequence[object]) -> InputError:
+    """The error for a table without places or without 50-year pressures."""
+    found = first_few(header, 20)[:200] or "-"
+    return InputError(
+        "missing_column",
+        "files",
+        "The table needs polygons or a column headed county, name or code, and the 50-year pressure in one headed w0, "
+        f"with nothing but a unit beside it. Found: {found}.",
+        "表中需要多边形或表头为“县区”“名称”“区划代码”的列，以及表头为“基本风压”（除单位外不加注记）的 50 年风压列。"
+        f"现有：{found}。",
+    )
+
+
+PRESSURES = Subject((_find,), _table, missing_columns)
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Where the fields of a table of pressures are."""
+
+    places: list[int]
+    """From the widest to the narrowest."""
+    code: int | None
+    pressures: dict[str, tuple[int, float]]
+    """By period: the column, and the kPa to its unit."""
+    period_is_stated: bool
+    unused: list[int]
+
+
+def _only(found: list[int], header: Sequence[str]) -> int:
+    if len(found) > 1:
+        names = ", ".join(header[index] for index in found)
+        raise InputError(
+            "ambiguous_column",
+            "files",
+            f"Several columns could hold the same thing: {names}. Keep one, and put tables under each other.",
+            f"有多列可能是同一内容：{names}。请只保留一列；并排的表请改为上下排列。",
+        )
+    return found[0]
+
+
+def read_columns(table: Table) -> Columns:
+    """Raises `InputError` unless the places and w0 are clear."""
+    header = table.header
+    # A repeated header has had its column's number added.
+    plain = [name.removesuffix(f" ({number})") for number, name in enumerate(header, 1)]
+    said = {index: one for index, name in enumerate(plain) if (one := _said(name))}
+    pressures = {}
+    for period in PERIODS:
+        if found := [index for index, one in said.items() if (one.one("period") or "50") == period]:
+            index = _only(found, header)
+            pressures[period] = index, KILOPASCALS[said[index].one("pressure") or "kpa"]
+    levels = sorted((level, index) for index, name in enumerate(plain) if (level := _place_level(name)) is not None)
+    places, codes = [index for _, index in levels], [index for index, name in enumerate(plain) if _is_code(name)]
+    if "50" not in pressures or not (places or codes or table.has_geometry):
+        raise missing_columns(header)
+    code = codes[-1] if codes else None
+    used = {*places, code, *(index for index, _ in pressures.values())}
+    unused = [index for index in range(len(header)) if index not in used]
+    return Columns(places, code, pressures, "period" in said[pressures["50"][0]].of, unused)

@@ -1,0 +1,208 @@
+"""From a table of local pressures to the zones of a layer. What is not clear is reported, and never guessed."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from geodata.builtin.counties import county_at, county_bounds
+from geodata.coordinates import crs
+from geodata.errors import InputError
+from geodata.files import quantities
+from geodata.files.text import first_few
+from geodata.ingest.options import Imported, Options
+from geodata.store.layers import Note, Tiles
+from pipelines.messages import message
+from pipelines.models.request import LARGEST_W0_KPA
+from pipelines.portfolio.sheets.cells import at
+from pipelines.portfolio.sheets.fields import KILOPASCALS, TOPICS
+from pipelines.portfolio.sheets.notes import read_notes
+from pipelines.portfolio.sheets.readers import open_file
+from pipelines.portfolio.sheets.rows import Row, Table, check_count
+from pipelines.pressure.local import names
+from pipelines.pressure.local.columns import PERIODS, PRESSURES, Columns, limited, read_columns
+from pipelines.pressure.local.zones import Pressures, Standing, Zone, write_zones
+
+LEAST_PLAUSIBLE_KPA = 0.1
+LISTED_ROWS = 40
+LONGEST_LABEL = 60
+_NO_VALUE = re.compile(r"[-—–―/\\]+|无|nan?|n/a")
+_SEPARATORS = re.compile(r"[、,，;；/\n]")
+_WARNINGS = ("unmatched", "ambiguous", "conflicting", "repeated", "empty")
+_READINGS = ("columns", "unused", "renamed", "cities", "regions_unused")
+
+
+@dataclass
+class _Findings:
+    zones: list[Zone] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    listed: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    """By each of `_WARNINGS` and `_READINGS`, what it is said of."""
+
+    def told(self, kinds: tuple[str, ...]) -> Iterator[Note]:
+        for kind in kinds:
+            if items := list(dict.fromkeys(self.listed[kind])):
+                yield _note(f"pressure_{kind}", count=len(items), items=first_few(items, LISTED_ROWS))
+
+
+def _note(code: str, **values: str | int) -> Note:
+    return Note(**message(code, **values).model_dump(exclude={"severity"}))
+
+
+def _bad_row(text: str, text_zh: str) -> InputError:
+    return InputError("unreadable_cell", "files", text, text_zh)
+
+
+def _pressure_kpa(cell: object, unit_kpa: float) -> float | None:
+    if cell is None or _NO_VALUE.fullmatch(quantities.tidy(cell)):
+        return None
+    shown = f"{cell!r:.40}"
+    try:
+        w_kpa = round(quantities.quantity(cell, KILOPASCALS, unit_kpa), 4)
+    except ValueError:
+        raise _bad_row(
+            f"Cannot read {shown} for sure. Give one number, such as 0.55.",
+            f"无法确定 {shown} 的含义。请只写一个数，如 0.55。",
+        ) from None
+    if not LEAST_PLAUSIBLE_KPA <= w_kpa <= LARGEST_W0_KPA:
+        raise _bad_row(
+            f"{shown} would be {w_kpa:g} kPa, which is no basic pressure. Check it, and the unit in the header.",
+            f"{shown} 折合 {w_kpa:g} kPa，不可能是基本风压。请核对该值及表头中的单位。",
+        )
+    return w_kpa
+
+
+def _check_period(row: Row, table: Table, columns: Columns) -> None:
+    """A column that is not used may still say that the row is for another period."""
+    for index in () if columns.period_is_stated else columns.unused:
+        text = quantities.tidy(at(row.cells, index) or "")[:LONGEST_LABEL].removesuffix(".0")
+        is_of_periods = TOPICS["return_period_years"].search(quantities.tidy(table.header[index]))
+        if (is_of_periods or not text.isdecimal()) and read_notes(text).of.get("period", {"50"}) != {"50"}:
+            raise _bad_row(
+                f"It says {text!r}, but w0 is for 50 years. Give each period a column: w10, w0, w100.",
+                f"该行注明 {text!r}，而 w0 指 50 年重现期。请把各重现期分列给出：w10、w0、w100。",
+            )
+
+
+def _pressures(row: Row, table: Table, columns: Columns) -> Pressures | None:
+    check_count(row, table)
+    given = {period: _pressure_kpa(at(row.cells, index), unit) for period, (index, unit) in columns.pressures.items()}
+    w10_kpa, w0_kpa, w100_kpa = map(given.get, PERIODS)
+    if w0_kpa is None:
+        return None
+    _check_period(row, table, columns)
+    if not (w10_kpa or 0) <= w0_kpa <= (w100_kpa or LARGEST_W0_KPA):
+        raise _bad_row("The pressures must rise from 10 to 50 to 100 years.", "10 年、50 年、100 年的风压应依次增大。")
+    return Pressures(w10_kpa, w0_kpa, w100_kpa)
+
+
+def _polygon(geometry: shapely.Geometry, system: crs.System) -> shapely.Geometry:
+    moved = shapely.transform(geometry, crs.zoned(system, shapely.get_coordinates(geometry)).to_wgs84)
+    polygon = (
+        shapely.make_valid(moved, method="structure", keep_collapsed=False) if np.isfinite(moved.bounds).all() else None
+    )
+    if not polygon or not any(county_at(*point) for point in _some_points(polygon)):
+        raise _bad_row("Its polygon is not in China. Check --crs.", "其多边形不在中国境内。请检查 --crs。")
+    return polygon
+
+
+def _some_points(polygon: shapely.Geometry) -> list[list[float]]:
+    points = shapely.get_coordinates([polygon.point_on_surface(), polygon])
+    return list(points[:: len(points) // 20 + 1].tolist()) if np.abs(points).max() <= 180 else []
+
+
+def _areas(name: str, regions: list[str], code: str, label: str, found: _Findings) -> list[names.Area]:
+    """One area if the name and the code leave no doubt, all that they may mean if they do, and else none."""
+    coded, named = names.area_of_code(code), names.match(name, regions) if name else names.Match([])
+    if coded and named.areas and not any(set(coded.counties) <= set(area.counties) for area in named.areas):
+        found.listed["conflicting"].append(f"{label} ({code}: {coded.full_name})")
+        return [coded, *named.areas]
+    areas = [coded] if coded else named.areas
+    if not areas:
+        found.listed["unmatched"].append(label)
+    elif len(areas) > 1:
+        found.listed["ambiguous"].append(f"{label} ({' / '.join(area.full_name for area in areas)})")
+    elif areas[0].is_city:
+        found.listed["cities"].append(label)
+    elif named.is_renamed and not coded:
+        found.listed["renamed"].append(f"{label} = {areas[0].full_name}")
+    return areas
+
+
+def _county_zones(texts: list[str], code: str, pressures: Pressures, number: int, found: _Findings) -> Iterator[Zone]:
+    *wider, cell = texts or [""]
+    regions = [text for text in wider if names.is_region(text)]
+    found.listed["regions_unused"] += [text for text in wider if text not in regions]
+    listed = [part.strip() for part in _SEPARATORS.split(cell) if part.strip()]
+    for name in listed or [""]:
+        label = (name or code or f"#{number}")[:LONGEST_LABEL]
+        name, own_code = ("", name) if names.is_code(name) else (name, code if len(listed) <= 1 else "")
+        areas = _areas(name, regions, own_code, label, found)
+        for area in areas:
+            standing = Standing.AMBIGUOUS if areas[1:] else Standing.OF_CITY if area.is_city else Standing.OWN
+            yield from (Zone(label, pressures, standing, county.code) for county in area.counties)
+
+
+def _read_row(row: Row, table: Table, columns: Columns, system: crs.System, found: _Findings) -> None:
+    texts = [str(cell).strip() for index in columns.places if (cell := at(row.cells, index)) is not None]
+    code = str(at(row.cells, columns.code) or "").strip()
+    label = ("".join(texts[-1:]) or code or f"#{row.number}")[:LONGEST_LABEL]
+    if (pressures := _pressures(row, table, columns)) is None:
+        found.listed["empty"].append(label)
+    elif row.geometry is not None and row.geometry.area:
+        found.zones.append(Zone(label, pressures, polygon=_polygon(row.geometry, system)))
+    else:
+        found.zones += _county_zones(texts, code, pressures, row.number, found)
+
+
+def _read_file(path: Path, options: Options, found: _Findings) -> None:
+    with open_file(path, PRESSURES, options.layer, options.crs) as table:
+        columns, system = read_columns(table), crs.system(options.crs or table.crs or "wgs84")
+        for row in limited(iter(table.rows)):
+            try:
+                _read_row(row, table, columns, system, found)
+            except InputError as error:
+                texts = (
+                    f"{path.name}, row {row.number}: {error.message}",
+                    f"{path.name} 第 {row.number} 行：{error.message_zh}",
+                )
+                raise InputError(error.code, error.field, *texts) from None
+    found.notes += table.notes
+    found.listed["columns"] += [
+        f"w{period} = {table.header[index]}" for period, (index, _) in columns.pressures.items()
+    ]
+    found.listed["unused"] += [table.header[index] for index in columns.unused]
+
+
+def _repeated(zones: list[Zone]) -> Iterator[str]:
+    first: dict[tuple[int, Standing], Pressures] = {}
+    for zone in zones:
+        if zone.county_code and first.setdefault((zone.county_code, zone.standing), zone.pressures) != zone.pressures:
+            yield zone.label
+
+
+def import_pressures(paths: list[Path], options: Options, tiles: Tiles) -> Imported:
+    """Read tables by county or by polygon into `tiles`. Raises `InputError` for a value that is not sure."""
+    found = _Findings()
+    for path in paths:
+        try:
+            _read_file(path, options, found)
+        except InputError as error:
+            at_fault = "files" if error.field in ("sites", "row", "column") else error.field
+            raise InputError(error.code, at_fault, error.message, error.message_zh) from None
+    applied = [zone for zone in found.zones if zone.standing != Standing.AMBIGUOUS]
+    found.listed["repeated"] += _repeated(applied)
+    warnings = [*found.told(_WARNINGS), *found.notes]
+    if not applied:
+        why, why_zh = (" ".join(getattr(one, text) for one in warnings) for text in ("message", "message_zh"))
+        raise InputError("empty_layer", "files", f"No row can be used. {why}".strip(), f"没有可用的行。{why_zh}")
+    write_zones(tiles, found.zones)
+    boxes = [zone.polygon.bounds if zone.polygon else county_bounds(zone.county_code) for zone in found.zones]
+    west, south, east, north = zip(*boxes, strict=True)
+    count = len({zone.county_code or id(zone) for zone in applied})
+    reading = list(found.told(_READINGS))
+    return Imported((min(west), min(south), max(east), max(north)), 0, {"zone_count": count}, reading, warnings)
