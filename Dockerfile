@@ -8,6 +8,8 @@ COPY windcodes windcodes
 COPY windsite windsite
 RUN python -m venv /opt/windsite
 RUN /opt/windsite/bin/pip install --no-cache-dir .
+# What windsite never loads: the libraries' own tests (but NumPy imports some of its), Arrow's headers and clients, a second font, and pip.
+RUN cd /opt/windsite/lib/python3*/site-packages && find . -path ./numpy -prune -o -type d -name tests -prune -exec rm -r {} + && rm -rf pyarrow/include pyarrow/*flight* pyarrow/libarrow_s3* pyarrow/_s3fs* pylopdf_fonts_zh_cn/*Serif* pip pip-* /opt/windsite/bin/pip*
 # For any processor of this architecture, since the image may run on another than it is built on.
 RUN WINDSITE_CACHE=/opt/windsite/kernels NUMBA_CPU_NAME=generic /opt/windsite/bin/python -I -c "import windsite, geodata.kernels; geodata.kernels.load_kernels()"
 

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from service.cli import area, assess, batch, data, demo, documents, loads, serve
+from service.code_pages import SPELL_OUT
 
 app = typer.Typer(
     help="Wind site parameters and loads of GB 50009 and GB 55001, from a coordinate in China.",
@@ -48,7 +49,7 @@ app.command()(demo.demo)
 def main() -> None:
     """Run the command line."""
     for stream in (sys.stdout, sys.stderr):
-        # A console with a legacy code page must not crash on η or on a place name.
+        # Windows writes to a pipe or a file in its legacy code page.
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors=SPELL_OUT)
     app(prog_name="windsite")
