@@ -121,7 +121,7 @@ def pressure_blocks(report: Report) -> Iterator[Block]:
         (words("isolines"), Number(pressure.map_kpa, 3), words("map_basis")),
     ]
     if local := pressure.local:
-        rows.append((words("method_local"), Number(local.w0_kpa), words("local_row", layer=local.layer, row=local.row)))
+        rows.append((words("local_value"), Number(local.w0_kpa), words("local_row", layer=local.layer, row=local.row)))
         rows.append((words("national"), Number(local.national_kpa), "GB 50009 8.1.3"))
     if pressure.return_period_kpa != pressure.w0_kpa:
         period = words("for_period", years=pressure.return_period_years)

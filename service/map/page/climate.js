@@ -13,9 +13,9 @@ export function climateSection(climate) {
   const name = (one) => (isOwn ? one.station : `${one.station} · ${number(one.distance_km, 0)} km`);
   const cell = (one, key) => (key in DIGITS ? number(one[key], DIGITS[key]) : String(one[key] ?? "–"));
   const rows = [...Object.keys(DIGITS), ...AS_PRINTED].map((key) => [t(key), ...stations.map((one) => cell(one, key))]);
-  return html("section", { id: "climate" },
-    html("h2", {}, t("climate")),
+  return [
+    html("h2", { id: "climate" }, t("climate")),
     stations.length > 0 && table(["", ...stations.map(name)], rows),
     html("p", { class: "note" }, t(isOwn ? "climate_own" : "climate_nearby")),
-  );
+  ];
 }
