@@ -5,6 +5,7 @@ import json
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
@@ -28,6 +29,7 @@ LAYERS_FOLDER = "windsite-layers"
 LOCK_FILE = "catalog.lock"
 # A plain scan is quicker than the index for this many.
 SCANNED_LAYERS = 40
+RENAME_ATTEMPTS, RENAME_PAUSE_S = 100, 0.02
 
 _INFOS = TypeAdapter(list[LayerInfo])
 
@@ -208,6 +210,12 @@ def _write_catalog(directory: Path, infos: list[LayerInfo]) -> None:
         json.dump(document, file, ensure_ascii=False, indent=1)
         file.flush()
         os.fsync(file.fileno())
+    # Windows will not replace a file that is open, and a running server opens this one for a moment at each request.
+    for _ in range(RENAME_ATTEMPTS - 1):
+        with suppress(PermissionError):
+            draft.replace(directory / CATALOG_FILE)
+            return
+        time.sleep(RENAME_PAUSE_S)
     draft.replace(directory / CATALOG_FILE)
 
 

@@ -33,7 +33,7 @@ def local_code_warnings(context: Context, w0_kpa: float, method: Method) -> Iter
         for one in region.get("known", ())
         if county.full_name.startswith(county.province + one["place"]) and (offshore or not one.get("offshore"))
     )
-    known = next(here, {})
+    known: dict[str, Any] = next(here, {})
     warning = message("local_code", region=_words(region["en"], county.province))
     severity: Severity = "info" if method in ("user", "local") else "medium"
     warning = judged(warning, severity, _words(known["en"], known["zh"]) if known else None)

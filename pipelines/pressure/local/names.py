@@ -37,7 +37,7 @@ def _areas() -> dict[str, Area]:
 
 @cache
 def _by_code() -> dict[int, Area]:
-    found = {}
+    found: dict[int, Area] = {}
     for area in _areas().values():
         first = area.counties[0]
         # A municipality has the code of a province too.

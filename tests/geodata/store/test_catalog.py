@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
@@ -118,6 +119,19 @@ def test_a_catalog_that_cannot_be_read_is_refused_and_its_layers_are_kept(region
             action()
         assert error.value.code == code
     assert len(folders(region)) == 1
+
+
+def test_a_change_waits_for_a_reader_that_windows_would_not_replace_the_file_under(region, monkeypatch):
+    refusals, replace = [PermissionError()] * 2, Path.replace
+
+    def as_on_windows(draft, target):
+        if refusals:
+            raise refusals.pop()
+        return replace(draft, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    catalog.create(region.data)
+    assert (refusals, (region.data / catalog.CATALOG_FILE).exists()) == ([], True)
 
 
 def test_a_mistyped_directory_is_refused_and_not_created(region):
