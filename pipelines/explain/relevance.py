@@ -12,7 +12,7 @@ Rule: TypeAlias = tuple[bool, str]
 """Whether something holds, and the thresholds that then bear, separated by spaces."""
 
 BY_WARNING = {
-    "w0_map_higher": "much_higher_kpa",
+    "w0_map_higher": "much_higher_kpa map_step_kpa",
     "w0_station_higher": "much_higher_kpa nearby_station_km",
     "roughness_partial_coverage": "full_coverage",
     "roughness_borderline": "borderline_margin",
@@ -46,6 +46,7 @@ def _pressure_rules(site: Assessment) -> Iterator[Rule]:
     is_derived = pressure.method not in ("user", "records") and site.request.overrides.station is None
     yield is_derived, "table_reach_km at_station_km"
     yield is_derived and site.site.offshore_km > 0, "inshore_km"
+    yield is_derived and site.site.offshore_km > THRESHOLDS.inshore_km, "strait_km"
     yield pressure.method == "stations", "station_reach_km"
     yield pressure.method in ("stations", "contour_map"), "map_step_kpa"
     yield pressure.method == "contour_map", "map_fade_km map_rise_kpa"
