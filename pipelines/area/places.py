@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import product
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from geodata.arrays import Floats, Mask
 from geodata.builtin import land
 from geodata.coordinates.frame import Frame
 from geodata.errors import DataError, InputError
 from geodata.store.catalog import Catalog
-from geodata.store.layers import LayerKind
 from pipelines.models.request import AssessRequest
 from pipelines.pressure.assess import assess_pressure
 from pipelines.site import Context, locate
@@ -61,7 +60,7 @@ def locate_cells(
     at_sea, middle = land.is_sea(lons, lats[:, None]), Frame.at(lons.mean(), lats.mean())
     xs, ys = lons.tolist(), lats.tolist()
     # A user's polygon may be of any size.
-    has_local_pressure = catalog.layers((xs[0], ys[-1], xs[-1], ys[0]), cast(LayerKind, "pressure"))
+    has_local_pressure = catalog.layers((xs[0], ys[-1], xs[-1], ys[0]), "pressure")
     alike_m = 0 if has_local_pressure else ALIKE_WITHIN_M
 
     @cache

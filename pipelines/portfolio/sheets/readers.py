@@ -132,6 +132,10 @@ def open_table(
     path: Path, given: Mapping[str, str], layer: str | None, crs: str | None, largest_zip_bytes: int = LARGEST_ZIP_BYTES
 ) -> AbstractContextManager[Table]:
     """A file of sites. `given` maps fields to headers, `layer` picks a layer or sheet, and `crs` is the flag."""
+    if path.suffix.lower() == ".dxf":
+        raise InputError(
+            "unknown_format", "sites", "A drawing is read only with --scheme.", "图纸仅在使用 --scheme 时可读取。"
+        )
     sites = Subject(
         [partial(find_header, given=given, paired=paired) for paired in (False, True)],
         lambda grid, sheet_name: table_of(grid, given, crs, sheet_name),
@@ -157,10 +161,6 @@ def open_file(
             yield kml_table(path, layer, crs)
         elif form == "features":
             yield feature_table(path, layer, crs, stack)
-        elif path.suffix.lower() == ".dxf":
-            raise InputError(
-                "unknown_format", "sites", "A drawing is read only with --scheme.", "图纸仅在使用 --scheme 时可读取。"
-            )
         else:
             known = " ".join((*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, *FEATURE_SUFFIXES, *KML_SUFFIXES, ".zip"))
             raise InputError(
