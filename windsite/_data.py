@@ -95,7 +95,7 @@ def add_data(
     The keywords are the flags of `windsite data add` (docs/data.md). Each doubt about the source is a `UserWarning`.
     Raises `InputError`, which names the cause and the cure.
     """
-    from geodata.ingest.add import add_layer
+    from pipelines.layers import add_layer
 
     options = Options(
         one_of(get_args(LayerKind), kind, "kind"),

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from pipelines.explain.handoff import Handoff, hand_off
 from pipelines.explain.study import Study
 from pipelines.messages import message
+from service.code_pages import SPELL_OUT
 from service.documents.model import Paragraph, Table, clean
 from service.exports.placement import Placement
 from service.exports.programs import joint_loads, nodal_loads, notes, storey_table
@@ -28,7 +29,7 @@ def _totals(values: Handoff, words: Words) -> list[Paragraph]:
 
 def _encoded(lines: Iterable[str]) -> bytes:
     """Chinese Windows reads such text as GBK."""
-    return "\r\n".join([*lines, ""]).encode("gbk", errors="replace")
+    return "\r\n".join([*lines, ""]).encode("gbk", errors=SPELL_OUT)
 
 
 def _s2k_table(name: str, table: Table) -> Iterator[str]:

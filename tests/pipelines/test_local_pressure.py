@@ -157,6 +157,12 @@ def test_of_polygons_the_highest_applies_and_of_layers_the_latest(add, assess, t
     assert [periods(assess(point))[1] for point in (CONGHUA, TIANHE, NANSHAN)] == [0.65, 0.55, 0.8]
 
 
+def test_python_adds_a_frame_of_polygons(assess, tmp_path):
+    zones = geopandas.GeoDataFrame({"w0": [0.65]}, geometry=[shapely.Point(CONGHUA).buffer(0.1)], crs=4326)
+    windsite.add_data(zones, kind="pressure", data=tmp_path / "data")
+    assert periods(assess(CONGHUA))[1] == 0.65
+
+
 def test_the_command_line_adds_lists_and_removes_it_and_only_then_is_the_catalog_of_version_2(tmp_path, assess):
     def run(*arguments):
         result = CliRunner().invoke(app, [*map(str, arguments), "--data", str(tmp_path / "data"), "--lang", "en"])
