@@ -6,6 +6,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from geodata.builtin import land
 from geodata.errors import DataError, InputError
 from geodata.store.catalog import Catalog, open_catalog, user_directory
 from geodata.store.layers import Layer, merged
@@ -120,12 +123,14 @@ def _design(directions: list[Direction]) -> Design:
 
 
 def _headline_warnings(context: Context, directions: list[Direction]) -> list[Message]:
+    frame = context.frame
     informed = any(one.roughness.coverage or one.topography.basis == "dem" for one in directions)
     holds = {
         "made_up_data": any(layer.info.made_up for layer in context.layers_used),
         "screening": not informed,
         "outside_china": context.county is None,
         "site_on_water": context.at_sea and not informed,
+        "site_in_lake": not informed and bool(land.is_lake(*np.array([[frame.lon], [frame.lat]]))[0]),
     }
     return [message(code) for code in holds if holds[code]]
 

@@ -16,6 +16,7 @@ GAP_CODES = (
         "screening",
         "outside_china",
         "site_on_water",
+        "site_in_lake",
         "fetch_failed",
         "download_incomplete",
     ),

@@ -46,7 +46,6 @@ def _pressure_rules(site: Assessment) -> Iterator[Rule]:
     is_derived = pressure.method not in ("user", "records") and site.request.overrides.station is None
     yield is_derived, "table_reach_km at_station_km"
     yield is_derived and site.site.offshore_km > 0, "inshore_km"
-    yield is_derived and site.site.offshore_km > THRESHOLDS.inshore_km, "strait_km"
     yield pressure.method == "stations", "station_reach_km"
     yield pressure.method in ("stations", "contour_map"), "map_step_kpa"
     yield pressure.method == "contour_map", "map_fade_km map_rise_kpa"

@@ -115,7 +115,7 @@ def is_across_the_sea(station: StationSite, context: Context) -> bool:
         return False
     if context.landmass is None:
         return True
-    return context.landmass != _home(station)[1] and land.strait_km(context.landmass) > THRESHOLDS.strait_km
+    return context.landmass != _home(station)[1] and land.strait_km(context.landmass) > THRESHOLDS.inshore_km
 
 
 def is_in_its_county(station: StationSite, county: County) -> bool:

@@ -7,13 +7,14 @@ import zipfile
 from pathlib import Path
 
 import pytest
+import rasterio
 
 import windsite
 from tests.compatibility.surface import NEEDED, surface
 from tests.made_up import at, facing
 from tests.service.test_jobs import ended
 
-RELEASES = [Path(__file__).parent / version for version in ("0.1.0",)]
+RELEASES = [Path(__file__).parent / version for version in ("0.1.0", "0.2.0")]
 
 
 def broken(released, current):
@@ -71,6 +72,49 @@ def test_the_job_store_of_0_1_0_opens_whole_and_finishes_its_queue(stored, api):
 def test_the_saved_requests_of_0_1_0_run(stored):
     paths = list((stored / "requests").iterdir())
     assert len(paths) == 4
+    for path in paths:
+        request = json.loads(path.read_bytes())
+        result = (windsite.assess if "lon" in request else windsite.loads)(**request)
+        assert request.items() <= result.request.model_dump(mode="json").items()
+
+
+@pytest.fixture
+def stored_0_2(tmp_path):
+    """A made-up ridge, tower and local pressure; a finished and a queued job of each kind; saved requests."""
+    with zipfile.ZipFile(Path(__file__).parent / "0.2.0" / "stored.zip") as archive:
+        archive.extractall(tmp_path)
+    return tmp_path
+
+
+def test_the_catalog_of_0_2_0_opens_whole(stored_0_2):
+    result = windsite.assess(**at(), height_m=60, data=stored_0_2 / "data")
+    pressure = result.basic_pressure
+    assert (pressure.method, pressure.w10_kpa, pressure.w0_kpa, pressure.w100_kpa) == ("local", 0.4, 0.65, 0.75)
+    assert facing(result, 90).topography.eta_10m == pytest.approx((1 + 2.2 * 0.25 * (1 - 10 / 250)) ** 2, rel=0.03)
+    site = at(0, 120) | {"height_m": 60}
+    assert [one.name for one in windsite.assess(**site, data=stored_0_2 / "data").interference.neighbours] == ["北塔"]
+
+
+def test_the_job_store_of_0_2_0_opens_whole_and_finishes_its_queue(stored_0_2, api):
+    client = api(running=True, data=stored_0_2 / "data", jobs=stored_0_2 / "jobs")
+    jobs = {job["name"]: job["id"] for job in client.get("/v1/jobs").json()["jobs"]}
+    assert [ended(client, f"/v1/jobs/{job}")["status"] for job in jobs.values()] == ["done"] * 6
+    for state in ("finished", "queued"):
+        for kind in ("portfolio", "scheme"):
+            text = client.get(f"/v1/jobs/{jobs[f'{state} {kind}']}/result").content.decode("utf-8-sig")
+            assert [(row["编号"], row["w0_kpa"]) for row in csv.DictReader(io.StringIO(text))] == [
+                ("1#", "0.65"),
+                ("2#", "0.65"),
+            ]
+        with rasterio.MemoryFile(client.get(f"/v1/areas/{jobs[f'{state} area']}/result").content) as file:
+            assert file.open().read(1) == pytest.approx(0.65)
+    book = client.get(f"/v1/jobs/{jobs['finished scheme']}/result?format=html")
+    assert "北塔" in book.text
+
+
+def test_the_saved_requests_of_0_2_0_run(stored_0_2):
+    paths = list((stored_0_2 / "requests").iterdir())
+    assert len(paths) == 6
     for path in paths:
         request = json.loads(path.read_bytes())
         result = (windsite.assess if "lon" in request else windsite.loads)(**request)

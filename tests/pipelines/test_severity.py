@@ -56,3 +56,10 @@ def test_the_high_come_first_then_what_is_missing_and_nothing_is_lost():
     warnings = [message("valley_reduction_offered"), message("old_datum"), message("screening")]
     warnings.append(judged(message("eta_taken_as_one"), "high"))
     assert [one for group in ranked(warnings) for one in group] == warnings[::-1]
+
+
+@pytest.mark.parametrize(
+    ("lon", "lat", "warned"), [(120.2, 31.2, True), (120.62, 31.3, False)], ids=["Taihu", "Suzhou"]
+)
+def test_a_site_in_a_built_in_lake_is_told_so(lon, lat, warned):
+    assert ("site_in_lake" in severities(windsite.assess(lon=lon, lat=lat, height_m=20))) == warned

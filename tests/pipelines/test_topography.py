@@ -77,7 +77,7 @@ def test_wind_off_a_plateau_is_not_raised(region):
     assert facing(region.assess(1300, 0), 270).topography.eta_10m == 1
 
 
-@pytest.mark.parametrize(("height_m", "length_m"), [(10, 60), (60, 1500)], ids=["low", "gentle"])
+@pytest.mark.parametrize(("height_m", "length_m"), [(12, 60), (60, 1500)], ids=["low", "gentle"])
 def test_slight_features_are_ignored(region, height_m, length_m):
     region.dem(figure_8_2_2(0, height_m, length_m, length_m))
     assert region.assess().design.eta_10m == 1

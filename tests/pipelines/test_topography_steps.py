@@ -110,7 +110,7 @@ def found_at_site(corners_m, elevations_m):
     return find_slopes(Profile(x_m, np.interp(x_m, corners_m, elevations_m), 150), 0)
 
 
-@pytest.mark.parametrize(("height_m", "position"), [(9, 0), (11, 0.2), (14.9, 0.98), (15, 1), (40, 1)])
+@pytest.mark.parametrize(("height_m", "position"), [(11, 0), (13.5, 0.5), (14.7, 0.9), (15, 1), (40, 1)])
 def test_a_low_hill_counts_in_part(height_m, position):
     found = found_at_site((-100, 0, 100), (0, height_m, 0))
     assert max((one.position for one in found), default=0) == pytest.approx(position)

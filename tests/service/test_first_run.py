@@ -109,7 +109,7 @@ def test_dropped_files_are_previewed_corrected_and_kept(browser, own_directory, 
         expect(page.locator("#layers .remove")).to_have_count(2)
         page.click("#tab-site")
         expect(page.locator("#value-roughness strong")).to_have_text("A")
-        expect(page.locator("#details table")).to_contain_text("70")
+        expect(page.locator("#details table", has_text="Gap, m")).to_contain_text("70")
 
 
 @pytest.mark.usefixtures("real")

@@ -108,6 +108,16 @@ def test_high_warnings_lead_and_the_two_neighbour_chart_can_be_asked_for(browser
         expect(page.locator("#warnings")).to_contain_text("two_neighbours changed nothing")
 
 
+def test_the_page_rounds_as_the_book_does(browser, server):
+    values = [2.125, 2.375, 2.485, 1.005, 0.155, -1.115, 1234567.125, 0]
+    with visit(browser, server.url) as page:
+        expect(page.locator("#welcome")).to_be_visible()
+        shown = page.evaluate(
+            "all => import('./static/words.js').then(({ number }) => all.map(one => number(one)))", values
+        )
+    assert shown == [f"{value:,.2f}" for value in values]
+
+
 def test_the_rose_is_at_true_scale(browser, server):
     with visit(browser, server.url + SITE.replace("=90", "=150")) as page:
         north, south = (page.locator(f".sector.wind-{wind}").bounding_box() for wind in (0, 180))

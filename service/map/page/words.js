@@ -21,8 +21,9 @@ export const told = (item) =>
     return key in labels ? `“${t(key)}”` : flag;
   });
 
+/** Rounded from the exact binary value with ties to even, as the book and the terminal are, so that all show the same digits. */
 export const number = (value, digits = 2) =>
-  value == null ? "–" : value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
+  value == null ? "–" : new Intl.NumberFormat("en", { minimumFractionDigits: digits, maximumFractionDigits: digits, roundingMode: "halfEven" }).format(Number(value).toFixed(30));
 
 export const percent = (share) => `${Math.round(100 * share)}%`;
 

@@ -107,7 +107,7 @@ def test_an_interrupted_thread_leaves_nothing(region, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(footprints, "least_rectangle_sides", interrupt)
+    monkeypatch.setattr(footprints, "plan_arrays", interrupt)
     with pytest.raises(KeyboardInterrupt):
         region.add("buildings", row_of_houses(region.folder / "houses.gpkg", 100))
     assert not list((region.data / catalog.LAYERS_FOLDER).iterdir())

@@ -25,8 +25,8 @@ def book(request, data=None, language=Language.EN):
 
 
 def brief(request, data=None):
-    last = book(request, data).sections[-1]
-    return "\n".join(" ".join(row) for row in last.blocks[-1].rows) if last.starts_page else None
+    found = [one for one in book(request, data).sections if "brief" in one.title.lower()]
+    return "\n".join(" ".join(row) for row in found[0].blocks[-1].rows) if found else None
 
 
 @pytest.mark.parametrize(

@@ -82,7 +82,9 @@ def survey_ground(paths: list[Path], options: Options) -> tuple[Imported, Window
     per_deg, cell_m = grid.cells_per_deg(window.level), grid.CELL_M * 2**window.level
     if shapely.length(shapes).sum() * per_deg > LARGEST_POINT_COUNT:
         raise _too_large()
-    lonlatz, feature = shapely.get_coordinates(shapely.segmentize(shapes, 1 / per_deg), True, True)
+    lonlatz, feature = shapely.get_coordinates(
+        shapely.segmentize(shapes, 1 / per_deg), include_z=True, return_index=True
+    )
     rows, cols = (90 - lonlatz[:, 1]) * per_deg - window.top, (lonlatz[:, 0] + 180) * per_deg - window.left
     cells, z_m = np.column_stack([rows, cols]) - 0.5, lonlatz[:, 2]
     # Smoothed contours have many vertices to a cell.
