@@ -16,6 +16,8 @@ from geodata.errors import DataError, InputError
 from geodata.store.catalog import Catalog, open_catalog, pinned
 from geodata.store.layers import Note
 from pipelines.assessment import assess_requests
+from pipelines.explain.relevance import thresholds_that_bore
+from pipelines.explain.study import Study
 from pipelines.loads.envelope.gusts import gust_factors
 from pipelines.messages import as_message, message
 from pipelines.models.parsing import parse
@@ -125,7 +127,10 @@ def _peak_pressure_kpa(result: Assessment) -> float:
 
 
 def _tables(result: Assessment) -> dict[str, Any]:
+    # Only a scheme has a book.
+    bore = thresholds_that_bore(Study(result.request, result, None)) if result.request.surroundings else {}
     return {
+        "thresholds": list(bore),
         "directions": [
             (
                 one.wind_from_deg,

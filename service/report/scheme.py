@@ -140,12 +140,14 @@ def scheme_book(rows: Sequence[Finished], effects: SchemeEffects, words: Words) 
         "planned_buildings": _building_blocks(rows, effects, words),
         "affected_buildings": _affected_blocks(effects, words),
         "gaps": [Paragraph(words.of(one), "alert" if one in alerts else "item") for one in alerts + others],
-        "thresholds": [threshold_table(THRESHOLDS.model_dump(), words)],
         "sources": [source_table(effects.sources, words)],
     }
     sections = [
         Section(Symbols(f"{number}  {words(key)}"), list(blocks))
         for number, (key, blocks) in enumerate(parts.items(), 1)
     ]
+    bore = {name for one in rows if one.detail for name in json.loads(one.detail)["thresholds"]}
+    appendix = threshold_table({name: value for name, value in THRESHOLDS if name in bore}, words)
+    sections.append(Section(words("thresholds"), [Paragraph(words("thresholds_key"), "note"), appendix]))
     title = words("title_scheme")
     return Document(title, f"{title} · windsite {version('windsite')}", words.chinese, sections)

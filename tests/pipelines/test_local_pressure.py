@@ -100,7 +100,7 @@ def test_names_that_are_not_clear_are_reported_and_not_applied(add, assess):
     assert [assess(point).basic_pressure.local for point in (NANSHAN, CHANGSHA_COUNTY, TIANHE)] == [None] * 3
     assert assess(CONGHUA).basic_pressure.w0_kpa == 0.5
     severity, text = said(assess(NANSHAN), "w0_local_ambiguous")
-    assert (severity, "0.90 would make every load 20 % higher" in text) == ("high", True)
+    assert (severity, "0.90 would make every load 20% higher" in text) == ("high", True)
 
 
 def test_a_workbook_with_merged_cells_and_a_row_for_a_city(add, assess, tmp_path):
@@ -131,7 +131,7 @@ def test_a_workbook_with_merged_cells_and_a_row_for_a_city(add, assess, tmp_path
 def test_the_national_value_warns_where_it_is_higher_and_an_override_still_wins(add, assess):
     add("县区,w0|深圳南山,0.6|从化,0.25")
     severity, text = said(assess(NANSHAN), "w0_national_higher")
-    assert (severity, "0.75 would make every load 25 % higher" in text) == ("high", True)
+    assert (severity, "0.75 would make every load 25% higher" in text) == ("high", True)
     assert (periods(floored := assess(CONGHUA))[1], "floor_pressure" in codes(floored)) == (0.3, True)
     given = assess(NANSHAN, overrides={"w0_kpa": 0.7})
     assert (given.basic_pressure.method, given.overrides[0].derived) == ("user", 0.6)

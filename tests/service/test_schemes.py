@@ -176,3 +176,4 @@ def test_a_job_gives_the_table_the_neighbours_and_the_book(api, mapped, drawing)
     wanted = "规划方案", "6#", "=Office", "1.00 → 1.20", "12 → 48", "surroundings.add"
     assert [text for text in wanted if text not in page] == []
     assert page.count("<img") == 2
+    assert ("similar_height_ratio" in page, "supertall_m" in page) == (True, False)
