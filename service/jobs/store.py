@@ -58,7 +58,7 @@ class Store:
     def _transaction(self) -> Iterator[sqlite3.Connection]:
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
-            with closing(sqlite3.connect(self.folder / STORE_FILE, BUSY_TIMEOUT_S)) as db, db:
+            with closing(sqlite3.connect(self.folder / STORE_FILE, timeout=BUSY_TIMEOUT_S)) as db, db:
                 db.row_factory = sqlite3.Row
                 db.execute("BEGIN IMMEDIATE")
                 self._check_format(db)
