@@ -13,6 +13,7 @@ from pipelines.thresholds import OURS
 from windcodes.gb50009.interference import (
     CHART_X,
     CHART_Y,
+    HIGHEST_PAIR_PERCENT,
     chart_percents,
     charts,
     crosses_a_limit,
@@ -102,10 +103,12 @@ def worst_pair(zones: Array, limits: Array, upwind_b: Floats, sideways_b: Floats
 
     The commentary does not say which factor holds for zones of different shade, so the larger is taken.
     """
-    worst, first, second = beyond, NOBODY, NOBODY
+    worst, first, second, highest_b = beyond, NOBODY, NOBODY, 0
+    for b in range(len(upwind_b)):
+        highest_b = max(highest_b, zone_percents(zones, upwind_b[b], sideways_b[b])[1])
     for a in range(len(upwind_b)):
         percent_a = zone_percents(zones, upwind_b[a], sideways_b[a])[0]
-        for b in range(len(upwind_b) if percent_a else 0):
+        for b in range(len(upwind_b) if percent_a and max(percent_a, highest_b) > worst else 0):
             percent_b = zone_percents(zones, upwind_b[b], sideways_b[b])[1]
             is_worse = percent_b > 0 and max(percent_a, percent_b) > worst
             if is_worse and not crosses_a_limit(limits, upwind_b[a], sideways_b[a], upwind_b[b], sideways_b[b]):
@@ -113,26 +116,50 @@ def worst_pair(zones: Array, limits: Array, upwind_b: Floats, sideways_b: Floats
     return worst, first, second
 
 
+def within_chart(east: float, north: float, offsets_m: Floats, nearest_first: Ints, found: Ints, at_b: Floats) -> int:
+    """Note the neighbours inside the charts' frame in `found`, and how far upwind and aside in `at_b`; count them.
+
+    `east` and `north` point upwind, and are divided by the width b.
+    """
+    count, reach_m2 = 0, CHART_REACH_B**2 / (east**2 + north**2)
+    for rank in range(len(nearest_first)):
+        east_m, north_m = offsets_m[nearest_first[rank], 0], offsets_m[nearest_first[rank], 1]
+        if east_m**2 + north_m**2 > reach_m2:
+            break
+        upwind_b, sideways_b = east_m * east + north_m * north, east_m * north - north_m * east
+        if upwind_b >= CHART_X[0] and abs(sideways_b) <= CHART_Y:
+            found[count], at_b[count, 0], at_b[count, 1] = nearest_first[rank], upwind_b, sideways_b
+            count += 1
+    return count
+
+
 @kernel("uint8[:, :, ::1], float64[:, ::1], float64[:, :, ::1], float64[:, ::1], float64[:, ::1], int64[::1]")
 def _read_pairs(
     zones: Array, limits: Floats, winds: Floats, hull_m: Floats, offsets_m: Floats, nearest_first: Ints
 ) -> Pairs:
     percents, counts = np.zeros(len(winds), np.int64), np.zeros(len(winds), np.int64)
-    members, zoned = np.zeros((len(winds), 2), np.int64) + NOBODY, np.zeros(len(nearest_first), np.int64)
-    upwind_b, sideways_b = np.zeros(len(nearest_first)), np.zeros(len(nearest_first))
+    members, size = np.zeros((len(winds), 2), np.int64) + NOBODY, len(nearest_first)
+    framed, at_b, zoned = np.zeros(size, np.int64), np.zeros((size, 2)), np.zeros(size, np.int64)
+    upwind_b, sideways_b = np.zeros(size), np.zeros(size)
     for direction in range(len(winds)):
         for wind in range(winds.shape[1]):
+            if percents[direction] == HIGHEST_PAIR_PERCENT:
+                break
             east, north = winds[direction, wind, 0], winds[direction, wind, 1]
             per_m = 1 / extent_m(hull_m, north, -east)
+            in_frame = within_chart(east * per_m, north * per_m, offsets_m, nearest_first, framed, at_b)
             # The figure is drawn for one hand, and holds for its mirror image too.
             for hand in (1, -1):
                 count, highest = 0, 0
-                for one in nearest_first:
-                    upwind_b[count] = (offsets_m[one, 0] * east + offsets_m[one, 1] * north) * per_m
-                    sideways_b[count] = (offsets_m[one, 0] * north - offsets_m[one, 1] * east) * per_m * hand
-                    percent_a, percent_b = zone_percents(zones, upwind_b[count], sideways_b[count])
+                for one in range(in_frame):
+                    percent_a, percent_b = zone_percents(zones, at_b[one, 0], at_b[one, 1] * hand)
                     if percent_a or percent_b:
-                        zoned[count], highest = one, max(highest, percent_a, percent_b)
+                        zoned[count], upwind_b[count], sideways_b[count] = (
+                            framed[one],
+                            at_b[one, 0],
+                            at_b[one, 1] * hand,
+                        )
+                        highest = max(highest, percent_a, percent_b)
                         count += 1
                 if highest <= percents[direction]:
                     continue

@@ -132,21 +132,19 @@ def survey(context: Context, plan: Plan, nearby: Buildings, known: Ints, unknown
     others = [one for one in leading if matters[one] and one not in walls.governing]
     listed = sorted((walls.governing + others)[: THRESHOLDS.listed_neighbours], key=lambda one: -importance.item(one))
 
-    @cache
+    east_m, north_m = found.offset_m.T
+    bearings_deg = (np.degrees(np.arctan2(east_m, north_m)) % 360).round(1) % 360
+    sizes_m = np.column_stack([heights_m, np.where(np.isnan(rises_m), np.nan, tops_m), np.hypot(east_m, north_m)])
+    shown = np.column_stack([nearby.centre[rows].round(6), bearings_deg, sizes_m.round(1)])
+
     def whereabouts(one: int) -> dict[str, Any]:
-        row, (east_m, north_m) = rows.item(one), found.offset_m[one].tolist()
-        return {
-            "name": nearby.name[row] or None,
-            "lon": round(nearby.centre.item(row, 0), 6),
-            "lat": round(nearby.centre.item(row, 1), 6),
-            "height_m": round(heights_m.item(one), 1),
-            "top_m": None if math.isnan(rises_m.item(one)) else round(tops_m.item(one), 1),
-            "bearing_deg": round(math.degrees(math.atan2(east_m, north_m)) % 360, 1) % 360,
-        }
+        lon, lat, bearing_deg, own_m, top_m, _ = shown[one].tolist()
+        name, seen_m = nearby.name[rows.item(one)] or None, None if math.isnan(top_m) else top_m
+        return {"name": name, "lon": lon, "lat": lat, "bearing_deg": bearing_deg, "height_m": own_m, "top_m": seen_m}
 
     @cache
     def interferer(one: int) -> Interferer:
-        return Interferer(**whereabouts(one), distance_m=round(math.hypot(*found.offset_m[one]), 1))
+        return Interferer(**whereabouts(one), distance_m=shown.item(one, -1))
 
     def entry(one: int) -> Neighbour:
         return Neighbour(

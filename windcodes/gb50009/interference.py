@@ -18,6 +18,8 @@ Response: TypeAlias = Literal["along_wind", "across_wind"]
 CLAUSE_LIMIT: dict[Response, float] = {"along_wind": 1.10, "across_wind": 1.20}
 CHART_X = (-3.0, 13.5)
 CHART_Y = 6.0
+HIGHEST_PAIR_PERCENT = 30
+"""Of figure 8."""
 # Finer than the 0.1 b to which the contours were traced.
 _STEP = 0.025
 _DATA = Path(__file__).parent / "data"
