@@ -91,6 +91,7 @@ def _source(result: Assessment) -> tuple[object, ...]:
         result.basic_pressure.method,
         result.basic_pressure.station,
         codes,
+        any(one.code == "w0_island" and "across the water" in one.message for one in result.warnings),
         result.site.offshore_km > THRESHOLDS.inshore_km,
     )
 
