@@ -6,7 +6,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 from benchmarks.regions import GEODATA, build_region
-from benchmarks.serving import chromium, chromium_path
+from benchmarks.serving import chromium, chromium_path, serving
 from geodata.fetch import remote
 from geodata.kernels import CACHE_VARIABLE, cache_folders
 from geodata.store.catalog import user_directory
@@ -112,4 +112,10 @@ def browser():
     if not chromium_path():
         pytest.skip("Chromium is not installed; on Debian: apt-get install chromium")
     with chromium() as started:
+        yield started
+
+
+@pytest.fixture(scope="module")
+def demo_server(demo_data):
+    with serving({"WINDSITE_DATA": demo_data}) as started:
         yield started

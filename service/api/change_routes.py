@@ -15,7 +15,6 @@ from geodata.store.layers import LayerKind
 from pipelines.models.request import AssessRequest, Number, RequestModel
 from service.api.context import Shared, admin, owner
 from service.api.inputs import InLanguage, body_chunks, read_body, read_query
-from service.changes import work
 from service.changes.state import not_ready
 
 LARGEST_FILE_COUNT = 200
@@ -127,8 +126,8 @@ async def _preview(upload_id: str, draft_id: str, request: Request, service: Sha
 
 @router.get("/uploads/{upload_id}/{draft_id}/picture")
 def _picture(upload_id: str, draft_id: str, service: Shared) -> Response:
-    picture = service.changes.previewed(upload_id, draft_id) / work.PICTURE_FILE
-    return Response(picture.read_bytes(), media_type="image/png")
+    png = service.changes.picture(upload_id, draft_id)
+    return Response(png, media_type="image/png") if png else Response(status_code=204)
 
 
 @router.post("/uploads/{upload_id}/{draft_id}/keep", status_code=204)

@@ -34,6 +34,12 @@ class Draft:
     directory: Path
     task: Task | None = None
 
+    @property
+    def preview(self) -> work.Preview | None:
+        """None until the import with the present options is done."""
+        task = self.task
+        return task.result if task and task.status == "done" else None
+
 
 @dataclass
 class Upload:
@@ -82,7 +88,8 @@ class Changes:
                 "nodata": None if draft.options.nodata is None else str(draft.options.nodata)
             }
             shown = {"id": draft.id, "files": [path.name for path in draft.paths], "options": options}
-            return shown | draft.about | _shown(draft.task) | {"layer": draft.task and draft.task.result}
+            preview = draft.preview
+            return shown | draft.about | _shown(draft.task) | {"layer": preview and preview.layer}
 
         def upload_state(upload: Upload) -> dict[str, Any]:
             shown = _shown(upload.task) | {"id": upload.id, "files": [path.name for path in upload.paths]}
@@ -168,17 +175,19 @@ class Changes:
             draft.options = Options(**chosen, layer=draft.options.layer)
             self._start_preview(upload, draft, words)
 
-    def previewed(self, upload_id: str, draft_id: str) -> Path:
-        """The data directory of a draft that has been imported."""
-        draft = self.draft(upload_id, draft_id)
-        if not (draft.task and draft.task.status == "done"):
-            raise not_ready()
-        return draft.directory
+    def picture(self, upload_id: str, draft_id: str) -> bytes | None:
+        """None if the draft has been changed, kept or discarded since the page saw it, which is no mistake."""
+        upload = self._uploads.get(upload_id)
+        draft = upload.drafts.get(draft_id) if upload else None
+        preview = draft.preview if draft else None
+        return preview.png if preview else None
 
     def keep(self, upload_id: str, draft_id: str, name: str | None, licence: str | None) -> None:
         """Put a draft into the catalog, exactly as it was previewed."""
         with self._lock:
-            adopt_layer(self._settings.directory, self.previewed(upload_id, draft_id), name, licence)
+            if not (draft := self.draft(upload_id, draft_id)).preview:
+                raise not_ready()
+            adopt_layer(self._settings.directory, draft.directory, name, licence)
             self.discard(upload_id, draft_id)
 
     @staticmethod

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from geodata.errors import InputError
 from geodata.fetch.datasets import Dataset, chosen_dem, host_name, sources_for
@@ -19,7 +19,11 @@ Report: TypeAlias = Callable[[dict[str, Any]], None]
 LARGEST_EXPANSION = 10
 """Zips may unpack to this many times the limit on uploads."""
 LARGEST_LAYER_COUNT = 20
-PICTURE_FILE = "preview.png"
+
+
+class Preview(NamedTuple):
+    layer: dict[str, Any]
+    png: bytes
 
 
 def _offered(dataset: Dataset, count: int, dem: Dataset | None) -> dict[str, Any]:
@@ -75,9 +79,7 @@ def inspect(folder: Path, paths: list[Path], largest_bytes: int, _report: Report
     }
 
 
-def preview(
-    folder: Path, draft: Path, paths: list[Path], options: Options, words: Words, _report: Report
-) -> dict[str, Any]:
+def preview(folder: Path, draft: Path, paths: list[Path], options: Options, words: Words, _report: Report) -> Preview:
     """Import files into a data directory of their own, and draw the layer."""
     from geodata.ingest.add import add_layer
     from service.figures.preview import preview_png
@@ -87,5 +89,4 @@ def preview(
     except InputError as error:
         raise type(error)(error.code, error.field, **_hiding(folder, error.message, error.message_zh)) from None
     (layer,) = open_catalog(draft)
-    (draft / PICTURE_FILE).write_bytes(preview_png(layer, words))
-    return info.model_dump(include={"id", "name", "bounds", "reading", "notes"})
+    return Preview(info.model_dump(include={"id", "name", "bounds", "reading", "notes"}), preview_png(layer, words))

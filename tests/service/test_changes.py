@@ -94,6 +94,7 @@ def test_a_layer_is_used_only_once_it_is_kept_and_then_as_it_was_previewed(api, 
     client.post(f"{url}/0/preview", json={"kind": "buildings", "height_field": "none"})
     error = settled(client)["uploads"][0]["drafts"][0]["error"]["message"]
     assert ("no field 'none'" in error, client.post(f"{url}/0/keep", json={}).status_code) == (True, 409)
+    assert client.get(f"{url}/0/picture").status_code == 204
     assert client.post(f"{url}/0/preview", json={"kind": "landcover", "legend": str(file)}).status_code == 422
     client.post(f"{url}/0/preview", json={"kind": "buildings", "height_field": "roof"})
     assert (settled(client)["uploads"][0]["drafts"][0]["status"], own_directory.exists()) == ("done", False)
@@ -103,7 +104,7 @@ def test_a_layer_is_used_only_once_it_is_kept_and_then_as_it_was_previewed(api, 
     served = client.get("/v1/assess", params={"lon": LON, "lat": LAT, "height_m": 60}).json()
     assert served["interference"] == region.assess(height_m=60).interference.model_dump(mode="json")
     assert (served["sources"][0]["name"], served["sources"][0]["licence"]) == ("塔楼", "ours")
-    assert settled(client)["uploads"] == []
+    assert (settled(client)["uploads"], client.get(f"{url}/0/picture").status_code) == ([], 204)
 
 
 def test_surveys_are_dropped_as_they_are_added(tmp_path, region):

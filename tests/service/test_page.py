@@ -4,9 +4,7 @@ import csv
 import json
 import re
 import threading
-from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
-from urllib.parse import parse_qs, urlsplit
 
 import prcoords
 import pytest
@@ -18,50 +16,12 @@ from pipelines.demo import FRAME
 from service.api.problems import refuse
 from service.api.queues import BusyError
 from tests.made_up_schemes import CRS, masterplan
-
-# Only so that a fault ends a test. No machine should be this busy.
-PATIENCE_MS = 300_000
-expect.set_options(timeout=PATIENCE_MS)
-SITE = f"#lon={FRAME.lon}&lat={FRAME.lat}&height_m=90"
-ZOOM_IN = "place => import('./static/ground.js').then(({ map }) => void map.setView(place, 17, { animate: false }))"
-MARKUP = "<img src=x onerror=alert(1)>"
-
-
-@pytest.fixture(scope="module")
-def server(demo_data):
-    with serving({"WINDSITE_DATA": demo_data}) as started:
-        yield started
-
-
-@contextmanager
-def visit(browser, url, width=1360, refusals=0, locale="en-GB", prepare=id):
-    """A page that must log no error, besides the refusals that the test provokes, and ask nothing of other hosts."""
-    with browser.new_context(viewport={"width": width, "height": 850}, locale=locale) as context:
-        context.set_default_timeout(PATIENCE_MS)
-        page, errors, outside = context.new_page(), [], []
-        page.on("console", lambda entry: entry.type == "error" and errors.append(entry.text))
-        page.on("pageerror", lambda error: errors.append(error.stack))
-        context.route(re.compile(r"^https?://(?!127\.0\.0\.1:)"), lambda route: (outside.append(route), route.abort()))
-        prepare(page)
-        page.goto(url, wait_until="commit")
-        yield page
-        refused = [text for text in errors if re.search("status of 4(22|01|29)", text)]
-        assert (outside, [text for text in errors if text not in refused], len(refused)) == ([], [], refusals)
-
-
-def state(page):
-    return {name: values[0] for name, values in parse_qs(urlsplit(page.url).fragment).items()}
-
-
-def click_at(page, east_m, north_m):
-    place = [FRAME.lat + north_m / FRAME.north_m_per_deg, FRAME.lon + east_m / FRAME.east_m_per_deg]
-    script = "place => import('./static/ground.js').then(({ map }) => map.latLngToContainerPoint(place))"
-    page.locator("#map").click(position=page.evaluate(script, place))
+from tests.service.browsing import MARKUP, SITE, ZOOM_IN, click_at, saved_request, state, visit
 
 
 @pytest.mark.parametrize("width", [1360, 390])
-def test_click_a_site_and_override_a_class(browser, server, demo_data, width):
-    with visit(browser, server.url, width) as page:
+def test_click_a_site_and_override_a_class(browser, demo_server, demo_data, width):
+    with visit(browser, demo_server.url, width) as page:
         expect(page.locator("#welcome")).to_contain_text("Click the map")
         click_at(page, -1200, 1100)
         expect(page.locator("#summary .alert")).to_contain_text("made-up")
@@ -96,8 +56,8 @@ def test_click_a_site_and_override_a_class(browser, server, demo_data, width):
         expect(page.locator("#value-roughness strong")).to_have_text(result.design.roughness)
 
 
-def test_high_warnings_lead_and_the_two_neighbour_chart_can_be_asked_for(browser, server):
-    with visit(browser, server.url + "#lon=114.1245&lat=22.4102&height_m=10") as page:
+def test_high_warnings_lead_and_the_two_neighbour_chart_can_be_asked_for(browser, demo_server):
+    with visit(browser, demo_server.url + "#lon=114.1245&lat=22.4102&height_m=10") as page:
         expect(page.locator("#summary .alert").first).to_contain_text("A design value may be too low")
         expect(page.locator("#notes li", has_text="Under 24 m")).to_be_hidden()
         page.click("#notes summary")
@@ -108,9 +68,9 @@ def test_high_warnings_lead_and_the_two_neighbour_chart_can_be_asked_for(browser
         expect(page.locator("#warnings")).to_contain_text("two_neighbours changed nothing")
 
 
-def test_the_page_rounds_as_the_book_does(browser, server):
+def test_the_page_rounds_as_the_book_does(browser, demo_server):
     values = [2.125, 2.375, 2.485, 1.005, 0.155, -1.115, 1234567.125, 0]
-    with visit(browser, server.url) as page:
+    with visit(browser, demo_server.url) as page:
         expect(page.locator("#welcome")).to_be_visible()
         shown = page.evaluate(
             "all => import('./static/words.js').then(({ number }) => all.map(one => number(one)))", values
@@ -118,8 +78,8 @@ def test_the_page_rounds_as_the_book_does(browser, server):
     assert shown == [f"{value:,.2f}" for value in values]
 
 
-def test_the_rose_is_at_true_scale(browser, server):
-    with visit(browser, server.url + SITE.replace("=90", "=150")) as page:
+def test_the_rose_is_at_true_scale(browser, demo_server):
+    with visit(browser, demo_server.url + SITE.replace("=90", "=150")) as page:
         north, south = (page.locator(f".sector.wind-{wind}").bounding_box() for wind in (0, 180))
         scale = page.locator(".leaflet-control-scale-line")
         size, unit = scale.inner_text().split()
@@ -127,15 +87,8 @@ def test_the_rose_is_at_true_scale(browser, server):
         assert (south["y"] + south["height"] - north["y"]) * metres_per_pixel == pytest.approx(2 * 20 * 150, 0.04)
 
 
-def saved_request(page):
-    with page.expect_download() as download:
-        page.click("#report-json")
-    request = json.loads(download.value.path().read_text(encoding="utf-8"))
-    return request.get("site", request)
-
-
-def test_draw_move_strike_out_and_load_a_masterplan(browser, server, demo_data, tmp_path):
-    with visit(browser, server.url + SITE, refusals=1) as page:
+def test_draw_move_strike_out_and_load_a_masterplan(browser, demo_server, demo_data, tmp_path):
+    with visit(browser, demo_server.url + SITE, refusals=1) as page:
         expect(page.locator(".neighbour")).not_to_have_count(0)
         page.evaluate(ZOOM_IN, [FRAME.lat, FRAME.lon])
         page.click("#put_up")
@@ -177,8 +130,8 @@ def test_draw_move_strike_out_and_load_a_masterplan(browser, server, demo_data, 
         assert (result.site.height_m, result.interference.across_wind) == (99.5, 1.2)
 
 
-def test_pick_and_draw_a_footprint(browser, server):
-    with visit(browser, server.url + SITE) as page:
+def test_pick_and_draw_a_footprint(browser, demo_server):
+    with visit(browser, demo_server.url + SITE) as page:
         expect(page.locator("path.neighbour").first).to_be_attached()
         page.click("#pick")
         click_at(page, -75, 160)
@@ -191,9 +144,9 @@ def test_pick_and_draw_a_footprint(browser, server):
         expect(page.locator("#loads")).to_contain_text(re.compile(r"(5[89]|6[01])\.\d × (3[89]|4[01])\.\d m"))
 
 
-def test_a_busy_server_is_told_until_the_next_try(browser, server):
+def test_a_busy_server_is_told_until_the_next_try(browser, demo_server):
     busy = refuse(BusyError(15))
-    with visit(browser, server.url + SITE, refusals=1) as page:
+    with visit(browser, demo_server.url + SITE, refusals=1) as page:
         page.route("**/v1/report?*", lambda route: route.fulfill(body="book"))
         page.route("**/v1/report?*", lambda route: route.fulfill(status=busy.status_code, body=busy.body), times=1)
         page.click("#report-html")
@@ -203,8 +156,8 @@ def test_a_busy_server_is_told_until_the_next_try(browser, server):
         expect(page.locator("#error")).to_be_hidden()
 
 
-def test_the_report_button_gives_the_book_of_what_is_shown(browser, server):
-    with visit(browser, server.url + SITE) as page:
+def test_the_report_button_gives_the_book_of_what_is_shown(browser, demo_server):
+    with visit(browser, demo_server.url + SITE) as page:
         expect(page.locator("path.neighbour").first).to_be_attached()
         page.click("#pick")
         click_at(page, -75, 160)
@@ -220,8 +173,8 @@ def test_the_report_button_gives_the_book_of_what_is_shown(browser, server):
         assert float(reported) == pytest.approx(float(shear_kn.replace(",", "")), abs=0.6)
 
 
-def test_search_typed_coordinates_and_what_is_not_assessed(browser, server):
-    with visit(browser, server.url, refusals=1) as page:
+def test_search_typed_coordinates_and_what_is_not_assessed(browser, demo_server):
+    with visit(browser, demo_server.url, refusals=1) as page:
         page.fill("#query", "Xiamen")
         page.press("#query", "Enter")
         expect(page.locator(".label.station", has_text="Xiamen 0.80")).to_be_attached()
@@ -237,15 +190,14 @@ def test_search_typed_coordinates_and_what_is_not_assessed(browser, server):
         expect(page.locator(".tile, .sector")).to_have_count(0)
 
 
-def test_upload_a_portfolio_and_download_it(browser, server, tmp_path):
+def test_upload_a_portfolio_and_download_it(browser, demo_server, tmp_path):
     rows = [f"{MARKUP}{n},{FRAME.lon - n / 9000},{FRAME.lat + n / 20000},40" for n in range(150)]
     (tmp_path / "场地.csv").write_bytes("\n".join(["编号,经度,纬度,高度", *rows, "x,1,2,?"]).encode("gb18030"))
-    with visit(browser, server.url) as page:
+    with visit(browser, demo_server.url) as page:
         expect(page.locator("#welcome")).to_be_visible()
         page.click("#tab-portfolio")
         page.set_input_files("#file", tmp_path / "场地.csv")
         page.click("#upload-form button.primary")
-        expect(page.locator(".job progress")).to_be_visible()
         expect(page.locator(".job.done")).to_contain_text("Row 152")
         expect(page.locator(".legend")).to_contain_text("Peak pressure")
         with page.expect_download() as download:
@@ -261,8 +213,8 @@ def test_upload_a_portfolio_and_download_it(browser, server, tmp_path):
         expect(page.locator("#loads b").first).to_have_text(f"{worst:.2f}")
 
 
-def test_the_api_docs_work_offline(browser, server):
-    with visit(browser, f"{server.url}/docs") as page:
+def test_the_api_docs_work_offline(browser, demo_server):
+    with visit(browser, f"{demo_server.url}/docs") as page:
         expect(page.locator(".opblock-summary-path", has_text="/v1/loads")).to_be_visible()
 
 
@@ -271,65 +223,7 @@ def choose_base(page, name):
     page.get_by_label(name).click()
 
 
-@pytest.mark.parametrize("late", ["static/main.js", "map/config", "v1/datasets", "map/stations"])
-def test_nothing_typed_or_clicked_while_the_page_loads_is_lost(browser, server, late):
-    held = []
-    with visit(
-        browser, server.url, prepare=lambda page: page.route(f"**/{late}", lambda route: held.append(route))
-    ) as page:
-        page.select_option("#crs", "gcj02")
-        moved = prcoords.wgs_gcj((31.2355, 121.5013))
-        page.fill("#query", f"{moved.lon}, {moved.lat}")
-        page.press("#query", "Enter")
-        page.fill("#height", "85")
-        page.dispatch_event("#size", "click")
-        page.dispatch_event("#language", "click")
-        while not held:
-            page.evaluate("new Promise(requestAnimationFrame)")
-        held[0].continue_()
-        expect(page.locator("#summary")).to_contain_text("121.50130, 31.23550")
-        expect(page.locator("#rectangle")).to_contain_text("宽度")
-        # The height was still being typed.
-        expect(page.locator("#height")).to_have_value("85")
-        page.click("#rectangle input[name=width_m]")
-        assert state(page)["height_m"] == "85"
-
-
-def test_a_default_that_arrives_under_the_cursor_is_replaced_by_what_is_typed(browser, server):
-    held = []
-    with visit(
-        browser, server.url, prepare=lambda page: page.route("**/map/config", lambda route: held.append(route))
-    ) as page:
-        page.focus("#height")
-        while not held:
-            page.evaluate("new Promise(requestAnimationFrame)")
-        held[0].continue_()
-        expect(page.locator("#height")).to_have_value("60")
-        page.keyboard.type("85\t")
-        assert page.input_value("#height") == "85"
-
-
-def test_a_late_answer_undoes_nothing_that_was_done_meanwhile(browser, server):
-    held = []
-    with visit(
-        browser,
-        f"{server.url}{SITE}&crs=wgs84",
-        prepare=lambda page: page.route("**/overview", lambda route: held.append(route)),
-    ) as page:
-        page.fill("#query", "乌镇")
-        page.press("#query", "Enter")
-        expect(page.locator(".label.town", has_text="Wuzhen")).to_be_attached()
-        page.select_option("#crs", "bd09")
-        page.fill("#period_s", "2")
-        held[0].continue_()
-        expect(page.locator("#summary")).to_be_visible()
-        assert [page.input_value(f"#{name}") for name in ("crs", "period_s")] == ["bd09", "2"]
-        assert page.evaluate("import('./static/ground.js').then(({ map }) => map.getCenter().lat)") == pytest.approx(
-            30.75, abs=0.02
-        )
-
-
-def test_outside_maps_load_only_when_chosen_and_tianditu_asks_for_a_key(browser, server):
+def test_outside_maps_load_only_when_chosen_and_tianditu_asks_for_a_key(browser, demo_server):
     asked = []
 
     def serve_tiles(page):
@@ -339,7 +233,7 @@ def test_outside_maps_load_only_when_chosen_and_tianditu_asks_for_a_key(browser,
 
         page.route(re.compile("^https://"), fulfil)
 
-    with visit(browser, server.url, prepare=serve_tiles) as page:
+    with visit(browser, demo_server.url, prepare=serve_tiles) as page:
         expect(page.locator(".leaflet-tile-loaded").first).to_be_visible()
         assert asked == []
         choose_base(page, "OpenStreetMap")
@@ -395,8 +289,8 @@ def test_a_click_on_gcj02_tiles_is_converted_and_a_key_is_asked_for(browser):
         tiles.shutdown()
 
 
-def test_the_wind_map_covers_the_view_and_follows_the_height(browser, server):
-    with visit(browser, f"{server.url}/#height_m=90", width=390) as page:
+def test_the_wind_map_covers_the_view_and_follows_the_height(browser, demo_server):
+    with visit(browser, f"{demo_server.url}/#height_m=90", width=390) as page:
         with page.expect_request("**/map/area") as first:
             page.select_option("#area", "roughness")
         assert (first.value.post_data_json["height_m"], state(page)["area"]) == (90, "roughness")
@@ -411,14 +305,14 @@ def test_the_wind_map_covers_the_view_and_follows_the_height(browser, server):
         expect(page.locator(".cells")).to_have_count(0)
 
 
-def test_a_podium_is_typed_kept_in_the_link_and_removed(browser, server, demo_data):
+def test_a_podium_is_typed_kept_in_the_link_and_removed(browser, demo_server, demo_data):
     site = {"lon": FRAME.lon, "lat": FRAME.lat, "height_m": 90, "building": {"width_m": 30, "depth_m": 20}}
     sections = [{"top_m": 18, "width_m": 80, "depth_m": 50}, {"top_m": 90, "width_m": 30, "depth_m": 20}]
     plain, stepped = (
         f"{windsite.loads(site=site, structure=structure, data=demo_data).structure.base_shear_kn:,.0f}"
         for structure in ({}, {"sections": sections})
     )
-    with visit(browser, f"{server.url}/{SITE}&building={json.dumps(site['building'])}") as page:
+    with visit(browser, f"{demo_server.url}/{SITE}&building={json.dumps(site['building'])}") as page:
         expect(page.locator("#loads")).to_contain_text(plain)
         page.click("#add-section")
         for name, value in sections[0].items():

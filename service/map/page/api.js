@@ -52,6 +52,17 @@ export const get = async (path, query) => (await call(query ? `${path}?${new URL
 
 export const post = async (path, body) => (await call(path, { method: "POST", body: JSON.stringify(body) })).json();
 
+/** Reads something that changes. A reply that a later one has overtaken gives way to that one. */
+export function getNewest(path) {
+  let [sent, arrived, newest] = [0, 0, null];
+  return async () => {
+    const own = ++sent;
+    const found = await get(path);
+    if (own > arrived) [arrived, newest] = [own, found];
+    return newest;
+  };
+}
+
 export const download = async (path, name, options) => saveFile(await (await call(path, options)).blob(), name);
 
 export function saveFile(blob, name) {

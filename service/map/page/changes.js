@@ -1,6 +1,6 @@
 // Following the server's download and its uploads, for as long as any of them is at work.
 
-import { askForKey, call, get, handler } from "./api.js";
+import { askForKey, call, getNewest, handler } from "./api.js";
 import { html } from "./dom.js";
 import { t } from "./words.js";
 
@@ -10,18 +10,16 @@ export const changes = { fetch: null, uploads: [] };
 export const unfinished = (task) => ["queued", "running"].includes(task?.status);
 
 const listeners = [];
+const getState = getNewest("map/changes/state");
 let timer, dataChanged, seenFetch;
-let turn = 0;
 
 export const onChanges = (listener) => listeners.push(listener);
 
 async function look() {
-  const own = ++turn;
   clearTimeout(timer);
   // Set beforehand, so that one lost reply does not end the following.
   timer = setTimeout(handler(look), 10 * POLL_MS);
-  const found = await get("map/changes/state");
-  if (own !== turn) return;
+  const found = await getState();
   clearTimeout(timer);
   Object.assign(changes, found);
   if ([found.fetch, ...found.uploads, ...found.uploads.flatMap((one) => one.drafts)].some(unfinished)) timer = setTimeout(handler(look), POLL_MS);
@@ -33,10 +31,9 @@ async function look() {
   if (brought) await dataChanged();
 }
 
-/** Ask for a change, and follow what comes of it. */
+/** Ask for a change, and follow what comes of it. By its end the page shows the change. */
 export async function change(method, path, body) {
   seenFetch ??= null;
-  turn++;
   try {
     return await call(`map/changes/${path}`, { method, body: body && JSON.stringify(body) });
   } finally {

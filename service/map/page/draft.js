@@ -1,6 +1,6 @@
 // One layer that is not kept yet: how its files are to be read, and what came of that.
 
-import { busy, call, handler } from "./api.js";
+import { call, handler } from "./api.js";
 import { change } from "./changes.js";
 import { fillIfNew, html } from "./dom.js";
 import { showBounds } from "./ground.js";
@@ -65,8 +65,10 @@ function readOptions(form, { kinds, fields, own_system: own, found_height_field:
 
 function picture(path) {
   const image = html("img", { class: "preview", alt: t("preview_alt"), onload: () => URL.revokeObjectURL(image.src) });
-  // A draft that is discarded meanwhile has no picture, and no card either.
-  call(`map/changes/${path}/picture`).then((response) => response.blob()).then((blob) => (image.src = URL.createObjectURL(blob)), () => image.remove());
+  // A draft that has changed or gone meanwhile has no picture.
+  call(`map/changes/${path}/picture`)
+    .then((response) => response.blob())
+    .then((blob) => (blob.size ? (image.src = URL.createObjectURL(blob)) : image.remove()), () => image.remove());
   return image;
 }
 
@@ -85,17 +87,28 @@ export function draftCard(upload, first, dataChanged) {
   const path = `uploads/${upload.id}/${first.id}`;
   const [form, result] = [buildForm(upload, first), html("div")];
   let [draft, pending, refusal, framed] = [first, 0, null, false];
+  // Changes are sent one after another, so that the last one is the one imported.
+  let sent = Promise.resolve();
 
-  const keep = async ({ target }) => {
-    const label = Object.fromEntries(LABELS.map((name) => [name, form.elements[name].value.trim() || null]));
-    await busy(target, () => change("POST", `${path}/keep`, label));
+  // A card that is being kept or discarded takes no other click.
+  const closing = (action) => handler(async () => {
+    element.inert = true;
+    try {
+      await sent;
+      await action();
+    } finally {
+      element.inert = false;
+    }
+  });
+  const keep = async () => {
+    await change("POST", `${path}/keep`, Object.fromEntries(LABELS.map((name) => [name, form.elements[name].value.trim() || null])));
     await dataChanged();
   };
-  const keepButton = html("button", { class: "primary keep", "data-text": "keep", onclick: handler(keep) });
+  const keepButton = html("button", { class: "primary keep", "data-text": "keep", onclick: closing(keep) });
   const mapButton = html("button", { "data-text": "show_on_map", onclick: () => showBounds(draft.layer.bounds) });
   const title = [first.files.slice(0, 3).join(", "), first.files.length > 3 && ` … (${first.files.length})`, first.options.layer && ` · ${first.options.layer}`];
   const element = html("article", { class: "job draft" }, html("h2", {}, title), form, result,
-    html("div", { class: "row" }, keepButton, mapButton, html("button", { class: "discard", "data-text": "discard", onclick: handler(() => change("DELETE", path)) })),
+    html("div", { class: "row" }, keepButton, mapButton, html("button", { class: "discard", "data-text": "discard", onclick: closing(() => change("DELETE", path)) })),
   );
 
   function show(now = draft) {
@@ -111,8 +124,6 @@ export function draftCard(upload, first, dataChanged) {
     translate(element);
   }
 
-  // Changes are sent one after another, so that the last one is the one imported.
-  let sent = Promise.resolve();
   form.onchange = ({ target }) => {
     const options = readOptions(form, draft);
     if (options && !LABELS.includes(target.name)) {

@@ -20,9 +20,9 @@ async function start() {
 }
 
 async function chooseDem({ target }) {
-  const shown = answer;
-  dem = target.value;
-  shown.offer = await offerFor(shown.assessment.request);
+  const [shown, chosen] = [answer, (dem = target.value)];
+  const found = await offerFor(shown.assessment.request);
+  if (dem === chosen) shown.offer = found;
   draw();
 }
 

@@ -1,6 +1,6 @@
 // The map and what it shows before any site is chosen: tiles, towns, isolines, stations and coverage.
 
-import { call, get, handler } from "./api.js";
+import { call, get, getNewest, handler } from "./api.js";
 import { outsideLayer } from "./bases.js";
 import { COVERAGE, graded } from "./colours.js";
 import { byId, fill, html, swatch } from "./dom.js";
@@ -21,6 +21,7 @@ export const held = { datasets: [], steered: false };
 let layerControl, layers, bases, legend, labels, config;
 let [stations, isolines, towns, townsTurn] = [[], [], [], 0];
 const legendParts = {};
+const [getDatasets, getCoverage] = ["v1/datasets", "map/coverage"].map(getNewest);
 
 // Tiles are fetched, because an image element cannot send the key.
 const OwnTiles = L.GridLayer.extend({
@@ -115,13 +116,13 @@ function tileOptions(datasets) {
 }
 
 const showCoverage = async () => {
-  const found = await get("map/coverage");
+  const found = await getCoverage();
   layers.coverage.clearLayers().addData(found);
 };
 
 /** Draw the ground again if the server's data has changed. */
 export async function followData() {
-  held.datasets = (await get("v1/datasets")).datasets;
+  held.datasets = (await getDatasets()).datasets;
   const options = tileOptions(held.datasets);
   if (options.version === bases.own.options.version) return;
   const shown = map.hasLayer(bases.own);

@@ -63,6 +63,7 @@ async function click({ latlng }) {
     byId("finish").disabled = corners.length < 3;
   } else if (tool === "pick") {
     const found = await get("map/building", { lon, lat });
+    if (tool !== "pick") return;
     if (!found) throw new Problem(t("no_building"));
     setFootprint(found.footprint, { height_m: found.height_m ?? state.height_m });
   } else if (tool === "strike") {

@@ -1,6 +1,6 @@
 // Uploading a portfolio, following its job, and showing its sites on the map.
 
-import { busy, call, download, get, handler, Problem, showProblem } from "./api.js";
+import { busy, call, download, get, getNewest, handler, Problem, showProblem } from "./api.js";
 import { graded, INK } from "./colours.js";
 import { byId, fill, html, swatch, table } from "./dom.js";
 import { map, rampLegend, setLegend } from "./ground.js";
@@ -20,7 +20,10 @@ const LISTED = 10;
 
 let dots, timer, largestBytes, lastDrawn;
 let shown = {};
+let jobs = [];
 
+const getJobs = getNewest("v1/jobs");
+const chosen = () => jobs.find((one) => one.id === state.job && one.status === "done");
 const unfinished = (job) => ["queued", "running"].includes(job.status);
 
 /** The format that a file is sent as, if it can be. */
@@ -118,13 +121,14 @@ function card(job) {
 }
 
 async function refresh() {
-  const jobs = (await get("v1/jobs")).jobs.filter((one) => one.kind === "portfolio");
-  const job = jobs.find((one) => one.id === state.job && one.status === "done");
-  if (job?.id !== shown.id || language() !== shown.lang) {
-    const points = job && (await get(`map/jobs/${job.id}/points`, { lang: language() }));
-    if (state.tab !== "portfolio") return;
+  jobs = (await getJobs()).jobs.filter((one) => one.kind === "portfolio");
+  const [job, lang] = [chosen(), language()];
+  if (job?.id !== shown.id || lang !== shown.lang) {
+    const points = job && (await get(`map/jobs/${job.id}/points`, { lang }));
+    // What changed meanwhile has its own refresh.
+    if (state.tab !== "portfolio" || chosen()?.id !== job?.id || language() !== lang) return;
     drawDots(job, points?.sites ?? [], job?.id !== shown.id);
-    shown = { id: job?.id, lang: language(), points };
+    shown = { id: job?.id, lang, points };
   }
   // A card that has not changed is left alone, so that its buttons stay under the pointer.
   const marks = jobs.map((one) => JSON.stringify([one, one.id === shown.id, one.id === state.job, language()]));

@@ -138,6 +138,7 @@ async function load(file) {
   const options = [...new FormData(byId("masterplan-options"))].filter(([, value]) => value.trim());
   const query = new URLSearchParams([["format", formatOf(file)], ...options]);
   const { add, warnings } = await busy(byId("masterplan"), async () => (await call(`map/masterplan?${query}`, { method: "POST", body: file })).json());
+  if (masterplan !== file) return;
   const tallest = add.reduce((best, one) => (one.height_m > best.height_m ? one : best));
   const isHere = state.lon !== undefined && site?.distanceTo(middle(tallest)) < SAME_SCHEME_M;
   doubts = warnings;
