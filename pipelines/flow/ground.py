@@ -1,11 +1,15 @@
 """The ground round a site as the flow model takes it: the profiles of eta, drawn closer, on a wide and a fine grid."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from geodata.arrays import Floats, Mask
+from geodata.coordinates.frame import Frame
+from geodata.store.catalog import Catalog
+from geodata.store.layers import Layer
 from pipelines.flow.linear import SpeedUp, speed_up
 from pipelines.site import Context
 from pipelines.thresholds import THRESHOLDS
@@ -99,9 +103,15 @@ class Ground:
         return np.asarray(self.profiles.rays_m[rays])
 
 
+@lru_cache(maxsize=2)
+def _ground(catalog: Catalog, layers: tuple[Layer, ...], frame: Frame) -> Ground | None:
+    """Kept, since the pictures of a result ask for it again."""
+    profiles = read_profiles(catalog, list(layers), frame, RAYS)
+    return Ground.of(profiles) if profiles else None
+
+
 def read_ground(context: Context) -> Ground | None:
     """From the same DEMs as eta. None where none has the site."""
     # What there is to say of the DEMs has been said for eta.
     coarse = site_profiles(replace(context, warnings=[]))
-    profiles = coarse and read_profiles(context.catalog, coarse.layers, context.frame, RAYS)
-    return Ground.of(profiles) if profiles else None
+    return _ground(context.catalog, tuple(coarse.layers), context.frame) if coarse else None

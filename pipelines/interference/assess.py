@@ -9,7 +9,7 @@ from geodata.coordinates.frame import overlap
 from geodata.ground.buildings import find_buildings, repeats
 from geodata.store.layers import Layer
 from pipelines.interference.advice import height_advice, interference_warnings, neighbour_advice
-from pipelines.interference.chart import NOBODY, as_factors
+from pipelines.interference.chart import NOBODY, as_factors, within_clause
 from pipelines.interference.neighbours import Survey, search_radius_m, survey
 from pipelines.interference.subject import Plan
 from pipelines.messages import message
@@ -60,7 +60,7 @@ def _with_no_neighbour(along: float | None, across: float | None) -> DirectionIn
 
 def _derived(found: Survey) -> list[DirectionInterference]:
     readings, pairs = found.readings, found.pairs
-    factors = np.minimum(as_factors(readings.by_direction).T, list(CLAUSE_LIMIT.values())).tolist()
+    factors = within_clause(readings.by_direction.T).tolist()
     columns = factors, readings.governing.T.tolist(), as_factors(pairs.percents).tolist(), pairs.members.tolist()
     return [
         DirectionInterference(

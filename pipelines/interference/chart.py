@@ -13,6 +13,7 @@ from pipelines.thresholds import OURS
 from windcodes.gb50009.interference import (
     CHART_X,
     CHART_Y,
+    CLAUSE_LIMIT,
     HIGHEST_PAIR_PERCENT,
     chart_percents,
     charts,
@@ -51,6 +52,11 @@ class Pairs(NamedTuple):
 def as_factors(percents: Ints) -> Floats:
     """Readings as factors on the load."""
     return (100.0 + percents) / 100
+
+
+def within_clause(percents: Ints) -> Floats:
+    """Readings along the wind and across it (last axis), as factors held to the limits of 8.3.2."""
+    return np.minimum(as_factors(percents), list(CLAUSE_LIMIT.values()))
 
 
 def extent_m(hull_m: Floats, east: float, north: float) -> float:

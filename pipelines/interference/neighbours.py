@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,16 @@ from geodata.arrays import Floats, Geometries, Ints, Mask
 from geodata.ground.buildings import Buildings, gaps_m
 from geodata.store.grid import Window
 from pipelines.interference import steps
-from pipelines.interference.chart import CHART_REACH_B, Pairs, Readings, as_factors, read_chart, read_pairs
+from pipelines.interference.chart import (
+    CHART_REACH_B,
+    Pairs,
+    Readings,
+    as_factors,
+    read_chart,
+    read_pairs,
+    within_clause,
+)
+from pipelines.interference.entries import Entries
 from pipelines.interference.levels import ground_rises_m, seen_tops_m
 from pipelines.interference.subject import Plan
 from pipelines.models.result import Interferer, Neighbour
@@ -22,7 +31,6 @@ from pipelines.site import Context
 from pipelines.thresholds import THRESHOLDS
 from windcodes.envelope import interference as envelope
 from windcodes.envelope.facade import TALL_M
-from windcodes.gb50009.interference import CLAUSE_LIMIT
 
 
 @dataclass(frozen=True)
@@ -90,10 +98,8 @@ def _factors_if_tall(context: Context, plan: Plan, nearby: Buildings, rows: Ints
     heights_m = np.minimum(THRESHOLDS.largest_slenderness * nearby.width_m[rows], THRESHOLDS.tallest_unknown_m)
     tops_m = seen_tops_m(heights_m, ground_rises_m(context, nearby.centre[rows]))
     found = _candidates(context, plan, nearby, rows, tops_m)
-    highest = read_chart(plan.hull_m, found.offset_m, found.similar, context.request.directions).by_direction.max(
-        axis=1
-    )
-    factors: list[float] = np.minimum(as_factors(highest), list(CLAUSE_LIMIT.values())).tolist()
+    readings = read_chart(plan.hull_m, found.offset_m, found.similar, context.request.directions)
+    factors: list[float] = within_clause(readings.by_direction.max(axis=1)).tolist()
     return factors
 
 
@@ -132,31 +138,18 @@ def survey(context: Context, plan: Plan, nearby: Buildings, known: Ints, unknown
     others = [one for one in leading if matters[one] and one not in walls.governing]
     listed = sorted((walls.governing + others)[: THRESHOLDS.listed_neighbours], key=lambda one: -importance.item(one))
 
-    east_m, north_m = found.offset_m.T
-    bearings_deg = (np.degrees(np.arctan2(east_m, north_m)) % 360).round(1) % 360
-    sizes_m = np.column_stack([heights_m, np.where(np.isnan(rises_m), np.nan, tops_m), np.hypot(east_m, north_m)])
-    shown = np.column_stack([nearby.centre[rows].round(6), bearings_deg, sizes_m.round(1)])
-
-    def whereabouts(one: int) -> dict[str, Any]:
-        lon, lat, bearing_deg, own_m, top_m, _ = shown[one].tolist()
-        name, seen_m = nearby.name[rows.item(one)] or None, None if math.isnan(top_m) else top_m
-        return {"name": name, "lon": lon, "lat": lat, "bearing_deg": bearing_deg, "height_m": own_m, "top_m": seen_m}
-
-    @cache
-    def interferer(one: int) -> Interferer:
-        return Interferer(**whereabouts(one), distance_m=shown.item(one, -1))
-
-    def entry(one: int) -> Neighbour:
-        return Neighbour(
-            **whereabouts(one),
-            gap_m=round(found.gap_m.item(one), 1),
-            along_wind=chart.item(0, one) if found.similar[one] else None,
-            across_wind=chart.item(1, one) if found.similar[one] else None,
-            facing_wall_factors=walls.factors[one].tolist() if loads_wall[one] else None,
-            roof_reference_height_m=round(roofs_m.item(one), 1) if roofs_m.item(one) > height_m else None,
-            affected=affected.item(one),
-        )
-
+    entries = Entries(
+        nearby,
+        rows,
+        np.where(np.isnan(rises_m), np.nan, tops_m),
+        found,
+        chart,
+        walls.factors,
+        loads_wall,
+        np.where(roofs_m > height_m, roofs_m, np.nan),
+        affected,
+    )
+    interferer = cache(entries.interferer)
     towering = on_chart & is_much_taller
     return Survey(
         readings=readings,
@@ -165,7 +158,7 @@ def survey(context: Context, plan: Plan, nearby: Buildings, known: Ints, unknown
         has_similar=bool(found.similar.any()),
         is_much_taller=is_much_taller,
         much_taller=interferer(int((tops_m * towering).argmax())) if towering.any() else None,
-        listed=tuple(map(entry, listed)),
+        listed=tuple(map(entries.neighbour, listed)),
         count=int(np.count_nonzero(matters)),
         affected_count=int(np.count_nonzero(affected)),
         unknown_count=len(unknown),

@@ -20,9 +20,8 @@ from pipelines.models.load_parts import (
     TunnelLoad,
     TunnelTest,
     ZoneLoad,
-    is_unset,
 )
-from pipelines.models.request import Number, RequestModel, TellingModel
+from pipelines.models.request import Number, RequestModel, TellingModel, is_unset
 from pipelines.models.result import ResultModel
 from windcodes.envelope.glazing import Panel, Support
 

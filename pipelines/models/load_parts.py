@@ -14,11 +14,6 @@ from windcodes.gb50009.exposure import Category
 LARGEST_LEVEL_COUNT = 400
 
 
-def is_unset(value: object) -> bool:
-    """Fields that 0.1.0 lacks are written only when set, so that its saved requests come back as they were."""
-    return value is None or value == ()
-
-
 def _rising(levels_m: tuple[float, ...]) -> tuple[float, ...]:
     if any(lower >= upper for lower, upper in pairwise(levels_m)):
         raise InputError(

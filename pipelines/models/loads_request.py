@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from geodata.errors import InputError
 from pipelines.models.envelope import Envelope
-from pipelines.models.load_parts import LARGEST_LEVEL_COUNT, Damping, Height, Levels, Size, TributaryArea, is_unset
+from pipelines.models.load_parts import LARGEST_LEVEL_COUNT, Damping, Height, Levels, Size, TributaryArea
 from pipelines.models.modes import OwnModes
 from pipelines.models.openings import Openings
 from pipelines.models.request import (
@@ -25,6 +25,7 @@ from pipelines.models.request import (
     TellingModel,
     Version,
     at_most_one,
+    is_unset,
 )
 from pipelines.models.roof import Roof
 from windcodes.editions import CURRENT, RULES, Edition, edition_of
@@ -128,7 +129,7 @@ class Structure(TellingModel):
     sections: tuple[Section, ...] = Field(
         (),
         max_length=LARGEST_SECTION_COUNT,
-        exclude_if=lambda sections: not sections,
+        exclude_if=is_unset,
         description="From the ground up, in place of one plan",
     )
     orientation_deg: Number | None = Field(None, ge=-360, le=360, description="The bearing that the width faces")

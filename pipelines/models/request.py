@@ -1,7 +1,6 @@
 """What a caller asks for. Unknown keys are refused, so that a misspelt override is never dropped."""
 
 from contextlib import suppress
-from operator import not_
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
@@ -21,6 +20,11 @@ LARGEST_SCHEME = 500
 LARGEST_SCHEME_VERTICES = 10_000
 LONGEST_NAME = 80
 DIRECTION_COUNTS = (8, 12, 16, 24, 36)
+
+
+def is_unset(value: object) -> bool:
+    """Fields that 0.1.0 lacks are written only when set, so that its saved requests come back as they were."""
+    return value is None or value is False or value == ()
 
 
 def _no_boolean(value: object) -> object:
@@ -94,7 +98,7 @@ class TellingModel(RequestModel):
 
     left_out: tuple[str, ...] = Field(
         (),
-        exclude_if=lambda names: not names,
+        exclude_if=is_unset,
         description="Written by windsite, so that a request saved whole runs the same: defaults that were not said",
     )
 
@@ -266,7 +270,7 @@ class Overrides(DirectionalValues):
         None, ge=VALLEY_ETA[0], le=VALLEY_ETA[1], description="Applied if the site is in a closed valley"
     )
     two_neighbours: bool = Field(
-        False, exclude_if=not_, description="Apply the two-neighbour chart wherever a pair lies on it"
+        False, exclude_if=is_unset, description="Apply the two-neighbour chart wherever a pair lies on it"
     )
     directions: tuple[DirectionOverride, ...] = Field((), max_length=max(DIRECTION_COUNTS))
 
@@ -292,10 +296,10 @@ class AssessRequest(RequestModel):
     )
     directions: Annotated[int, AfterValidator(direction_count)] = Field(16, description="8, 12, 16, 24 or 36")
     building: Building | None = None
-    surroundings: Surroundings | None = Field(None, exclude_if=lambda given: given is None)
+    surroundings: Surroundings | None = Field(None, exclude_if=is_unset)
     return_period_years: ReturnPeriod = BASIC_RETURN_PERIOD_YEARS
     overrides: Overrides = NO_OVERRIDES
-    flow_check: bool = Field(False, exclude_if=not_, description="Adds flow_factor, a second opinion on eta")
+    flow_check: bool = Field(False, exclude_if=is_unset, description="Adds flow_factor, a second opinion on eta")
     project: Project = None
     schema_version: Version = 1
 

@@ -19,9 +19,8 @@ from pipelines.models.load_parts import (
     TunnelLoad,
     TunnelTest,
     ZoneLoad,
-    is_unset,
 )
-from pipelines.models.request import Number, RequestModel, TellingModel, at_most_one
+from pipelines.models.request import Number, RequestModel, TellingModel, at_most_one, is_unset
 from pipelines.models.result import ResultModel
 from windcodes.envelope.enclosure import Enclosure
 from windcodes.gb50009.exposure import Category
