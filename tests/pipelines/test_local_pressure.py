@@ -37,6 +37,10 @@ def periods(result):
     return result.basic_pressure.w10_kpa, result.basic_pressure.w0_kpa, result.basic_pressure.w100_kpa
 
 
+def codes_of(layer):
+    return [note.code for note in layer.notes]
+
+
 def said(result, code):
     return next((one.severity, one.message) for one in result.warnings if one.code == code)
 
@@ -56,6 +60,13 @@ def said(result, code):
         "基本风压表（单位：N/m²）|县区,基本风压|从化,450",
         "县区,雪压,,风压,|,R=50,R=100,R=50,R=100|从化,0.1,0.2,0.45,0.55",
         "县区,重现期,w0|从化,50,0.45",
+        "站名,基本风压标准值|从化,0.45",
+        "县代码,市代码,w0|440117,440100,0.45",
+        "代码,县区,w0|440100,从化,0.45",
+        "代码,县区,w0|440117,旧名,0.45",
+        "省,市县镇,w0|广东,从化,0.45",
+        "地区,w0|广州市（白云区、从化区）,0.45",
+        "县区,w0|从化,0.45|注：重现期50年，单位：kN/m²。",
     ],
 )
 def test_a_table_is_read_as_people_keep_it(add, assess, table):
@@ -73,7 +84,13 @@ def test_a_table_is_read_as_people_keep_it(add, assess, table):
         ("县区,重现期,w0|从化,10,0.3", "unreadable_cell"),
         ("县区,w0,备注|从化,0.3,10年一遇", "unreadable_cell"),
         ("县区,w0|从化,0,45", "extra_cells"),
-        ("10年重现期风压|县区,基本风压|从化,0.3", "missing_column"),
+        ("10年重现期风压|县区,基本风压|从化,0.3", "unclear_note"),
+        ("基本雪压|县区,R=10,R=50|从化,0.3,0.45", "unclear_note"),
+        ("县区,w0|从化,0.5²", "unreadable_cell"),
+        ("县区,w0|从化,0.5①", "unreadable_cell"),
+        ("县区,w0|广州市（从化、增城除外）,0.55", "empty_layer"),
+        ("县区,w0|北京市不含延庆区、怀柔区,0.45", "empty_layer"),
+        ("代码,县区,w0|440100,萝岗区,0.6", "empty_layer"),
         ("县区,基本雪压|从化,0.45", "missing_column"),
         ("县区,w0,县区,w0|从化,0.45,花都,0.5", "ambiguous_column"),
         ("县区,w0|南山区,0.8|虎门镇,0.6", "empty_layer"),
@@ -101,6 +118,39 @@ def test_names_that_are_not_clear_are_reported_and_not_applied(add, assess):
     assert assess(CONGHUA).basic_pressure.w0_kpa == 0.5
     severity, text = said(assess(NANSHAN), "w0_local_ambiguous")
     assert (severity, "0.90 would make every load 20% higher" in text) == ("high", True)
+
+
+@pytest.mark.parametrize(
+    "row", [",,,从化（山区）", ",,,从化区某镇", ",从化,某地,", "440117,,某地,", "440117,,,某镇", "440117,,,从化北部"]
+)
+def test_a_row_for_a_part_of_a_county_is_not_applied_but_warns_there(add, assess, row):
+    assert codes_of(add(f"代码,县区,乡镇,名称,w0|,,,从化,0.5|{row},0.6")) == ["pressure_unmatched"]
+    result = assess(CONGHUA)
+    severity, text = said(result, "w0_local_ambiguous")
+    assert (periods(result)[1], severity, "20% higher" in text) == (0.5, "high", True)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "县区,w0|从化,0.45|注：表中为50年重现期，海岛另行确定",
+        "县区,w0|从化,0.45|注：100年重现期风压取表中值的1.1倍",
+        "沿海地区应提高10%|县区,w0|从化,0.45",
+    ],
+)
+def test_a_note_that_amends_the_values_is_reported(add, assess, table):
+    assert codes_of(add(table)) == ["note_not_used"]
+    assert periods(assess(CONGHUA))[1] == 0.45
+
+
+def test_a_city_that_was_a_merged_cell_settles_the_names_under_it(add, assess):
+    assert not add("省,市,县区,w0|广东,深圳,福田,0.7|,,南山区,0.8|,广州,从化,0.45|,,市区,0.6").notes
+    assert [periods(assess(point))[1] for point in (NANSHAN, CONGHUA, TIANHE)] == [0.8, 0.45, 0.6]
+
+
+def test_of_rows_that_differ_only_at_other_periods_the_higher_applies(add, assess):
+    add("县区,w10,w0,w100|从化,0.3,0.45,0.5|从化,0.35,0.45,0.6")
+    assert periods(assess(CONGHUA)) == (0.35, 0.45, 0.6)
 
 
 def test_a_workbook_with_merged_cells_and_a_row_for_a_city(add, assess, tmp_path):

@@ -26,22 +26,31 @@ _WIND = re.compile(r"(?:基本)?[风風][压壓]|(?:basic[\W_]*)?(?:wind[\W_]*)?
 _PERIOD_SYMBOL = re.compile(r"(?<![a-z])[wω]_?(100|[15]0)(?!\d)")
 _OF_A_PERIOD = re.compile(r"r\s*=?\s*\d|年|year|重[现現]期")
 # Whose table it is says nothing of how to read it.
-_WHOSE = re.compile(r"省[标標]|地标|地方|本地|规范|规程|采用|local|provincial|dbj?[\d\s/t-]*\d")
+_WHOSE = re.compile(r"省[标標]|地标|地方|本地|规范|规程|采用|标准值|local|provincial|dbj?[\d\s/t-]*\d")
+_SNOW = re.compile("雪|snow")
+_SPEED = re.compile("[风風]速|speed|m/s")
+_CLAUSES = re.compile(r"[;。,\n]")
+# Such a clause changes some of the values, and does not say what the columns hold.
+_AMENDS = re.compile(r"[乘倍%]|提高|增[大加]|不[得应宜]?[小低]于|multipl|increas|(?<![\d.])0\.\d")
 # From the widest to the narrowest.
 _LEVELS = (
     "省市?|自治区|直辖市|prov(?:ince)?",
     "地[区區]|[区區]域|[地城]级?市|[市州盟]|city|prefecture|region",
     "[区區][划劃]|[县縣区區旗]|county|district",
-    "地[名点點]|站点|台站|place|location|area",
+    "地[名点點]|站[点名]|台站|place|location|area",
     "[乡鄉镇鎮]|街道|town(?:ship)?",
 )
 _LEVEL_WORDS = re.compile("|".join(f"({words})" for words in _LEVELS))
 _NAME = re.compile("名[称稱字]?|names?")
-_NAME_LEVEL = 3
+_CITY_LEVEL, _NAME_LEVEL, _TOWN_LEVEL = 1, 3, 4
 _BESIDES_PLACES = re.compile(r"所[在属]|行政|单位|[中英]文|[别份级級或及]|cn|zh|en|[\W_\d]")
 _CODE = re.compile(
-    r"[行政区區划劃县縣市级]*(?:[代编編][码碼])|(?:ad|county|area|admin|district)?[\W_]*code|xzqdm|pac|gb"
+    r"[行政区區划劃县縣城市级]*(?:[代编編][码碼])|(?:ad|county|area|admin|district)?[\W_]*code|xzqdm|pac|gb"
 )
+
+
+def _levels(header: str) -> list[int]:
+    return [(word.lastindex or 1) - 1 for word in _LEVEL_WORDS.finditer(tidy(header))]
 
 
 def _place_level(header: object) -> int | None:
@@ -49,12 +58,15 @@ def _place_level(header: object) -> int | None:
     text = tidy(header or "")[:LONGEST_HEADER]
     if _BESIDES_PLACES.sub("", _NAME.sub("", _LEVEL_WORDS.sub("", text))):
         return None
-    levels = [(word.lastindex or 1) - 1 for word in _LEVEL_WORDS.finditer(text)]
-    return max(levels, default=_NAME_LEVEL if _NAME.search(text) else None)
+    return max(_levels(text), default=_NAME_LEVEL if _NAME.search(text) else None)
 
 
 def _is_code(header: object) -> bool:
     return _CODE.fullmatch(name_and_notes(str(header or "")[:LONGEST_HEADER])[0]) is not None
+
+
+def _is_of_cities(header: str) -> bool:
+    return max(_levels(header), default=None) == _CITY_LEVEL
 
 
 def _said(header: str) -> Said | None:
@@ -111,13 +123,20 @@ def _find(rows: Callable[[], Iterator[Row]]) -> Grid | None:
     return next((Grid(rows, top, index) for index in headed if any(map(_said, _names(top, index)))), None)
 
 
-def _with_notes(name: str, sentences: str) -> str:
+def _with_notes(name: str, sentences: str, titles: str) -> str:
     """A header of pressures, with the period or the unit that it leaves to a title or a footnote."""
     if (said := _said(name)) is None:
         return name
+    if _SNOW.search(tidy(titles)) and not _WIND.search(tidy(name)) and not _PERIOD_SYMBOL.search(tidy(name)):
+        raise InputError(
+            "unclear_note",
+            "files",
+            f"The title speaks of snow, and {name!r} does not say that it holds wind. Head that column w0.",
+            f"标题提到雪，而列 {name!r} 未注明是风压。请在风压列的表头中写明“基本风压”。",
+        )
     notes = [note for note in stated_for(sentences, "w0_kpa") if not read_notes(note).of.keys() & said.of.keys()]
     noted = " ".join([name, *(f"({note})" for note in notes)])
-    if _said(noted) is None:
+    if (now := _said(noted)) is None or now.one("period") not in (said.one("period"), "50"):
         raise InputError(
             "unclear_note",
             "files",
@@ -145,31 +164,42 @@ def _is_sentence(row: Row) -> bool:
     )
 
 
+def _is_understood(sentence: str) -> bool:
+    clauses = filter(str.strip, _CLAUSES.split(tidy(sentence)))
+    return all(states_something(one) and not _AMENDS.search(one) for one in clauses)
+
+
 def _table(grid: Grid, sheet_name: str) -> Table:
     block, names = _header_rows(grid.top, grid.index), _names(grid.top, grid.index)
     repeats = [own_texts(grid.top[index]) for index in block]
     rows = [row for row in limited(islice(grid.rows(), block.stop, None)) if own_texts(row) not in repeats]
     footnotes = {row.number: " ".join(own_texts(row)) for row in rows if _is_sentence(row)}
-    titles = (" ".join(own_texts(row)) for row in grid.top[: block.start])
-    sentences = "\n".join([sheet_name, *titles, *footnotes.values()])
+    titles = [sheet_name, *(" ".join(own_texts(row)) for row in grid.top[: block.start])]
+    clauses = _CLAUSES.split(tidy("\n".join([*titles, *footnotes.values()])))
+    sentences = "\n".join(one for one in clauses if not _AMENDS.search(one))
     while not names[-1]:
         names.pop()
-    table = make_table(
-        (_with_notes(name, sentences) for name in names), [row for row in rows if row.number not in footnotes]
-    )
-    return replace(table, notes=[not_applied(text) for text in footnotes.values() if not states_something(text)])
+    header = (_with_notes(name, sentences, " ".join(titles)) for name in names)
+    table = make_table(header, [row for row in rows if row.number not in footnotes])
+    left = [text for text in titles if _AMENDS.search(tidy(text))]
+    left += [text for text in footnotes.values() if not _is_understood(text)]
+    return replace(table, notes=list(map(not_applied, left)))
 
 
 def missing_columns(header: Sequence[object]) -> InputError:
     """The error for a table without places or without 50-year pressures."""
     found = first_few(header, 20)[:200] or "-"
+    cure, cure_zh = "", ""
+    if _SPEED.search(tidy(found)):
+        cure = " A 50-year, 10-minute mean speed v at 10 m gives w0 = v²/1600 kPa (GB 50009 E.2)."
+        cure_zh = "离地 10 m、10 min 平均的 50 年风速 v 可按 w0 = v²/1600（kPa）换算（GB 50009 附录 E.2）。"
     return InputError(
         "missing_column",
         "files",
         "The table needs polygons or a column headed county, name or code, and the 50-year pressure in one headed w0, "
-        f"with nothing but a unit beside it. Found: {found}.",
+        f"with nothing but a unit beside it. Found: {found}.{cure}",
         "表中需要多边形或表头为“县区”“名称”“区划代码”的列，以及表头为“基本风压”（除单位外不加注记）的 50 年风压列。"
-        f"现有：{found}。",
+        f"现有：{found}。{cure_zh}",
     )
 
 
@@ -182,6 +212,8 @@ class Columns:
 
     places: list[int]
     """From the widest to the narrowest."""
+    towns: list[int]
+    """Those of the places that are smaller than a county."""
     code: int | None
     pressures: dict[str, tuple[int, float]]
     """By period: the column, and the kPa to its unit."""
@@ -216,7 +248,8 @@ def read_columns(table: Table) -> Columns:
     places, codes = [index for _, index in levels], [index for index, name in enumerate(plain) if _is_code(name)]
     if "50" not in pressures or not (places or codes or table.has_geometry):
         raise missing_columns(header)
-    code = codes[-1] if codes else None
+    code = min(reversed(codes), key=lambda index: _is_of_cities(plain[index]), default=None)
+    towns = [index for index in places if set(_levels(plain[index])) == {_TOWN_LEVEL}]
     used = {*places, code, *(index for index, _ in pressures.values())}
     unused = [index for index in range(len(header)) if index not in used]
-    return Columns(places, code, pressures, "period" in said[pressures["50"][0]].of, unused)
+    return Columns(places, towns, code, pressures, "period" in said[pressures["50"][0]].of, unused)

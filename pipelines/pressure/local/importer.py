@@ -4,7 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import Path
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import shapely
@@ -31,9 +33,17 @@ LEAST_PLAUSIBLE_KPA = 0.1
 LISTED_ROWS = 40
 LONGEST_LABEL = 60
 _NO_VALUE = re.compile(r"[-—–―/\\]+|无|nan?|n/a")
-_SEPARATORS = re.compile(r"[、,，;；/\n]")
+# Not inside brackets, where a list only explains the name before it.
+_SEPARATORS = re.compile(r"[、,，;；/\n](?![^(（]*[)）])")
+_HEADED = re.compile(r"([^(（:：]+)[(（:：]([^()（）]+)[)）]?")
+_EXCEPTS = re.compile(r"除|不含|不包[括含]|[以之]外|except|exclud", re.IGNORECASE)
+# The mark of a footnote would be read as one more digit.
+_MARKED = re.compile(r"[\d.]\s*[⁰¹²³⁴-⁹①-⒛]")
+_TOWN_SUFFIXES = ("镇", "乡", "街道")
 _WARNINGS = ("unmatched", "ambiguous", "conflicting", "repeated", "empty")
-_READINGS = ("columns", "unused", "renamed", "cities", "regions_unused")
+_READINGS = ("columns", "unused", "renamed", "by_code", "above", "cities", "regions_unused")
+
+_Placed: TypeAlias = list[tuple[names.Area, Standing]]
 
 
 @dataclass
@@ -42,6 +52,8 @@ class _Findings:
     notes: list[Note] = field(default_factory=list)
     listed: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     """By each of `_WARNINGS` and `_READINGS`, what it is said of."""
+    above: dict[int, str] = field(default_factory=dict)
+    """By column, the last place that it named."""
 
     def told(self, kinds: tuple[str, ...]) -> Iterator[Note]:
         for kind in kinds:
@@ -62,6 +74,8 @@ def _pressure_kpa(cell: object, unit_kpa: float) -> float | None:
         return None
     shown = f"{cell!r:.40}"
     try:
+        if _MARKED.search(str(cell)):
+            raise ValueError(cell)
         w_kpa = round(quantities.quantity(cell, KILOPASCALS, unit_kpa), 4)
     except ValueError:
         raise _bad_row(
@@ -115,53 +129,106 @@ def _some_points(polygon: shapely.Geometry) -> list[list[float]]:
     return list(points[:: len(points) // 20 + 1].tolist()) if np.abs(points).max() <= 180 else []
 
 
-def _areas(name: str, regions: list[str], code: str, label: str, found: _Findings) -> list[names.Area]:
-    """One area if the name and the code leave no doubt, all that they may mean if they do, and else none."""
-    coded, named = names.area_of_code(code), names.match(name, regions) if name else names.Match([])
-    if coded and named.areas and not any(set(coded.counties) <= set(area.counties) for area in named.areas):
-        found.listed["conflicting"].append(f"{label} ({code}: {coded.full_name})")
-        return [coded, *named.areas]
-    areas = [coded] if coded else named.areas
-    if not areas:
-        found.listed["unmatched"].append(label)
-    elif len(areas) > 1:
+class _Named(NamedTuple):
+    """One place of a row."""
+
+    name: str
+    regions: list[str]
+    code: str
+    is_town: bool
+    above: list[str]
+    """The regions in the rows above its empty cells, as a merged cell leaves them in CSV."""
+
+
+def _match(place: _Named, label: str, found: _Findings) -> names.Match:
+    if not place.name or place.is_town:
+        return names.Match([])
+    own = names.match(place.name, place.regions)
+    if len(own.areas) != 1 and place.above:
+        narrowed = names.match(place.name, [*place.above, *place.regions])
+        if len(narrowed.areas) == 1:
+            found.listed["above"].append(f"{label} = {narrowed.areas[0].full_name}")
+            return narrowed
+    return own
+
+
+def _unmatched(place: _Named, coded: names.Area | None, label: str, found: _Findings) -> _Placed:
+    """A county's code stands in for a name that has lapsed, but not for a part of that county."""
+    around = names.around(place.name, place.regions)
+    if coded and not coded.is_city:
+        if not (place.is_town or place.name.endswith(_TOWN_SUFFIXES) or coded in around):
+            found.listed["by_code"].append(f"{label} = {coded.full_name}")
+            return [(coded, Standing.OWN)]
+        around = [coded]
+    found.listed["unmatched"].append(label)
+    return [(area, Standing.AMBIGUOUS if area.is_city else Standing.PART) for area in around]
+
+
+def _placed(place: _Named, label: str, found: _Findings) -> _Placed:
+    """The area that the name and the code leave no doubt of, or else all that they may mean."""
+    coded, named = names.area_of_code(place.code), _match(place, label, found)
+    areas = named.areas
+    if not areas and (place.name or not coded):
+        return _unmatched(place, coded, label, found)
+    if coded and (inside := [one for one in areas if coded.is_city_of(one)]) and coded not in areas:
+        areas = inside
+    elif coded and areas and not any(set(coded.counties) <= set(one.counties) for one in areas):
+        found.listed["conflicting"].append(f"{label} ({place.code}: {coded.full_name})")
+        return [(area, Standing.AMBIGUOUS) for area in (coded, *areas)]
+    elif coded:
+        areas = [coded]
+    if len(areas) > 1:
         found.listed["ambiguous"].append(f"{label} ({' / '.join(area.full_name for area in areas)})")
-    elif areas[0].is_city:
+        return [(area, Standing.AMBIGUOUS) for area in areas]
+    if areas[0].is_city:
         found.listed["cities"].append(label)
     elif named.is_renamed and not coded:
         found.listed["renamed"].append(f"{label} = {areas[0].full_name}")
-    return areas
+    return [(areas[0], Standing.OF_CITY if areas[0].is_city else Standing.OWN)]
 
 
-def _county_zones(texts: list[str], code: str, pressures: Pressures, number: int, found: _Findings) -> Iterator[Zone]:
-    *wider, cell = texts or [""]
+def _listed(cell: str) -> tuple[list[str], list[str]]:
+    """The names in a cell, and the region that heads them. One that excepts or explains stays whole."""
+    heading = _HEADED.fullmatch(cell)
+    if heading and _SEPARATORS.search(heading[2]) and names.is_region(heading[1]) and not _EXCEPTS.search(cell):
+        return [heading[1]], _listed(heading[2])[1]
+    parts = [cell] if _EXCEPTS.search(cell) else _SEPARATORS.split(cell)
+    return [], [part.strip() for part in parts if part.strip()]
+
+
+def _places(texts: dict[int, str], code: str, above: list[str], columns: Columns, found: _Findings) -> Iterator[_Named]:
+    *wider, cell = texts.values() or [""]
     regions = [text for text in wider if names.is_region(text)]
     found.listed["regions_unused"] += [text for text in wider if text not in regions]
-    listed = [part.strip() for part in _SEPARATORS.split(cell) if part.strip()]
+    heading, listed = _listed(cell)
+    is_town = any(index in texts for index in columns.towns)
     for name in listed or [""]:
-        label = (name or code or f"#{number}")[:LONGEST_LABEL]
-        name, own_code = ("", name) if names.is_code(name) else (name, code if len(listed) <= 1 else "")
-        areas = _areas(name, regions, own_code, label, found)
-        for area in areas:
-            standing = Standing.AMBIGUOUS if areas[1:] else Standing.OF_CITY if area.is_city else Standing.OWN
-            yield from (Zone(label, pressures, standing, county.code) for county in area.counties)
+        own, own_code = ("", name) if names.is_code(name) else (name, code if len(listed) <= 1 else "")
+        yield _Named(own, regions + heading, own_code, is_town, above)
 
 
 def _read_row(row: Row, table: Table, columns: Columns, system: crs.System, found: _Findings) -> None:
-    texts = [str(cell).strip() for index in columns.places if (cell := at(row.cells, index)) is not None]
+    texts = {index: str(cell).strip() for index in columns.places if (cell := at(row.cells, index)) is not None}
     code = str(at(row.cells, columns.code) or "").strip()
-    label = ("".join(texts[-1:]) or code or f"#{row.number}")[:LONGEST_LABEL]
+    label = ("".join([*texts.values()][-1:]) or code or f"#{row.number}")[:LONGEST_LABEL]
+    empty = takewhile(lambda index: index not in texts, columns.places)
+    found.above = {index: found.above[index] for index in empty if index in found.above} | texts
+    above = [text for index, text in found.above.items() if index not in texts and names.is_region(text)]
     if (pressures := _pressures(row, table, columns)) is None:
         found.listed["empty"].append(label)
     elif row.geometry is not None and row.geometry.area:
         found.zones.append(Zone(label, pressures, polygon=_polygon(row.geometry, system)))
     else:
-        found.zones += _county_zones(texts, code, pressures, row.number, found)
+        for place in _places(texts, code, above, columns, found):
+            label = (place.name or place.code or f"#{row.number}")[:LONGEST_LABEL]
+            for area, standing in _placed(place, label, found):
+                found.zones += [Zone(label, pressures, standing, county.code) for county in area.counties]
 
 
 def _read_file(path: Path, options: Options, found: _Findings) -> None:
     with open_file(path, PRESSURES, options.layer, options.crs) as table:
         columns, system = read_columns(table), crs.system(options.crs or table.crs or "wgs84")
+        found.above = {}
         for row in limited(iter(table.rows)):
             try:
                 _read_row(row, table, columns, system, found)
@@ -194,7 +261,7 @@ def import_pressures(paths: list[Path], options: Options, tiles: Tiles) -> Impor
         except InputError as error:
             at_fault = "files" if error.field in ("sites", "row", "column") else error.field
             raise InputError(error.code, at_fault, error.message, error.message_zh) from None
-    applied = [zone for zone in found.zones if zone.standing != Standing.AMBIGUOUS]
+    applied = [zone for zone in found.zones if zone.standing.applies]
     found.listed["repeated"] += _repeated(applied)
     warnings = [*found.told(_WARNINGS), *found.notes]
     if not applied:

@@ -11,6 +11,7 @@ from geodata.builtin.places import Place, Rank, places, plain
 from geodata.files.quantities import tidy
 from pipelines.places import lies_in, places_named
 
+LONGEST_NAME = 20
 _URBAN_PART = re.compile("(?:市辖区|(?:中心|主)?城区|市区|(?<=市)区)$")
 _SUFFIX = re.compile("(?<=..)(?:自治县|[县市区])$")
 # Six digits, padded to twelve as the statistics bureau does, or after China's 156 as Tianditu does.
@@ -23,6 +24,9 @@ class Area(NamedTuple):
     full_name: str
     counties: tuple[County, ...]
     is_city: bool
+
+    def is_city_of(self, other: "Area") -> bool:
+        return self.is_city and not other.is_city and other.full_name.startswith(self.full_name)
 
 
 @cache
@@ -95,6 +99,10 @@ class Match(NamedTuple):
     """It has another suffix today."""
 
 
+def _area(place: Place) -> Area:
+    return _areas().get(place.full_name, Area(place.full_name, (), True))
+
+
 def match(name: str, regions: Sequence[str]) -> Match:
     """The areas of this name that lie in all of `regions`. A town is none, nor a prefecture with no urban district."""
     found, is_renamed, text = _named(name, regions), False, plain(name)
@@ -107,5 +115,18 @@ def match(name: str, regions: Sequence[str]) -> Match:
     is_other = (is_renamed and all(one.rank == Rank.CITY for one in found)) or (
         not regions and _is_province(name) and all(one.within for one in found)
     )
-    areas = [] if is_other else [_areas().get(place.full_name, Area(place.full_name, (), True)) for place in found]
+    areas = [] if is_other else list(map(_area, found))
     return Match(areas if any(area.counties for area in areas) else [], is_renamed)
+
+
+def around(name: str, regions: Sequence[str]) -> list[Area]:
+    """The areas that a name which `match` does not know may be a part of: by its start, as a town, or by `regions`."""
+    text = plain(name)[:LONGEST_NAME]
+    starts = (match(text[:end], regions).areas for end in range(len(text) - 1, 1, -1) if not text.isascii())
+    if found := next(filter(None, starts), None):
+        return found
+    if regions and (found := match(regions[-1], regions[:-1]).areas) and not any(one.is_city for one in found):
+        return found
+    towns = (one for one in places_named(name) if all(lies_in(one, plain(region)) for region in regions))
+    homes = dict.fromkeys("".join(one.within) for one in towns if one.rank == Rank.TOWN)
+    return [_areas()[home] for home in homes if home in _areas()] or found or []

@@ -27,6 +27,12 @@ class Standing(IntEnum):
     OF_CITY = 1
     AMBIGUOUS = 2
     """One of the places that it may mean. It is never applied."""
+    PART = 3
+    """The row is for a town or another part of this county, which has no outline. It is never applied."""
+
+    @property
+    def applies(self) -> bool:
+        return self <= Standing.OF_CITY
 
 
 class Pressures(NamedTuple):
@@ -91,8 +97,12 @@ _zones_of = lru_cache(maxsize=32)(_Zones)
 
 def _governing(zones: list[Zone]) -> Zone | None:
     """A county's own row before its city's, and of equals the highest."""
-    applied = (zone for zone in zones if zone.standing != Standing.AMBIGUOUS)
-    return min(applied, key=lambda zone: (zone.standing, -zone.pressures.w0_kpa), default=None)
+
+    def rank(zone: Zone) -> tuple[float, ...]:
+        w10_kpa, w0_kpa, w100_kpa = zone.pressures
+        return -zone.standing, w0_kpa, w100_kpa or 0, w10_kpa or 0
+
+    return max((zone for zone in zones if zone.standing.applies), key=rank, default=None)
 
 
 class Entry(NamedTuple):
@@ -105,7 +115,7 @@ class LocalReading(NamedTuple):
 
     applied: Entry | None
     ambiguous: list[Entry]
-    """Rows that may mean the site's county."""
+    """Rows that may mean the site's county, or its part of that."""
     over_the_border: list[Entry]
     """Those of the counties whose outline is nearer than it is accurate."""
 
@@ -124,8 +134,8 @@ def read_local(context: Context) -> LocalReading:
         beside = (_governing(zones.of_county(other)) for other in counties_near(lon, lat) if other != code)
         over_the_border += [Entry(layer, zone) for zone in beside if zone]
         applied = _governing(own)
-        if not (applied and applied.standing == Standing.OWN):
-            ambiguous += [Entry(layer, zone) for zone in own if zone.standing == Standing.AMBIGUOUS]
+        least = Standing.PART if applied and applied.standing == Standing.OWN else Standing.AMBIGUOUS
+        ambiguous += [Entry(layer, zone) for zone in own if zone.standing >= least]
         if applied:
             return LocalReading(Entry(layer, applied), ambiguous, over_the_border)
     return LocalReading(None, ambiguous, over_the_border)
