@@ -6,6 +6,7 @@ from pipelines.interference.advice import height_advice
 from pipelines.loads.climate import Climate
 from pipelines.loads.description import ROOFS, has_inside, has_own_roof
 from pipelines.loads.roof.shape import roof_plan_m
+from pipelines.loads.stakes import Trials
 from pipelines.messages import message
 from pipelines.models.loads_request import LoadsRequest
 from pipelines.models.loads_result import CladdingLoads, Description
@@ -15,7 +16,11 @@ from windcodes.editions import RULES
 from windcodes.envelope import tunnel
 from windcodes.envelope.facade import TALL_M
 from windcodes.envelope.interference import facing_wall_factors
+from windcodes.gb50009.shapes import LARGEST_RIB_RATIO
+from windcodes.jgjt481.frames import SENSITIVITY_FACTOR
 from windcodes.roofs import LARGEST_DRAFT_SPAN_M
+
+_WORST = {"opening_ratio": 1.0, "enclosure": "dominant_opening", "rib_ratio": LARGEST_RIB_RATIO}
 
 
 def _open_choices(request: LoadsRequest, subject: Description) -> Iterator[tuple[str, str]]:
@@ -42,18 +47,19 @@ def _open_choices(request: LoadsRequest, subject: Description) -> Iterator[tuple
         yield "surfaces", name
 
 
-def default_warnings(request: LoadsRequest, subject: Description) -> list[Message]:
-    """One warning for all of them, once the blocks have filled each other's gaps."""
-    taken = []
+def default_warnings(trials: Trials) -> list[Message]:
+    """One warning for all of them, once the blocks have filled each other's gaps, with the rise of the largest load."""
+    request, subject, taken = trials.request, trials.subject, []
     for block, name in _open_choices(request, subject):
         own = getattr(request, block)
         is_default = getattr(own, name) == type(own).model_fields[name].default
         is_known = own.says(name) or (name == "roof" and subject.roof)
         is_known = is_known or (name in ("opening_ratio", "enclosure") and request.openings)
         if is_default and not is_known and not (name == "podium_height_m" and subject.sections):
-            taken.append(f"{block}.{name} = {getattr(own, name)}")
+            rises = trials.rises(block, **{name: _WORST[name]}) if name in _WORST else None
+            taken.append(f"{block}.{name} = {getattr(own, name)}" + (f" (+{max(rises.values()):.0%})" if rises else ""))
     if request.roof and request.roof.frame and not request.roof.frame.says("wind_sensitive"):
-        taken.append("roof.frame.wind_sensitive = false")
+        taken.append(f"roof.frame.wind_sensitive = false (+{SENSITIVITY_FACTOR - 1:.0%})")
     return [message("defaults_taken", fields="; ".join(taken))] if taken else []
 
 

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from geodata.errors import DataError, InputError
 from geodata.store.catalog import Catalog, open_catalog
@@ -20,14 +20,16 @@ from pipelines.loads.envelope.cladding import cladding_loads
 from pipelines.loads.envelope.draft import envelope_loads
 from pipelines.loads.roof.block import roof_loads
 from pipelines.loads.sizes import check_height, required
+from pipelines.loads.stakes import Answer, Trials, judged_by
 from pipelines.loads.steps import steps
 from pipelines.loads.structure.axes import structure_loads
+from pipelines.loads.structure.dynamics import with_dynamics
 from pipelines.loads.structure.surfaces import surface_loads
 from pipelines.messages import message
 from pipelines.models.envelope import EnvelopeLoads
 from pipelines.models.load_parts import Step
 from pipelines.models.loads_request import BLOCKS, ROUND_SHAPES, LoadsRequest
-from pipelines.models.loads_result import Comparison, Description, Loads
+from pipelines.models.loads_result import Comparison, Description, Loads, StructureLoads
 from pipelines.models.parsing import parse
 from pipelines.models.request import LARGEST_HEIGHT_M, AssessRequest, Building
 from pipelines.models.result import Assessment, Message
@@ -203,25 +205,47 @@ def loads_request(request: LoadsRequest, catalog: Catalog) -> Loads:
     return loads_at(request, _assess(site_request(request, request.site), catalog) if request.site else None)
 
 
-def _blocks(
-    request: LoadsRequest, subject: Description, climate: Climate, today: Climate, site: Assessment | None
-) -> dict[str, Any]:
+class _Case(NamedTuple):
+    """What the blocks are calculated from."""
+
+    request: LoadsRequest
+    subject: Description
+    climate: Climate
+    modern: Climate
+    """The envelope and roof standards know only today's tables."""
+    site: Assessment | None
+
+    def block(self, name: str, structure: StructureLoads | None) -> Answer:
+        request, subject, climate, modern, site = self
+        calculations: dict[str, Callable[[Any], Answer]] = {
+            "structure": lambda given: structure_loads(given, subject, climate),
+            "cladding": lambda given: cladding_loads(given, subject, climate),
+            "surfaces": lambda given: surface_loads(given, subject, structure, climate),
+            "envelope": lambda given: envelope_loads(given, request.cladding, subject, modern, site),
+            "roof": lambda given: roof_loads(given, subject, _roof_top_m(request, subject), modern, site),
+        }
+        return calculations[name](getattr(request, name))
+
+    def again(self, structure: StructureLoads | None, name: str, changes: dict[str, Any]) -> Answer:
+        """The plain calculation of one block with some of its fields changed. It reports nothing."""
+        given, subject = getattr(self.request, name).model_copy(update=changes), self.subject
+        if name == "structure":
+            subject = with_dynamics(subject.model_copy(update={"system": given.system}), given)
+        climate, modern = (
+            replace(one, directions=(), warnings=[], floors=[], refused=[]) for one in (self.climate, self.modern)
+        )
+        request = self.request.model_copy(update={name: given})
+        return _Case(request, subject, climate, modern, self.site).block(name, structure)
+
+
+def _blocks(case: _Case) -> dict[str, Any]:
     """The answer to each block, or None. Raises the first refusal if there is no answer at all."""
-    # The envelope and roof standards know only today's tables.
-    modern = today if RULES[request.edition].is_earlier else climate
     found: dict[str, Any] = dict.fromkeys(BLOCKS)
-    calculations: dict[str, Callable[[Any], object]] = {
-        "structure": lambda given: structure_loads(given, subject, climate),
-        "cladding": lambda given: cladding_loads(given, subject, climate),
-        "surfaces": lambda given: surface_loads(given, subject, found["structure"], climate),
-        "envelope": lambda given: envelope_loads(given, request.cladding, subject, modern, site),
-        "roof": lambda given: roof_loads(given, subject, _roof_top_m(request, subject), modern, site),
-    }
-    for name, calculate in calculations.items():
-        if given := getattr(request, name):
-            found[name] = attempt(name, climate, partial(calculate, given))
+    for name in BLOCKS:
+        if getattr(case.request, name):
+            found[name] = attempt(name, case.climate, partial(case.block, name, found["structure"]))
     if not any(found.values()):
-        raise as_error(climate.refused[0])
+        raise as_error(case.climate.refused[0])
     return found
 
 
@@ -234,17 +258,19 @@ def loads_at(given: LoadsRequest, site: Assessment | None) -> Loads:
     climate = today if request.edition == CURRENT else _then(request, subject, request.edition, today, site)
     if RULES[request.edition].is_earlier:
         warnings.insert(0, message("earlier_edition", edition=request.edition))
-    found = _blocks(request, subject, climate, today, site)
+    case = _Case(request, subject, climate, today if RULES[request.edition].is_earlier else climate, site)
+    found = _blocks(case)
+    trials = Trials(request, subject, found, partial(case.again, found["structure"]))
     comparison = attempt("comparison", today, partial(_comparison, request, subject, today, site, found["envelope"]))
 
     warnings[:0] = map(as_warning, today.refused)
-    warnings += [*left_out_warnings(request, subject, site), *default_warnings(request, subject)]
+    warnings += [*left_out_warnings(request, subject, site), *default_warnings(trials)]
     warnings += governing_roof(request, subject, found["cladding"], found["roof"])
     wind_tunnel = tunnel_advice(request, subject, greatest_height_m(request, subject), today, site)
     if wind_tunnel and not (site and site.interference.wind_tunnel):
         warnings.append(message("wind_tunnel_advised"))
     return Loads(
-        warnings=(*_without_repeats(warnings), *(site.warnings if site else ())),
+        warnings=(*judged_by(trials, _without_repeats(warnings)), *(site.warnings if site else ())),
         floors=tuple(dict.fromkeys(climate.floors)),
         refused=tuple(today.refused),
         wind_tunnel=wind_tunnel,

@@ -29,6 +29,8 @@ ITEMS_WITHOUT_LOCAL_FACTOR = (2, 5, 31, 32, 33, 35, 38, 39)
 LAST_CLOSED_ITEM, CLOSED_PLAN_ITEMS = 25, (30, 31)
 SIGN_CHANGE_DEG = (10, 30)
 """Between these slopes the factors of items 27 and 29 (c) pass through zero."""
+LARGEST_RIB_RATIO = 0.08
+"""Item 37 (b): the roughest surface."""
 STATED: dict[int, Ranges] = {
     10: {"rise_ratio": (0, 1)},
     13: {"rise_ratio": (0, 1)},
@@ -54,7 +56,7 @@ _LATTICE = {
 }
 # Item 37, by H/d.
 _SLENDERNESS = (1, 7, 25)
-_LARGE_CIRCLE = {0.0: (0.5, 0.5, 0.6), 0.02: (0.7, 0.8, 0.9), 0.08: (0.8, 1.0, 1.2)}
+_LARGE_CIRCLE = {0.0: (0.5, 0.5, 0.6), 0.02: (0.7, 0.8, 0.9), LARGEST_RIB_RATIO: (0.8, 1.0, 1.2)}
 _SMALL_CIRCLE = (0.7, 0.8, 1.2)
 _AROUND_CIRCLE = {
     0: (1.0, 1.0, 1.0),
@@ -106,6 +108,12 @@ def _lattice(winds: tuple[str, ...], tubes: bool, sizes: Sizes) -> Faces:
     rows = [(_LATTICE[wind][0], *_LATTICE[wind]) for wind in winds]
     factors = interpolate("solidity", min(sizes("solidity"), 0.5), (0, 0.1, 0.2, 0.3, 0.4, 0.5), rows)
     return dict(zip(winds, (factors * (_between_regimes(sizes, 0.8, 0.6) if tubes else 1)).tolist(), strict=True))
+
+
+def diagonal_rise(solidity: float, *, of_tubes: bool) -> float:
+    """Item 35: the share that diagonal wind adds on a square lattice of solidity 0 to 1, with the worst members."""
+    faces = _lattice(("face_on", "diagonal" if of_tubes else "diagonal_built_up"), False, lambda _: solidity)
+    return max(faces.values()) / faces["face_on"] - 1
 
 
 def _dome(sizes: Sizes) -> Faces:

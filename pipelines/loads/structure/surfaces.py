@@ -10,7 +10,7 @@ from pipelines.loads.climate import Climate
 from pipelines.loads.coverage import beyond, covered_by
 from pipelines.loads.sizes import Measures, required
 from pipelines.loads.steps import steps
-from pipelines.messages import message
+from pipelines.messages import judged, message
 from pipelines.models.load_parts import Step
 from pipelines.models.loads_request import Surfaces
 from pipelines.models.loads_result import Description, Face, StructureLoads, SurfaceLoads
@@ -58,7 +58,9 @@ def _beta_z(
             own, clause = max(own, float(found)), "8.4.3"
         is_wide = item <= shapes.LAST_CLOSED_ITEM and (subject.depth_m or 0) > RIGID_ROOF_SPAN_M
         if is_wide or (not axes and (not is_closed or z_m > RIGID_HEIGHT_M)):
-            climate.warnings.append(message("beta_z_not_given", value=max(own, least_beta_z(climate.edition))))
+            warning = message("beta_z_not_given", value=max(own, least_beta_z(climate.edition)))
+            is_missing = not axes and z_m > RIGID_HEIGHT_M and (structure is None or not is_closed)
+            climate.warnings.append(judged(warning, "high") if is_missing else warning)
     if own < least_beta_z(climate.edition):
         climate.floors.append(message("floor_beta_z", top=z_m))
         own, clause = least_beta_z(climate.edition), "8.4.1; GB 55001 4.6.5"

@@ -1,0 +1,160 @@
+"""How much each assumption matters for this request: a block is calculated again with the other choice."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from geodata.errors import InputError
+from pipelines.messages import judged, message
+from pipelines.models.envelope import EnvelopeLoads
+from pipelines.models.loads_request import LoadsRequest
+from pipelines.models.loads_result import Axis, CladdingLoads, Description, StructureLoads, SurfaceLoads
+from pipelines.models.result import Message, Severity
+from pipelines.models.roof import RoofLoads
+from pipelines.thresholds import THRESHOLDS
+from windcodes.editions import RULES
+from windcodes.envelope.facade import TALL_M
+from windcodes.envelope.interference import facing_wall_factors
+from windcodes.gb50009.along_wind import DAMPING
+from windcodes.gb50009.modes import STEEL_SYSTEMS
+from windcodes.gb50009.shapes import diagonal_rise
+
+MARKED_RISE = 0.1
+"""Ours: a design value that may be this much higher makes a warning high."""
+_LEAST_RISE = 0.005
+
+Answer: TypeAlias = StructureLoads | CladdingLoads | SurfaceLoads | EnvelopeLoads | RoofLoads
+Rises: TypeAlias = dict[str, float]
+"""By the kind of load, the share by which it grows. A main structure's kinds are codes of messages."""
+
+
+def _axes(structure: StructureLoads) -> list[Axis]:
+    return [structure, *filter(None, [structure.second_axis])]
+
+
+def _design_values(answer: Answer) -> Iterator[tuple[tuple[str, object], float | None]]:
+    """Each with the code that names its kind, and what tells it from others of that kind."""
+    if isinstance(answer, StructureLoads):
+        for number, axis in enumerate(_axes(answer)):
+            yield ("rise_along", number), axis.base_moment_knm
+            yield from ((("rise_across", (number, one.mode)), one.base_moment_knm) for one in axis.across_wind)
+            yield ("rise_torsion", number), axis.torsion.base_torque_knm
+            for way, one in enumerate((axis.along_acceleration, axis.across_acceleration)):
+                yield ("rise_acceleration", (number, way)), one.peak_ms2 if one else None
+    elif isinstance(answer, SurfaceLoads):
+        yield ("rise_along", 0), max(abs(one.wk_kpa) for one in answer.faces)
+    else:
+        loaded = answer.zones if isinstance(answer, RoofLoads) else answer.levels
+        yield ("cladding", 0), max((abs(one.wk_kpa) for one in loaded), default=None)
+
+
+@dataclass(frozen=True)
+class Trials:
+    """A completed request with its answers, and the means to calculate a block again with some fields changed."""
+
+    request: LoadsRequest
+    subject: Description
+    answers: Mapping[str, Any]
+    again: Callable[[str, dict[str, Any]], Answer]
+
+    def rises(self, block: str, **changes: object) -> Rises | None:
+        """The largest of each kind of load that both choices give. None if either has no answer."""
+        if not self.answers[block]:
+            return None
+        try:
+            other = dict(_design_values(self.again(block, changes)))
+        except InputError:
+            return None
+        found: Rises = {}
+        for key, value in _design_values(self.answers[block]):
+            if value and (rise := abs((other.get(key) or 0) / value) - 1) >= _LEAST_RISE:
+                found[key[0]] = max(found.get(key[0], 0), rise)
+        return found
+
+
+def _with_stake(warning: Message, choice: Message, rises: Rises | None, otherwise: Severity = "info") -> Message:
+    if rises is None:
+        return warning
+    if not rises:
+        return judged(warning, otherwise)
+    parts = [message(code, rise=rise) for code, rise in rises.items()]
+    listed = Message(
+        code=warning.code,
+        message=", ".join(one.message for one in parts),
+        message_zh="，".join(one.message_zh for one in parts),
+    )
+    severity: Severity = "high" if round(max(rises.values()), 2) >= MARKED_RISE else "medium"
+    return judged(warning, severity, message("stake_loads", choice=choice, rises=listed))
+
+
+def _damping(warning: Message, trials: Trials) -> Message:
+    """A system names its material, but for whether a steel building has infill walls."""
+    if trials.subject.system not in (None, "steel_storeys"):
+        return judged(warning, "info")
+    choice = message("choice_steel", damping=DAMPING["steel"])
+    return _with_stake(warning, choice, trials.rises("structure", damping=DAMPING["steel"]))
+
+
+def _period(warning: Message, trials: Trials) -> Message:
+    """Appendix F's range by storeys reaches further than its formulas by plan. An estimate is never certain."""
+    if trials.subject.kind == "tower" or trials.subject.system in STEEL_SYSTEMS:
+        return warning
+    return _with_stake(
+        warning, message("choice_longer_period"), trials.rises("structure", system="concrete_storeys"), "medium"
+    )
+
+
+def _shape_standard(warning: Message, trials: Trials) -> Message:
+    """JGJ 3 is for tall buildings, and later than the earlier editions."""
+    if (trials.subject.height_m or 0) < THRESHOLDS.tall_building_m or RULES[trials.request.edition].is_earlier:
+        return judged(warning, "info")
+    return _with_stake(warning, message("choice_jgj3"), trials.rises("structure", shape_standard="JGJ3"), "medium")
+
+
+def _diagonal(warning: Message, trials: Trials) -> Message:
+    given = trials.request.structure
+    if given is None or given.shape_factor or not given.solidity:
+        return judged(warning, "info")
+    rise = diagonal_rise(given.solidity, of_tubes=bool(given.tube_diameter_m))
+    return _with_stake(warning, message("choice_diagonal"), {"rise_along": rise} if rise else {})
+
+
+def _directions(warning: Message, trials: Trials) -> Message:
+    """From the result itself, which has every direction."""
+    along, across = [0.0], [0.0]
+    for axis in _axes(trials.answers["structure"]):
+        levels = zip(axis.envelope, axis.levels, strict=False)
+        along += [worst.shear_kn / plain.shear_kn - 1 for worst, plain in levels if plain.shear_kn]
+        if plain_knm := max(abs(one.base_moment_knm or 0) for one in axis.across_wind):
+            across += [(one.across_base_moment_knm or 0) / plain_knm - 1 for one in axis.directions]
+    rises = {"rise_along": max(along), "rise_across": max(across)}
+    marked = {code: rise for code, rise in rises.items() if rise >= _LEAST_RISE}
+    return _with_stake(warning, message("choice_direction"), marked)
+
+
+def _unseen_neighbours(warning: Message, trials: Trials) -> Message:
+    """The factors of 8.3.2 act on main structures. Neighbours reach a facade only by the draft's 4.3.10."""
+    request = trials.request
+    has_zones = request.cladding and request.cladding.local_shape_factor is None
+    if request.structure or request.surfaces or not (has_zones or request.envelope or request.roof):
+        return warning
+    plain, envelope = message(warning.code), request.envelope
+    height_m = (envelope and envelope.height_m) or trials.subject.height_m or 0
+    if envelope and envelope.shape == "rectangle" and height_m >= TALL_M and not envelope.neighbour:
+        return judged(plain, warning.severity, message("stake_facing", rise=float(facing_wall_factors(0)[0]) - 1))
+    return judged(plain, "info" if warning.severity == "info" else "medium", message("stake_no_main_structure"))
+
+
+JUDGES: dict[str, Callable[[Message, Trials], Message]] = {
+    "damping_assumed": _damping,
+    "period_estimated": _period,
+    "shape_standard_higher": _shape_standard,
+    "lattice_diagonal": _diagonal,
+    "direction_exceeds_plain": _directions,
+    "interference_taken_as_one": _unseen_neighbours,
+}
+
+
+def judged_by(trials: Trials, warnings: Iterable[Message]) -> list[Message]:
+    """The warnings in their order, each with its severity for this request."""
+    return [JUDGES[one.code](one, trials) if one.code in JUDGES else one for one in warnings]
