@@ -87,3 +87,16 @@ def test_unseen_neighbours_are_judged_by_the_block_that_they_could_raise(block, 
     site = at() | {"height_m": 90, "building": {"width_m": 30, "depth_m": 20}, "overrides": {"roughness": "C"}}
     found, text = said("interference_taken_as_one", site=site, **{block: {}})
     assert (found, words in text) == (severity, True)
+
+
+def test_a_gustier_direction_says_what_it_adds():
+    structure = {"height_m": 550, "width_m": 90, "depth_m": 90, "period_s": 9, "damping": 0.02}
+    smooth, rough = (
+        windsite.loads(parameters={"w0_kpa": 0.5, "roughness": one}, structure=structure).structure.across_wind[0]
+        for one in "CD"
+    )
+    overrides = {"w0_kpa": 0.5, "roughness": "C", "directions": [{"wind_from_deg": 0, "roughness": "D"}]}
+    site = at() | {"height_m": 550, "overrides": overrides}
+    severity, text = said("direction_exceeds_plain", site=site, structure=structure)
+    rise = rough.base_moment_knm / smooth.base_moment_knm - 1
+    assert (severity, f"{rise:.0%} more load across" in text) == ("medium", True)
