@@ -111,6 +111,7 @@ class Thresholds(BaseModel):
     supertall_period_s: float = Field(0.40, description="That period over the root of the height in metres")
     tallest_storey_m: float = Field(6.0, description="Levels further apart on average are not counted as storeys")
     similar_plan_ratio: float = Field(1.25, description="A roof within this of a table's proportions is similar")
+    marked_rise: float = Field(0.1, description="An assumption that could add this share to a load is a high warning")
 
 
 THRESHOLDS = Thresholds()

@@ -24,8 +24,13 @@ HEMISPHERES = {
 CHINA_LON_DEG, CHINA_LAT_DEG = (72, 138), (0, 56)
 LONGEST_PAIR = 100
 
-# Invisible characters, and the minus signs of word processors.
-_TIDY = str.maketrans({"\u200b": "", "\ufeff": "", "\u200e": "", "\u200f": "", "−": "-", "–": "-", "º": "°", "˚": "°"})
+# Invisible characters, the minus signs of word processors, and what is typed for a degree sign.
+_TIDY = str.maketrans(
+    dict.fromkeys("\u200b\ufeff\u200e\u200f", "") | dict.fromkeys("−–", "-") | dict.fromkeys("º˚⁰", "°")
+)
+# In its plain form a footnote's mark would be one more digit of the number beside it.
+_MARK = "[¹²³⁴-⁹₀-₉①-⒛⓪㉑-㉟㊱-㊿]"
+_BESIDE_MARK = re.compile(rf"(?<=[\d.,])(?={_MARK})|(?<={_MARK})(?=\d)")
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?\d{1,3}(?:,\d{3})+\.\d+|[+-]?\d{1,3}(?:,\d{3}){2,}")
 _WITH_UNIT = re.compile(r"(.*[\d.])\s*([^\d\s.,][^\s]*)?")
@@ -48,7 +53,9 @@ _GAPS = (re.compile(r"\s*[;、/|]\s*|\s*,\s+"), re.compile(r"\s*,|\s+|(?<=[^\d.,
 def tidy(value: object) -> str:
     """Text in plain forms and lower case, with no space around it."""
     text = str(value)
-    return (text if text.isascii() else unicodedata.normalize("NFKC", text.translate(_TIDY))).strip().lower()
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", _BESIDE_MARK.sub("^", text.translate(_TIDY)))
+    return text.strip().lower()
 
 
 def split_header(header: object) -> tuple[str, str]:

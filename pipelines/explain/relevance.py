@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import TypeAlias
 
 from pipelines.explain.study import Study
+from pipelines.loads.stakes import JUDGES
 from pipelines.models.loads_result import Loads
 from pipelines.models.result import Assessment
 from pipelines.thresholds import THRESHOLDS
@@ -89,6 +90,7 @@ def _neighbour_rules(site: Assessment) -> Iterator[Rule]:
 
 def _load_rules(loads: Loads | None) -> Iterator[Rule]:
     subject = loads.description if loads else None
+    yield bool(loads and any(one.code in JUDGES for one in loads.warnings) and loads.structure), "marked_rise"
     given = loads.request.structure if loads and loads.structure else None
     yield bool(given and subject and subject.orientation_deg is not None), "axis_sector_deg"
     yield bool(given and subject and len(subject.sections) > 1), "uniform_share"

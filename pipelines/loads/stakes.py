@@ -19,8 +19,6 @@ from windcodes.gb50009.along_wind import DAMPING
 from windcodes.gb50009.modes import STEEL_SYSTEMS
 from windcodes.gb50009.shapes import diagonal_rise
 
-MARKED_RISE = 0.1
-"""Ours: a design value that may be this much higher makes a warning high."""
 _LEAST_RISE = 0.005
 
 Answer: TypeAlias = StructureLoads | CladdingLoads | SurfaceLoads | EnvelopeLoads | RoofLoads
@@ -83,7 +81,7 @@ def _with_stake(warning: Message, choice: Message, rises: Rises | None, otherwis
         message=", ".join(one.message for one in parts),
         message_zh="，".join(one.message_zh for one in parts),
     )
-    severity: Severity = "high" if round(max(rises.values()), 2) >= MARKED_RISE else "medium"
+    severity: Severity = "high" if round(max(rises.values()), 2) >= THRESHOLDS.marked_rise else "medium"
     return judged(warning, severity, message("stake_loads", choice=choice, rises=listed))
 
 

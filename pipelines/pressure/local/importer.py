@@ -37,8 +37,6 @@ _NO_VALUE = re.compile(r"[-—–―/\\]+|无|nan?|n/a")
 _SEPARATORS = re.compile(r"[、,，;；/\n](?![^(（]*[)）])")
 _HEADED = re.compile(r"([^(（:：]+)[(（:：]([^()（）]+)[)）]?")
 _EXCEPTS = re.compile(r"除|不含|不包[括含]|[以之]外|except|exclud", re.IGNORECASE)
-# The mark of a footnote would be read as one more digit.
-_MARKED = re.compile(r"[\d.]\s*[⁰¹²³⁴-⁹①-⒛]")
 _TOWN_SUFFIXES = ("镇", "乡", "街道")
 _WARNINGS = ("unmatched", "ambiguous", "conflicting", "repeated", "empty")
 _READINGS = ("columns", "unused", "renamed", "by_code", "above", "cities", "regions_unused")
@@ -74,8 +72,6 @@ def _pressure_kpa(cell: object, unit_kpa: float) -> float | None:
         return None
     shown = f"{cell!r:.40}"
     try:
-        if _MARKED.search(str(cell)):
-            raise ValueError(cell)
         w_kpa = round(quantities.quantity(cell, KILOPASCALS, unit_kpa), 4)
     except ValueError:
         raise _bad_row(

@@ -1,7 +1,9 @@
 """Numbers, angles, headers and systems as they are typed. Expected values come from the numbers that were spelt."""
 
+import itertools
 import random
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +14,7 @@ import pytest
 from geodata.coordinates.crs import system
 from geodata.errors import InputError
 from geodata.files import quantities
+from geodata.ingest.buildings.storeys import storey_count
 from geodata.ingest.placing import place
 from geodata.store.catalog import EMPTY
 from pipelines.assessment import assess_request
@@ -47,6 +50,15 @@ def test_numbers_survive_their_spelling():
         value = draw.randrange(-(10**9), 10**9) / 100
         text = draw.choice([f"{value}", f"{value:,.2f}", f"{value:.2f}".replace(".", ","), f" {value:.12E}\u00a0"])
         assert quantities.number(text.translate(draw.choice([{}, FULL_WIDTH]))) == value
+
+
+@pytest.mark.parametrize("form", ["30{}", "{}30", "30.{}", "0.5{}", "３０{}"])
+def test_the_mark_of_a_footnote_is_no_digit(form):
+    readers = quantities.number, partial(storey_count, bare=True), partial(quantities.coordinate, axis="lon")
+    for mark, read in itertools.product("¹²⁵₁①⑫⒈㉑", readers):
+        with pytest.raises(ValueError):
+            read(form.format(mark))
+    assert quantities.coordinate("114⁰30′", "lon") == 114.5
 
 
 def test_angles_survive_their_spelling_alone_packed_or_in_pairs():
