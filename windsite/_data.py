@@ -14,6 +14,7 @@ from geodata.store.layers import LayerKind, Note
 from pipelines.assessment import chosen_data
 from pipelines.portfolio.frames import read_frame
 from windsite._arguments import AnyPath, as_typed, one_of
+from windsite._own_packages import claim
 
 if TYPE_CHECKING:
     import geopandas
@@ -138,6 +139,7 @@ def fetch(
     The keywords are the flags of `windsite data fetch` (docs/fetching.md). Gives whether everything was fetched;
     each failure is a `UserWarning`. Raises `InputError` for bad arguments.
     """
+    claim("service")
     from pipelines import online
     from pipelines.portfolio.files import Source, site_requests, table_requests
     from service.needs import chosen_needs

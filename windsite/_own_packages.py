@@ -1,11 +1,15 @@
-"""Importing this module fails, with the cure, if a module of the user's would be taken for one of our packages."""
+"""A clear error where a module of the user's would be taken for one of our packages.
+
+Importing this module claims the three that every call needs. `service` is a common name, and is left to the user until
+a call needs ours.
+"""
 
 import importlib
 import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-PACKAGES = ("geodata", "pipelines", "service", "windcodes")
+ALWAYS_NEEDED = ("geodata", "pipelines", "windcodes")
 
 
 def _found_at(name: str) -> str | None:
@@ -19,7 +23,8 @@ def _found_at(name: str) -> str | None:
     return next(iter(folders), file)
 
 
-def _claim(name: str) -> None:
+def claim(name: str) -> None:
+    """Import one of our packages, or raise an `ImportError` that names what hides it."""
     found, ours = _found_at(name), Path(__file__).parents[1] / name
     if found and Path(found).resolve() != ours.resolve():
         raise ImportError(
@@ -34,5 +39,19 @@ def _claim(name: str) -> None:
     importlib.import_module(name)
 
 
-for _name in PACKAGES:
-    _claim(_name)
+def needing_service(module: str, function: str) -> object:
+    """A function of one of our modules that import `service`. If that is hidden, the error waits for the call."""
+    try:
+        claim("service")
+    except ImportError:
+
+        def hidden(*args: object, **keywords: object) -> object:
+            claim("service")
+            return getattr(importlib.import_module(module), function)(*args, **keywords)
+
+        return hidden
+    return getattr(importlib.import_module(module), function)
+
+
+for _name in ALWAYS_NEEDED:
+    claim(_name)

@@ -14,8 +14,9 @@ from pipelines import assessment
 from pipelines.explain.study import Study
 from pipelines.loads import calculate
 from pipelines.models import loads_result, result
-from service import notebook
 from windsite._arguments import AnyPath
+from windsite._lines import assessment_line, loads_line
+from windsite._own_packages import claim
 
 if TYPE_CHECKING:
     import geopandas
@@ -34,26 +35,43 @@ class _Origin:
     identity: str = field(default="", compare=False)
 
 
+def _html(study: Study) -> str | None:
+    """None makes a notebook show the repr."""
+    try:
+        claim("service")
+    except ImportError:
+        return None
+    from service.notebook import summary_html
+
+    return summary_html(study)
+
+
 class Assessment(result.Assessment):
     """The wind parameters of a site, with their evidence."""
 
     _origin: _Origin = PrivateAttr(_Origin())
 
     def __repr__(self) -> str:
-        return notebook.assessment_line(self)
+        return assessment_line(self)
 
     __str__ = __repr__
 
-    def _repr_html_(self) -> str:
-        return notebook.summary_html(Study(self.request, self, None))
+    def _repr_html_(self) -> str | None:
+        return _html(Study(self.request, self, None))
 
     def plot(self, ax: "Axes | None" = None, *, data: AnyPath | None = None) -> "Axes":
         """Draw the ground, each direction's category and the crests. Only a result read from JSON needs `data`."""
-        return notebook.plot_site(self, catalog_of(self, data), ax)
+        claim("service")
+        from service.notebook import plot_site
+
+        return plot_site(self, catalog_of(self, data), ax)
 
     def to_geodataframe(self, *, data: AnyPath | None = None) -> "geopandas.GeoDataFrame":
         """The site, sectors, crests and buildings in WGS 84, told apart by `kind`. `data` is as for `plot`."""
-        return notebook.site_frame(self, catalog_of(self, data))
+        claim("service")
+        from service.notebook import site_frame
+
+        return site_frame(self, catalog_of(self, data))
 
 
 class Loads(loads_result.Loads):
@@ -62,12 +80,12 @@ class Loads(loads_result.Loads):
     assessment: Assessment | None
 
     def __repr__(self) -> str:
-        return notebook.loads_line(self)
+        return loads_line(self)
 
     __str__ = __repr__
 
-    def _repr_html_(self) -> str:
-        return notebook.summary_html(Study(self.request, self.assessment, self))
+    def _repr_html_(self) -> str | None:
+        return _html(Study(self.request, self.assessment, self))
 
 
 def catalog_of(site: Assessment, data: AnyPath | None) -> Catalog:

@@ -29,7 +29,7 @@ def write(folder, name, text):
     [
         ("pipelines.py", "pipelines.py", "import windsite"),
         ("geodata/__init__.py", "geodata", "import windsite"),
-        ("service/__init__.py", "service", "import service, windsite"),
+        ("service/__init__.py", "service", "import service, windsite; windsite.report({}, 'book.html')"),
         ("windcodes.py", "windcodes.py", "import windsite"),
     ],
 )
@@ -39,6 +39,30 @@ def test_the_error_names_the_file_and_the_cure(tmp_path, file, named, script):
     error = python(tmp_path, "script.py").stderr.splitlines()[-2]
     assert error.startswith(f"ImportError: {tmp_path.resolve() / named} hides")
     assert f"Rename it, for example to my_{named}" in error
+
+
+OWN_SERVICE = """
+import service
+from windsite import *
+site = assess(lon=121.5013, lat=31.2355, height_m=30)
+found = loads(site=site.request, cladding={"local_shape_factor": 1})
+print(service.MINE, "w0 0.55 kPa" in repr(site), "0.55 kPa" in str(found), site._repr_html_())
+for call in (report, export, area, fetch, site.plot, site.to_geodataframe):
+    try:
+        call()
+    except ImportError as error:
+        print(error.path)
+"""
+
+
+@pytest.mark.parametrize(
+    ("file", "start"), [("service.py", ""), ("lib/service.py", "import sys, windsite; sys.path.insert(0, 'lib')")]
+)
+def test_a_service_of_the_user_s_stops_only_the_calls_that_need_ours(tmp_path, file, start):
+    write(tmp_path, file, "MINE = 7")
+    write(tmp_path, "script.py", start + OWN_SERVICE)
+    result = python(tmp_path, "script.py")
+    assert result.stdout.splitlines() == ["7 True True None", *[str(tmp_path.resolve() / file)] * 6], result.stderr
 
 
 def test_a_folder_of_data_hides_nothing_and_the_import_is_light(tmp_path):
