@@ -41,8 +41,17 @@ def _saved(features: "geopandas.GeoDataFrame", path: Path) -> Path:
     import geopandas
     import pandas as pd
 
+    if repeated := features.columns[features.columns.duplicated()].tolist():
+        raise InputError(
+            "bad_value",
+            "source",
+            f"Two columns are named {repeated[0]}. Keep one.",
+            f"有两列同名：{repeated[0]}。请只保留一列。",
+        )
+    indexed = [name for name in features.index.names if name is not None and name not in features]
+    table = features.drop(columns=features.geometry.name).reset_index(indexed).reset_index(drop=True)
     columns = {}
-    for name, values in features.drop(columns=features.geometry.name).reset_index(drop=True).items():
+    for name, values in table.items():
         # A column of objects may mix what Parquet cannot, and the importers read numbers from text.
         is_numeric = pd.api.types.is_numeric_dtype(values)
         columns[str(name)] = values if is_numeric else values.astype(object).map(str, na_action="ignore")

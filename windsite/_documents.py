@@ -1,10 +1,11 @@
 """Writing files: `windsite report` and `windsite export`."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
+from geodata.errors import InputError
 from geodata.store.catalog import EMPTY, Catalog, open_catalog
 from pipelines.assessment import chosen_data
 from pipelines.explain.study import AnyRequest, any_request
@@ -50,6 +51,13 @@ def report(
     return output
 
 
+def _in_order(values: Iterable[object] | None, field: str) -> str | None:
+    """A set has no order, and a dict would give its keys: either would put the forces in the wrong places."""
+    if isinstance(values, Set | Mapping):
+        raise InputError("bad_value", field, "Give a list, not a set or a dict.", "应为列表，而不是集合或字典。")
+    return as_typed(values)
+
+
 def export(
     request: Subject,
     to: Literal["json", "geojson", "xlsx", "pkpm", "yjk", "etabs", "sap2000", "midas"],
@@ -69,6 +77,6 @@ def export(
     output, target = Path(path), one_of(list(Target), to, "to")
     form = form_of(output, "path", FORMATS[target])
     wanted, catalog = _opened(request, output, data)
-    placement = Placement(as_typed(nodes), as_typed(storey_names), as_typed(centre))
+    placement = Placement(*map(_in_order, (nodes, storey_names, centre), Placement._fields))
     save(output, "path", export_file(wanted, target, form, placement, _words(lang), catalog))
     return output

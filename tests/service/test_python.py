@@ -33,6 +33,7 @@ from tests.service.test_exports import REQUEST
 
 ROOT = Path(__file__).parents[2]
 SITE = {"lon": FRAME.lon, "lat": FRAME.lat, "height_m": 90}
+ONE_STOREY = {"site": SITE | {"height_m": 6}, "structure": {"width_m": 30, "depth_m": 20, "storeys": 1}}
 FAR_SHED = shapely.box(305_000, 3_688_000, 305_009, 3_688_009)
 MARKUP = "<img src=x onerror=alert(1)> $x^2$ &amp; 塔"
 
@@ -66,8 +67,9 @@ def test_the_keywords_keep_up_with_the_command_line():
         towers([Decimal("70.0"), "55 m"]).rename_geometry("geom").set_axis([9, 9]),
         towers(pd.Categorical([70, 55])).assign(tags=[{"a": 1}, [2]], centre=lambda table: table.centroid),
         pd.concat([towers([70, 55]), towers([None, None]).set_geometry([FAR_SHED, None])]).convert_dtypes(),
+        towers([70, 55]).set_index(["name", "高"]),
     ],
-    ids=["plain", "postgis", "odd-columns", "missing"],
+    ids=["plain", "postgis", "odd-columns", "missing", "indexed"],
 )
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_geodataframe_becomes_a_layer_and_replaces_itself(tmp_path, features):
@@ -108,6 +110,9 @@ def test_paths_become_a_layer_and_doubts_are_warnings(tmp_path):
         (lambda: windsite.export(REQUEST, to="staad", path="a.csv"), "to"),
         (lambda: windsite.export(REQUEST, to="pkpm", path="nowhere/a.csv"), "path"),
         (lambda: windsite.export(REQUEST, to="midas", path="a.mgt", nodes=7), "nodes"),
+        (lambda: windsite.export(ONE_STOREY, to="midas", path="a.mgt", nodes={1: 101}), "nodes"),
+        (lambda: windsite.export(ONE_STOREY, to="etabs", path="a.csv", centre={15, 10}), "centre"),
+        (lambda: windsite.add_data(towers([70, 55])[["高", "高", "geometry"]], kind="buildings"), "source"),
     ],
 )
 @pytest.mark.usefixtures("own_directory", "mirror")
