@@ -179,6 +179,7 @@ def program_tables(program: str, study: Study, placement: Placement, words: Word
         if placement.nodes:
             sheets["Joint Loads - Force"] = [joint_loads(values, placement)]
     else:
+        own += (message("handoff_top_storey", count=len(values.z_m)),)
         sheets[words("dialog")] = [Table((), list({"pkpm": _pkpm, "yjk": _yjk}[program](values)))]
     sheets[words("storey_forces")] = [storey_table(values, words)]
     sections = [Section(words("read_first"), notes(study, words, *own, *values.force_notes))]

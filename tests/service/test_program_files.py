@@ -119,3 +119,16 @@ def test_midas(export, expected, tmp_path, suffix):
     assert data == {"*UNIT": [["KN", "M", "KJ", "C"]], "*STLDCASE": [[name, "W", "windsite"] for name in expected]}
     sent = export("midas", nodes=",".join(NODES))
     assert (sent.content, sent.headers["content-disposition"][-5:]) == (output.read_bytes(), '.mgt"')
+
+
+def test_a_podium_s_storeys_take_its_width_on_each_axis(tmp_path):
+    sections = [{"top_m": 5, "width_m": 40, "depth_m": 30}, {"top_m": 10, "width_m": 20, "depth_m": 10}]
+    structure = {"sections": sections, "levels_m": [4, 7, 10], "shape_factor": 1.3}
+    request = {"parameters": {"w0_kpa": 0.5, "roughness": "B"}, "structure": structure}
+    path = windsite.export(request, "midas", tmp_path / "a.mgt", nodes=[30, 20, 10])
+    rows = [line.split(",") for line in path.read_text("gbk").splitlines() if line[:1].isdigit()]
+    # Up to 10 m in category B, mu_z is 1, and beta_z is GB 55001's least. The second storey straddles the step.
+    kpa = 1.2 * 1.3 * 0.5
+    assert [row[0] for row in rows] == ["30", "20", "10"] * 2
+    assert [float(row[1]) for row in rows[:3]] == pytest.approx([kpa * one for one in (4 * 30, 30 + 2 * 10, 3 * 10)])
+    assert [float(row[2]) for row in rows[3:]] == pytest.approx([kpa * one for one in (4 * 40, 40 + 2 * 20, 3 * 20)])
