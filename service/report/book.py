@@ -15,6 +15,7 @@ from service.report.description import description_rows
 from service.report.flow import flow_blocks
 from service.report.formulas import step_table
 from service.report.parts import Report
+from service.report.phrases import with_citations
 from service.report.sheets import cited, sheet_parts
 from service.report.structure import structure_blocks
 from service.report.summary import summary_blocks
@@ -65,7 +66,7 @@ def calculation_book(request: AnyRequest, words: Words, catalog: Catalog, *, wit
     """It holds no date, so the same request and data give the same book."""
     report = Report(study(with_flow_check(request), catalog), catalog, words.of_files("terms", "report"), with_pictures)
     sections = [
-        Section(Symbols(f"{number}  {report.words(key)}"), list(blocks), starts_page=key == "brief")
+        Section(Symbols(f"{number}  {report.words(key)}"), list(with_citations(blocks, words)), key == "brief")
         for number, (key, blocks) in enumerate(_parts(report), 1)
     ]
     if thresholds_that_bore(report.study):

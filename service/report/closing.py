@@ -9,6 +9,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from geodata.ingest.entries import NO_LICENCE
 from pipelines.explain.relevance import thresholds_that_bore
 from pipelines.messages import GAP_CODES, ranked
 from pipelines.models.request import TellingModel
@@ -18,6 +19,7 @@ from service.documents.model import MISSING, Block, Paragraph, Table, clean
 from service.language import Words, labels
 from service.report.formulas import figure
 from service.report.parts import Report
+from service.report.phrases import phrase
 from service.wording import override_texts
 
 LONGEST_REQUEST = 100_000
@@ -77,7 +79,10 @@ def source_table(sources: Iterable[Source], words: Words) -> Table:
     for one in sources:
         share = one.estimated_height_share
         estimated = "" if share is None else f" ({words('heights_estimated', share=share)})"
-        rows.append((one.name + estimated, one.licence, one.checksum))
+        name, licence = one.name, words("no_licence") if one.licence == NO_LICENCE else one.licence
+        if one.kind == "builtin":
+            name, licence = (phrase("sources", text, words) for text in (name, licence))
+        rows.append((name + estimated, licence, one.checksum))
     return Table([words(key) for key in ("dataset", "licence", "checksum")], rows, (2, 3, 3.2))
 
 

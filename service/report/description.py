@@ -15,7 +15,11 @@ def _plan(width_m: float | None, depth_m: float | None, subject: Description, wo
 
 def description_rows(subject: Description, words: Words) -> Iterator[tuple[str, str]]:
     """A label and a text for each thing that is known."""
-    what = words(f"structure_{subject.kind}"), words(f"shape_{subject.shape}"), subject.system
+    what = (
+        words(f"structure_{subject.kind}"),
+        words(f"shape_{subject.shape}"),
+        subject.system and words(f"system_{subject.system}"),
+    )
     yield words("taken_as"), " · ".join(filter(None, what))
     if subject.height_m:
         yield words("height"), f"{round(subject.height_m, 2):g} m"

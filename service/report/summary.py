@@ -12,6 +12,7 @@ from pipelines.topography.eta import REFERENCE_HEIGHT_M, worst_eta
 from service.documents.model import Block, Cell, Number, Paragraph, Table
 from service.language import Words
 from service.report.parts import Report
+from service.report.phrases import phrase
 from service.wording import governing_neighbours, override_texts
 
 Row = tuple[Cell, Cell, Cell]
@@ -152,22 +153,24 @@ def _load_rows(loads: Loads, report: Report) -> Iterator[Row]:
     if loads.structure and (comfort := loads.structure.comfort) and comfort.limit_ms2:
         verdict = words(f"comfort_{comfort.verdict}" if comfort.verdict else "not_assessed")
         yield words("comfort"), verdict, words("comfort_basis", limit=comfort.limit_ms2)
-    yield from ((one.part, words("not_assessed"), "–") for one in loads.refused)
+    for one in loads.refused:
+        yield words(one.part) if one.part in words else one.part, words("not_assessed"), "–"
     if loads.cladding:
-        worst = max(loads.cladding.levels, key=lambda level: abs(level.wk_kpa))
+        worst = max(reversed(loads.cladding.levels), key=lambda level: abs(level.wk_kpa))
         yield report.label("cladding_wk"), Number(worst.wk_kpa), f"z = {worst.z_m:g} m"
         if on_roof := [one for one in loads.cladding.zones if one.surface == "roof"]:
             corner = max(on_roof, key=lambda one: abs(one.wk_kpa))
             yield report.label("roof_wk"), Number(corner.wk_kpa), f"{corner.name}, GB 50009 8.3.3"
     if loads.surfaces:
         face = max(loads.surfaces.faces, key=lambda one: abs(one.wk_kpa))
-        yield report.label("face_wk"), Number(face.wk_kpa), face.name
+        yield report.label("face_wk"), Number(face.wk_kpa), phrase("faces", face.name, words)
     if loads.envelope:
-        level = max(loads.envelope.levels, key=lambda one: abs(one.wk_kpa))
+        level = max(reversed(loads.envelope.levels), key=lambda one: abs(one.wk_kpa))
         yield report.label("envelope_wk"), Number(level.wk_kpa), f"z = {level.z_m:g} m"
     if loads.roof and loads.roof.zones:
         zone = max(loads.roof.zones, key=lambda one: abs(one.wk_kpa))
-        yield report.label("roof_wk"), Number(zone.wk_kpa), f"{report.zone(zone.zone)}, {zone.clause}"
+        where = f"{report.zone(zone.zone)}, {phrase('citations', zone.clause, words)}"
+        yield report.label("roof_wk"), Number(zone.wk_kpa), where
     if loads.roof and loads.roof.frame:
         yield words("roof_uplift"), Number(min(one.upward_kpa for one in loads.roof.frame.zones)), "JGJ/T 481 4.1.2"
     for name in ("structure_ratio", "cladding_ratio"):

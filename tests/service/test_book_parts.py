@@ -1,6 +1,9 @@
 """The book's figures of zones, its second opinion on eta, and its appendix."""
 
 import json
+import re
+from pathlib import Path
+from typing import get_args
 
 import pytest
 
@@ -13,9 +16,12 @@ from pipelines.messages import texts
 from pipelines.thresholds import Thresholds
 from service.documents.model import Paragraph, Table
 from service.figures.canvas import drawing
-from service.language import Language, Words
+from service.language import Language, Words, labels
 from service.report.book import calculation_book
 from service.report.parts import Report
+from service.report.phrases import phrase
+from windcodes.gb50009.modes import System
+from windcodes.gb50009.shapes import forms
 
 TYPED = {"parameters": {"w0_kpa": 0.6, "roughness": "B"}}
 SHED = {"height_m": 8, "width_m": 60, "depth_m": 24}
@@ -130,3 +136,38 @@ def test_the_book_has_the_flow_model_unasked(demo_data):
     asked = windsite.assess(**HILL, flow_check=True, data=demo_data)
     assert [row[2].value for row in table.rows] == [one.topography.flow_factor for one in asked.directions]
     assert min(row[2].value for row in table.rows) > 0
+
+
+def test_every_face_and_system_has_a_chinese_name():
+    sizes = {"slope_deg": 20, "hill_slope_deg": 45, "hill_height_ratio": 3, "height_m": 50, "diameter_m": 5, "count": 2}
+    sizes["rib_ratio"] = 0
+    for form in forms().values():
+        faces = form.faces(lambda name: sizes.get(name, 0.3))
+        names = {phrase("faces", face, Words(Language.ZH)) for face in faces}
+        assert (len(names), re.findall("[A-Za-z_]+", "".join(names))) == (len(faces), [])
+    assert {f"system_{one}" for one in get_args(System)} <= labels("report").keys()
+
+
+@pytest.mark.parametrize(
+    ("english", "chinese"),
+    [
+        ("table 8.3.1 item 27, note 3", "表 8.3.1 第 27 项, 注 3"),
+        ("JGJ/T 481 D.3.4 item 2; T/CECS draft table C.3.4-1", "JGJ/T 481 D.3.4 第 2 款; T/CECS 草案 表 C.3.4-1"),
+    ],
+)
+def test_an_item_of_a_table_and_of_a_clause(english, chinese):
+    assert [phrase("citations", english, Words(one)) for one in (Language.EN, Language.ZH)] == [english, chinese]
+
+
+@pytest.mark.parametrize("name", ["chimney", "facade_three_ways", "petrol_canopy", "portal_shed"])
+def test_a_chinese_book_has_no_english_but_the_user_s(name):
+    own = "GB 50009 table 8.2.1 to be safe"
+    request = json.loads((Path(__file__).parents[2] / "examples" / f"{name}.json").read_text()) | {"project": own}
+    document = calculation_book(
+        parse_any(json.dumps(request)), Words(Language.ZH), open_catalog(None), with_pictures=False
+    )
+    texts = [text for text in document.texts() if own not in text]
+    english = r"\b(?:table|item \d+|figure|draft|the|windward\w*|leeward\w*|front_half|stated|slope)\b"
+    assert [text for text in texts if re.search(english, text)] == []
+    # On the first page, in the footer, and in the request.
+    assert sum(own in text for text in document.texts()) >= 3

@@ -161,7 +161,8 @@ def test_the_summary_shows_the_structure_and_no_number_for_what_was_not_assessed
     structure = {"height_m": 250, "width_m": 28, "depth_m": 28, "period_s": 5.5, "mass_t_per_m": 330}
     found = sheets(export("xlsx", {"parameters": PARAMETERS, "structure": structure, "envelope": {}}))
     summary, described, *_ = ({row[0]: row[1] for row in rows if row[1:]} for rows in found.values())
-    missing = "Across-wind acceleration, m/s²", "Across-wind base moment, kN·m", "envelope"
+    missing = "Across-wind acceleration, m/s²", "Across-wind base moment, kN·m"
+    missing += ("Facade by the envelope standard (draft)",)
     assert ([summary[name] for name in missing], summary["Along-wind acceleration, m/s²"] > 0) == (
         ["Not assessed"] * 3,
         True,

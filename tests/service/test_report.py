@@ -171,6 +171,7 @@ def test_both_files_carry_every_character_that_they_show(written):
 
 def test_the_font_has_all_our_own_text():
     own = [text for name in ("terms", "report", "thresholds") for pair in labels(name).values() for text in pair]
+    own += [text for table in labels("phrases").values() for text in table.values()]
     own += [text for pair in texts().values() for text in pair.values()]
     # A subscript zero is set as a small 0.
     assert set("".join(own)) - set(map(chr, font._source().getBestCmap())) <= {"₀", "\n"}
