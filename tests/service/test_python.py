@@ -54,6 +54,12 @@ def neighbours(data):
     return sorted((one.height_m, one.name, round(one.gap_m)) for one in found.interference.neighbours)
 
 
+def test_every_package_says_that_it_is_typed():
+    """Without the mark on the others, a checker sees no keywords of `assess`, and no fields of its result."""
+    packages = ("geodata", "pipelines", "service", "windcodes", "windsite")
+    assert [name for name in packages if not (ROOT / name / "py.typed").is_file()] == []
+
+
 def test_the_keywords_keep_up_with_the_command_line():
     keywords = inspect.signature(windsite.add_data).parameters.keys()
     assert keywords - {"source", "data", "name", "licence"} == {one.name for one in dataclasses.fields(Options)}
