@@ -14,6 +14,7 @@ from geodata.store.layers import LayerKind, Note
 from pipelines.assessment import chosen_data
 from pipelines.portfolio.frames import read_frame
 from windsite._arguments import AnyPath, as_typed, one_of
+from windsite._own_packages import claim
 
 if TYPE_CHECKING:
     import geopandas
@@ -40,8 +41,17 @@ def _saved(features: "geopandas.GeoDataFrame", path: Path) -> Path:
     import geopandas
     import pandas as pd
 
+    if repeated := features.columns[features.columns.duplicated()].tolist():
+        raise InputError(
+            "bad_value",
+            "source",
+            f"Two columns are named {repeated[0]}. Keep one.",
+            f"有两列同名：{repeated[0]}。请只保留一列。",
+        )
+    indexed = [name for name in features.index.names if name is not None and name not in features]
+    table = features.drop(columns=features.geometry.name).reset_index(indexed).reset_index(drop=True)
     columns = {}
-    for name, values in features.drop(columns=features.geometry.name).reset_index(drop=True).items():
+    for name, values in table.items():
         # A column of objects may mix what Parquet cannot, and the importers read numbers from text.
         is_numeric = pd.api.types.is_numeric_dtype(values)
         columns[str(name)] = values if is_numeric else values.astype(object).map(str, na_action="ignore")
@@ -138,6 +148,7 @@ def fetch(
     The keywords are the flags of `windsite data fetch` (docs/fetching.md). Gives whether everything was fetched;
     each failure is a `UserWarning`. Raises `InputError` for bad arguments.
     """
+    claim("service")
     from pipelines import online
     from pipelines.portfolio.files import Source, site_requests, table_requests
     from service.needs import chosen_needs
