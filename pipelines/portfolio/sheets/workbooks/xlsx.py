@@ -2,23 +2,16 @@
 
 import re
 import zipfile
-from functools import cache
 from pathlib import PurePosixPath
 from typing import IO
 from xml.etree import ElementTree
+
+from openpyxl.utils.cell import column_index_from_string, range_boundaries
 
 from pipelines.portfolio.sheets.workbooks.marks import Marks, Span, is_telling
 
 _TRUE = ("1", "true")
 _LAST_COLUMN = 16_384
-
-
-@cache
-def _column(letters: str) -> int:
-    """A is 0, and AA is 26."""
-    if not re.fullmatch("[A-Za-z]{1,3}", letters):
-        raise ValueError(f"{letters:.20} is no column")
-    return sum((int(letter, 36) - 9) * 26**place for place, letter in enumerate(reversed(letters))) - 1
 
 
 def _telling_styles(root: ElementTree.Element) -> dict[str | None, str]:
@@ -46,7 +39,7 @@ def _scan(file: IO[bytes], styles: dict[str | None, str], uncalculated: bool) ->
                 marks.hidden_rows.add(row)
             for cell in element:
                 letters = cell.get("r", "").rstrip("0123456789")
-                column = _column(letters) if letters else column + 1
+                column = column_index_from_string(letters) - 1 if letters else column + 1
                 if len(cell):
                     marks.reach(max(row, int(cell.get("r", "")[len(letters) :] or 0) - 1), column)
                     if fault := _fault(cell, space, uncalculated):
@@ -54,8 +47,9 @@ def _scan(file: IO[bytes], styles: dict[str | None, str], uncalculated: bool) ->
                     elif code := styles.get(cell.get("s")):
                         marks.formats.setdefault(row, {})[column] = code
             element.clear()
-        elif tag == "mergeCell" and (ends := re.fullmatch(r"([A-Z]+)(\d+):([A-Z]+)(\d+)", element.get("ref", ""))):
-            marks.spans.append(Span(int(ends[2]) - 1, _column(ends[1]), int(ends[4]) - 1, _column(ends[3])))
+        elif tag == "mergeCell" and re.fullmatch(r"[A-Z]+\d+:[A-Z]+\d+", cells := element.get("ref", "")):
+            left, top, right, bottom = (int(edge or 0) - 1 for edge in range_boundaries(cells))
+            marks.spans.append(Span(top, left, bottom, right))
         elif tag == "col" and element.get("hidden") in _TRUE:
             first, last = (min(max(int(element.attrib[end]), 1), _LAST_COLUMN) for end in ("min", "max"))
             marks.hidden_columns.update(range(first - 1, last))
