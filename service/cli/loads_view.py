@@ -107,7 +107,7 @@ def show_loads(result: Loads, catalog: Catalog, words: Words, *, all_warnings: b
     study = Study(result.request, result.assessment, result)
     report = Report(study, catalog, words.of_files("terms", "report"), with_pictures=False)
     if result.description:
-        described = description_rows(result.description, report.words)
+        described = description_rows(result.description, result.request, report.words)
         page.section(report.words("description"), pairs((label, text(value)) for label, value in described))
     if result.structure:
         for axis in filter(None, (result.structure, result.structure.second_axis)):

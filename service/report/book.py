@@ -31,7 +31,7 @@ def _basis_blocks(loads: Loads, report: Report) -> Iterator[Block]:
 
 def _load_parts(loads: Loads, report: Report) -> Iterator[tuple[str, Iterable[Block]]]:
     if loads.description:
-        yield "description", [Table((), list(description_rows(loads.description, report.words)), (1, 2))]
+        yield "description", [Table((), list(description_rows(loads.description, loads.request, report.words)), (1, 2))]
     yield "loads_basis", _basis_blocks(loads, report)
     if loads.structure:
         yield "structure", cited(structure_blocks(loads.structure, loads, report), loads)

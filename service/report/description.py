@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from pipelines.loads.description import has_inside
+from pipelines.models.loads_request import LoadsRequest
 from pipelines.models.loads_result import Description
 from service.language import Words
 from service.report.formulas import figure
@@ -13,7 +15,7 @@ def _plan(width_m: float | None, depth_m: float | None, subject: Description, wo
     return " × ".join(f"{side_m:g} m" if side_m else words("unknown") for side_m in (width_m, depth_m))
 
 
-def description_rows(subject: Description, words: Words) -> Iterator[tuple[str, str]]:
+def description_rows(subject: Description, request: LoadsRequest, words: Words) -> Iterator[tuple[str, str]]:
     """A label and a text for each thing that is known."""
     what = (
         words(f"structure_{subject.kind}"),
@@ -35,7 +37,8 @@ def description_rows(subject: Description, words: Words) -> Iterator[tuple[str, 
     if subject.roof:
         slope = f", {subject.roof_slope_deg:g}°" if subject.roof_slope_deg else ""
         yield words("roof_kind"), words(f"roof_{subject.roof}") + slope
-    if subject.kind == "building":
+    has_walls = request.cladding or request.envelope or (request.roof and has_inside(request.roof))
+    if subject.kind == "building" and (has_walls or subject.opening_ratio):
         opening = words("dominant_opening", ratio=subject.opening_ratio) if subject.opening_ratio else words("closed")
         yield (
             words("enclosure"),

@@ -147,8 +147,9 @@ def _load_rows(loads: Loads, report: Report) -> Iterator[Row]:
     words = report.words
     axes = list(filter(None, (loads.structure, loads.structure and loads.structure.second_axis)))
     has_open_modes = any(one.code == "higher_modes_not_assessed" for one in loads.warnings)
-    for axis in axes:
-        yield from _axis_rows(axis, has_open_modes, words)
+    # The two axes of a square plan may say the same.
+    for rows in dict.fromkeys(tuple(_axis_rows(axis, has_open_modes, words)) for axis in axes):
+        yield from rows
     yield from _acceleration_rows(axes, words)
     if loads.structure and (comfort := loads.structure.comfort) and comfort.limit_ms2:
         verdict = words(f"comfort_{comfort.verdict}" if comfort.verdict else "not_assessed")

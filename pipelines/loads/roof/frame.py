@@ -63,7 +63,7 @@ def _in_wind(frame: Frame, shape: RoofShape, wind: Wind, climate: Climate) -> Fr
     return FrameLoads(
         roughness=wind.category,
         steps=(
-            *steps("given", "m", z=shape.top_m),
+            *steps("JGJ/T 481 4.1.2", "m", z=shape.top_m),
             *climate.height_steps(shape.top_m, wind),
             *steps("JGJ/T 481 3.0.2", sensitivity_factor=sensitivity),
             *steps("JGJ/T 481 4.1.2", "kPa", reference_kpa=reference_kpa),
