@@ -1,7 +1,7 @@
 """DXF drawings as a table of features. External references are never opened."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,10 @@ LARGEST_ENTITY_COUNT = 3_000_000
 DEEPEST_BLOCK = 8
 SYMBOL_SIZE = 20.0
 """A block that is no larger, in the drawing's units, is the symbol of a point."""
+LABEL_ENTITIES = 20
+LATIN_WIDTH, LINE_SPACING = 0.7, 5 / 3
+"""In heights of the text."""
+TAG_END = "\t"
 CHORD_SHARE = 0.002
 MILLIMETRE_COORDINATES = 1e8
 HIGHEST_GROUND_M = 9000.0
@@ -119,6 +123,32 @@ def _shapes(entity: Any) -> Iterator[tuple[Any, str | None]]:
                 yield _line(path.flattening(CHORD_SHARE * path.bbox().size.magnitude or 1)), None
 
 
+def _property(entity: Any, name: str, default: Any) -> Any:
+    return entity.dxf.get(name, default) if entity.dxf.is_supported(name) else default
+
+
+def _scale(insert: Any) -> float:
+    return float(max(abs(insert.dxf.xscale), abs(insert.dxf.yscale)))
+
+
+def _middle_and_anchor(label: Any) -> Any:
+    """Either may be outside what a text names. The middle is rough, since fonts differ."""
+    from ezdxf.math import Vec3
+
+    lines = label.plain_text().splitlines() or [""]
+    ems = max(sum(LATIN_WIDTH if letter.isascii() else 1 for letter in line) for line in lines)
+    if label.dxftype() == "MTEXT":
+        row, column = divmod(label.dxf.attachment_point - 1, 3)
+        offset = Vec3(ems * (1 - column), (1 + LINE_SPACING * (len(lines) - 1)) * (row - 1)) * label.dxf.char_height / 2
+        return shapely.MultiPoint([tuple(label.ucs().to_wcs(offset)), tuple(label.dxf.insert)])
+    _, start, end = label.get_placement()
+    # Ends are given only of text that is fitted between them.
+    along = ems * label.dxf.width * {0: 0.5, 2: -0.5}.get(label.dxf.halign, 0)
+    offset = Vec3(along, {2: 0, 3: -0.5}.get(label.dxf.valign, 0.5)).rotate_deg(label.dxf.rotation) * label.dxf.height
+    middle = start + offset if end is None else start.lerp(end)
+    return shapely.MultiPoint([tuple(label.ocs().to_wcs(point)) for point in (middle, start)])
+
+
 class _Reader:
     """Walks the model space, and the blocks that are not mere symbols."""
 
@@ -126,6 +156,7 @@ class _Reader:
         self._document, self._count = document, 0
         self._encoding = "utf-8" if document.loaded_dxfversion >= "AC1021" else document.encoding
         self._hidden = {one.dxf.name.lower() for one in document.layers if one.is_off() or one.is_frozen()}
+        self._frozen = {one.dxf.name.lower() for one in document.layers if one.is_frozen()}
         self._sizes: dict[str, tuple[int, float]] = {}
 
     def _size(self, name: str, depth: int) -> tuple[int, float]:
@@ -141,7 +172,7 @@ class _Reader:
             for one in (one for one in members if one.dxftype() == "INSERT"):
                 inner_count, inner_reach = self._size(one.dxf.name, depth + 1)
                 count += inner_count * one.mcount
-                reach = max(reach, (one.dxf.insert - block.base_point).magnitude + inner_reach * abs(one.dxf.xscale))
+                reach = max(reach, (one.dxf.insert - block.base_point).magnitude + inner_reach * _scale(one))
             box = bbox.extents((one for one in members if one.dxftype() in (*_CURVES, "POINT", "3DFACE")), fast=True)
             if box.has_data:
                 reach = max(reach, *((corner - block.base_point).magnitude for corner in (box.extmin, box.extmax)))
@@ -152,40 +183,105 @@ class _Reader:
         words = None if text is None else _decoded(text, self._encoding)
         return _decoded(layer, self._encoding), layer.lower() not in self._hidden, words, thickness, shape
 
+    def _is_symbol(self, insert: Any, layer: str) -> bool:
+        return self._size(insert.dxf.name, 0)[1] * _scale(insert) <= SYMBOL_SIZE / 2
+
+    def _attribute(self, attribute: Any) -> tuple[Any, str]:
+        return shapely.Point(tuple(attribute.ocs().to_wcs(attribute.dxf.insert))), attribute.plain_text()
+
+    def _shapes(self, entity: Any) -> Iterable[tuple[Any, str | None]]:
+        return _shapes(entity)
+
     def _inserted(self, insert: Any, layer: str, depth: int) -> Iterator[tuple[Any, ...]]:
-        count, reach = self._size(insert.dxf.name, 0)
-        if reach * abs(insert.dxf.xscale) <= SYMBOL_SIZE / 2:
+        if self._is_symbol(insert, layer):
             point = shapely.Point(tuple(insert.ocs().to_wcs(insert.dxf.insert)))
             yield self._row(layer, point, None)
             if text := " ".join(one.plain_text() for one in insert.attribs):
                 yield self._row(layer, point, text)
             return
-        self._count += count * insert.mcount if depth == 0 else 0
+        self._count += self._size(insert.dxf.name, 0)[0] * insert.mcount if depth == 0 else 0
         if self._count > LARGEST_ENTITY_COUNT:
             raise ValueError(f"its blocks hold over {LARGEST_ENTITY_COUNT:,} entities. Save only what is needed")
+        # Freezing a block's layer hides all of it, and turning that off only what is on layer 0.
+        shown = layer.lower() not in self._frozen
         for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
-            yield from self.rows(copy.virtual_entities(), layer, depth + 1)
-            for one in copy.attribs:
-                yield self._row(layer, shapely.Point(tuple(one.ocs().to_wcs(one.dxf.insert))), one.plain_text())
+            for name, is_on, *rest in self.rows(copy.virtual_entities(), layer, depth + 1):
+                yield name, is_on and shown, *rest
+            yield from (self._row(layer, *self._attribute(one)) for one in copy.attribs)
 
     def rows(self, entities: Iterable[Any], outer_layer: str = "0", depth: int = 0) -> Iterator[tuple[Any, ...]]:
         for entity in entities:
-            layer = entity.dxf.get("layer", "0") if entity.dxf.is_supported("layer") else "0"
+            # A dynamic block keeps its other states in this way.
+            if _property(entity, "invisible", 0):
+                continue
+            layer = _property(entity, "layer", "0")
             # In a block, layer 0 stands for the layer that the block is inserted on.
             layer = outer_layer if layer == "0" else layer
             if entity.dxftype() == "INSERT":
                 yield from self._inserted(entity, layer, depth)
                 continue
-            thickness = entity.dxf.get("thickness", 0.0) if entity.dxf.is_supported("thickness") else 0.0
-            yield from (self._row(layer, shape, text, thickness) for shape, text in _shapes(entity) if shape)
+            thickness = _property(entity, "thickness", 0.0)
+            yield from (self._row(layer, shape, text, thickness) for shape, text in self._shapes(entity) if shape)
+
+
+class _PlanReader(_Reader):
+    """Labels are where they are seen, and a small block may be a house or a label."""
+
+    def __init__(self, document: Any, has_buildings: Callable[[str], bool]) -> None:
+        super().__init__(document)
+        self._has_buildings = has_buildings
+        self._layers: dict[str, set[str]] = {}
+        self.references: set[str] = set()
+
+    def _inner_layers(self, block: Any) -> set[str]:
+        if block.name not in self._layers:
+            self._layers[block.name] = {_decoded(_property(one, "layer", "0"), self._encoding) for one in block}
+        return self._layers[block.name]
+
+    def _is_symbol(self, insert: Any, layer: str) -> bool:
+        if (block := insert.block()) is None:
+            return True
+        if block.block.is_xref and layer.lower() not in self._hidden:
+            self.references.add(_decoded(block.name, self._encoding))
+        is_label = len(block) <= LABEL_ENTITIES and (insert.attribs or block.query("TEXT MTEXT"))
+        layers = _decoded(layer, self._encoding), *self._inner_layers(block)
+        return super()._is_symbol(insert, layer) and not (is_label or any(map(self._has_buildings, layers)))
+
+    def _attribute(self, attribute: Any) -> tuple[Any, str]:
+        return _middle_and_anchor(attribute), f"{attribute.dxf.tag}{TAG_END}{attribute.plain_text()}"
+
+    def _shapes(self, entity: Any) -> Iterable[tuple[Any, str | None]]:
+        from ezdxf.tools.text import plain_mtext
+
+        if entity.dxftype() in ("TEXT", "MTEXT"):
+            return [(_middle_and_anchor(entity), entity.plain_text())]
+        if entity.dxftype() in ("MULTILEADER", "MLEADER") and entity.context.mtext:
+            tips = (line.vertices[0] for leader in entity.context.leaders for line in leader.lines if line.vertices)
+            return [(shapely.Point(tuple(tip)), str(plain_mtext(entity.context.mtext.default_content))) for tip in tips]
+        return _shapes(entity)
 
 
 def read_drawing(path: Path) -> Any:
     """A GeoDataFrame of `COLUMNS`, in metres and with no coordinate system. A label is a point that has a `text`."""
+    document = _document(path)
+    return _table(_Reader(document).rows(document.modelspace()))
+
+
+def read_plan(path: Path, has_buildings: Callable[[str], bool]) -> tuple[Any, list[str]]:
+    """As `read_drawing`, for a site plan; and the names of its external references.
+
+    No block is a symbol on a layer that `has_buildings`. A label has two points, its middle and its anchor, or
+    else that of its arrow. An attribute's text is its tag, `TAG_END` and its value.
+    """
+    document = _document(path)
+    reader = _PlanReader(document, has_buildings)
+    return _table(reader.rows(document.modelspace())), sorted(reader.references)
+
+
+def _table(rows: Iterable[tuple[Any, ...]]) -> Any:
     import geopandas
 
-    document = _document(path)
-    table = geopandas.GeoDataFrame(list(_Reader(document).rows(document.modelspace())), columns=list(COLUMNS))
+    table = geopandas.GeoDataFrame(list(rows), columns=list(COLUMNS))
     xyz = shapely.get_coordinates(table.geometry.to_numpy(), include_z=True)
     # The header's unit is seldom set with care, but no survey in metres has coordinates of this size.
     if len(xyz) and np.median(np.abs(xyz[:, :2]).max(axis=1)) > MILLIMETRE_COORDINATES:

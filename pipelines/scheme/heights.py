@@ -12,7 +12,7 @@ from geodata.ingest.buildings.storeys import storey_count
 from geodata.ingest.vectors import find_column
 from geodata.store.cover import STOREY_HEIGHT_M
 from pipelines.portfolio.sheets.cells import at, read_cell
-from pipelines.portfolio.sheets.columns import Layout, missing_column, read_header
+from pipelines.portfolio.sheets.columns import Layout, missing_column, read_header, refusal
 from pipelines.portfolio.sheets.headers import matches
 from pipelines.portfolio.sheets.rows import Row, Table
 
@@ -32,7 +32,13 @@ def layout_with_storeys(table: Table, given: Mapping[str, str], crs: str | None,
         storeys, other = None, other or storeys
     if other and not has_heights and "height_m" not in columns:
         columns["height_m"], has_heights = other, True
-    if storeys is None or height_m is not None:
+    if storeys and height_m is not None:
+        raise refusal(
+            "conflicting_fields",
+            f"--height is for a masterplan with no heights or storeys, but {storeys!r} has them.",
+            f"--height 仅用于没有高度和层数的总平面，而 {storeys!r} 已给出层数。",
+        )
+    if storeys is None:
         return read_header(header, columns, crs, height_m, table.has_geometry, table.crs)
     # Any height satisfies the header where the storeys give the real ones.
     layout = read_header(header, columns, crs, None if has_heights else STOREY_HEIGHT_M, table.has_geometry, table.crs)

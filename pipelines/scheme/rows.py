@@ -1,7 +1,7 @@
 """A table of buildings that stand together: each row's request has them all as its surroundings."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
@@ -51,6 +51,8 @@ def _outlines(row: Row, request: AssessRequest) -> list[shapely.Geometry]:
 
 
 def _member(row: Row, layout: Layout, table: Table) -> _Member:
+    if isinstance(row.read, InputError):
+        raise row.read
     # Footprints that came from CAD are often closed lines.
     if isinstance(line := row.geometry, shapely.LineString) and line.is_closed and len(line.coords) > 3:
         row = row._replace(geometry=shapely.Polygon(line.coords))
@@ -123,8 +125,10 @@ def _doubts(members: list[_Member], failed: list[str]) -> list[tuple[Message, li
     return [(warning, some) for warning, some in found if some]
 
 
-def as_scheme(table: Table, given: Mapping[str, str], crs: str | None, height_m: float | None) -> tuple[Table, Layout]:
-    """The table with every row read, and how it was read. Raises `InputError` if no row gives a building."""
+def as_scheme(
+    table: Table, given: Mapping[str, str], crs: str | None, height_m: float | None, doubts: Sequence[Message] = ()
+) -> tuple[Table, Layout]:
+    """The table with every row read, and how. `doubts` bear on all. Raises `InputError` if no row gives a building."""
     layout = layout_with_storeys(table, given, crs, height_m)
     table = sampled(table, layout)
     if len(rows := list(islice(table.rows, LARGEST_SCHEME + 1))) > LARGEST_SCHEME:
@@ -145,7 +149,8 @@ def as_scheme(table: Table, given: Mapping[str, str], crs: str | None, height_m:
     standing = [one for index, one in members.items() if index not in errors]
 
     surroundings = _surroundings(standing)
-    for warning, some in _doubts(standing, [row_label(rows[index], layout) for index in sorted(errors)]):
+    failed = [row_label(rows[index], layout) for index in sorted(errors)]
+    for warning, some in (*((one, standing) for one in doubts), *_doubts(standing, failed)):
         table.notes.append(Note(**warning.model_dump(exclude={"severity"})))
         for one in some:
             one.values.setdefault("warnings", []).append(warning.model_dump())

@@ -1,0 +1,1 @@
+"""The buildings of an architect's site plan. Unlike in a survey, each one matters, so what is doubtful is refused."""

@@ -1,0 +1,172 @@
+"""The buildings of a site plan, with an account of every label of a height that went to none of them."""
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from geodata.arrays import Ints
+from geodata.errors import InputError
+from geodata.files.drawings import TAG_END, read_plan
+from geodata.files.text import first_few
+from geodata.files.vector_files import choose_layer
+from geodata.ingest.buildings.parts import SAME_HEIGHT_RATIO
+from geodata.store.cover import STOREY_HEIGHT_M
+from pipelines.messages import judged, message
+from pipelines.models.request import LARGEST_PLAN_M
+from pipelines.models.result import Message
+from pipelines.scheme.drawn.labels import Label, read_label
+from pipelines.scheme.drawn.layers import PREFERENCE, role_of
+from pipelines.scheme.drawn.nesting import NOTICED_M2, PLOT_AREA_RATIO, Outline, buildings_among
+from pipelines.scheme.drawn.shapes import closed_shapes
+from pipelines.scheme.surroundings import LISTED
+
+NEAR_M = 50.0
+ANCHOR_AREA_RATIO = 3.0
+"""A label that runs from a tower out onto a podium so many times as large is the tower's."""
+LONGEST_QUOTE = 24
+_LEGEND = re.compile(r"(?i)图\s*例[:：]?|legend:?")
+_CAPTION = re.compile(r"(?i)(?:新建|拟建|规划|设计).{0,2}建筑.{0,8}|(?:proposed|new) buildings?")
+
+
+class Drawn(NamedTuple):
+    """In the drawing's order and coordinates."""
+
+    buildings: list[Outline]
+    doubts: list[Message]
+
+
+def _named_layers(path: Path, present: list[str], layer: str) -> list[str]:
+    wanted = [layer] if layer in present else re.split("[,，]", layer)
+    return [choose_layer(path, present, name.strip()) for name in wanted]
+
+
+def _labels(drawing: Any, layers: list[str]) -> Any:
+    """The texts that say something, as `label`. Those of a survey under the plan are not the plan's."""
+    texts = drawing[drawing["text"].notna()]
+    own = texts["layer"].isin(layers)
+    texts = texts[own | (texts["shown"] & (texts["layer"].map(role_of) != "existing"))]
+    pairs = zip(texts["text"], texts["layer"], strict=True)
+    read = [read_label(text, on_buildings_layer=layer in layers) for text, layer in pairs]
+    texts = texts.assign(label=read, is_height=np.array([bool(one.height_m or one.storeys) for one in read], bool))
+    return texts[np.array([one != Label() for one in read], bool)]
+
+
+def _smallest(shapes: Any, labels: Any) -> Ints:
+    """For each label, the position of the smallest shape that holds it, or -1. Its middle outweighs its anchor."""
+    points, label = shapely.get_parts(labels.geometry.to_numpy(), return_index=True)
+    point, shape = shapely.STRtree(shapes.geometry.to_numpy()).query(points, predicate="within")
+    weights = np.where(np.diff(label, prepend=-1) == 0, ANCHOR_AREA_RATIO, 1)
+    order = np.argsort(-shapes.area.to_numpy()[shape] * weights[point], kind="stable")
+    found = np.full(len(labels), -1)
+    found[label[point[order]]] = shape[order]
+    return found
+
+
+def _holders(shapes: Any, labels: Any, layers: list[str]) -> Ints:
+    """As `_smallest`. A shape of `layers` comes first, unless it is as large as a plot beside one of another."""
+    own, areas_m2 = shapes["layer"].isin(layers).to_numpy(), np.append(shapes.area.to_numpy(), np.inf)
+    near, other = (np.append(np.flatnonzero(some), -1)[_smallest(shapes[some], labels)] for some in (own, ~own))
+    is_plot = (areas_m2[other] >= NOTICED_M2) & (areas_m2[near] > PLOT_AREA_RATIO * areas_m2[other])
+    return np.where((near < 0) | is_plot, other, near)
+
+
+def _likeliest_layers(shapes: Any, labels: Any) -> list[str]:
+    """Those of the first role that has a labelled outline, or else any outline."""
+    present = shapes["layer"].unique().tolist()
+    choices = [layers for role in PREFERENCE if (layers := [name for name in present if role_of(name) == role])]
+    for layers in choices:
+        held = _holders(shapes, labels[labels["is_height"]], layers)
+        if shapes["layer"].iloc[held[held >= 0]].isin(layers).any():
+            return layers
+    return choices[0] if choices else []
+
+
+def _outlines(shapes: Any, labels: Any, holders: Ints, layers: list[str]) -> list[Outline]:
+    own = np.flatnonzero(shapes["layer"].isin(layers)).tolist()
+    outlines = {index: Outline(shapes.geometry.iloc[index], []) for index in own}
+    for label, holder in zip(labels["label"], holders.tolist(), strict=True):
+        if holder in outlines:
+            outlines[holder].labels.append(label)
+    for index, one in outlines.items():
+        if not one.top_m and (thickness_m := float(shapes["thickness"].iloc[index])) >= STOREY_HEIGHT_M:
+            one.labels.append(Label(height_m=thickness_m))
+    return list(outlines.values())
+
+
+def _legend_samples(drawing: Any, buildings: list[Outline]) -> list[Outline]:
+    """A legend shows a building with a label, and says beside it what that is."""
+    texts = drawing[drawing["text"].notna() & drawing["shown"]]
+    headings, captions = (
+        shapely.union_all(texts.geometry.to_numpy()[[bool(words.fullmatch(text)) for text in texts["text"]]])
+        for words in (_LEGEND, _CAPTION)
+    )
+    return [
+        one
+        for one in buildings
+        if not one.name and 0 < one.shape.distance(captions) < NEAR_M and one.shape.distance(headings) < 2 * NEAR_M
+    ]
+
+
+def _place(shape: shapely.Geometry) -> str:
+    return "({:.0f}, {:.0f})".format(*shape.envelope.centroid.coords[0])
+
+
+def _listing(code: str, names: Iterable[str]) -> list[Message]:
+    return [message(code, names=first_few(listed, LISTED))] if (listed := list(names)) else []
+
+
+def _unused_labels(labels: Any, lines: Any) -> Iterator[Message]:
+    """Among the buildings' lines, a label is of one that is missing. Elsewhere it is more likely a note or a table."""
+    _, near = shapely.STRtree(labels.geometry.to_numpy()).query(lines.geometry.to_numpy(), "dwithin", NEAR_M)
+    is_near = np.isin(np.arange(len(labels)), near)
+    quotes = [
+        f"{' '.join(one.text.replace(TAG_END, '=').split())[:LONGEST_QUOTE]} {_place(one.geometry)}"
+        for one in labels.iloc[np.argsort(~is_near, kind="stable")].itertuples()
+    ]
+    yield from (judged(one, "high") if is_near.any() else one for one in _listing("scheme_labels_unused", quotes))
+
+
+def _refusal(code: str, field: str, said: Message) -> InputError:
+    return InputError(code, field, said.message, said.message_zh)
+
+
+def drawn_buildings(path: Path, layer: str | None) -> Drawn:
+    """Of the layers that `layer` lists, or else the likeliest visible ones. Raises `InputError` if there are none."""
+    wanted = {layer, *(name.strip() for name in re.split("[,，]", layer or ""))}
+    drawing, references = read_plan(path, lambda name: name in wanted or role_of(name) in ("planned", "buildings"))
+    lines = drawing[drawing.geom_type == "LineString"]
+    present = lines["layer"].unique().tolist()
+    layers = _named_layers(path, present, layer) if layer else []
+    # A layer that is asked for is read though it is turned off, but not the hidden blocks of one that shows.
+    asked = lines["layer"].isin(set(layers) - set(lines["layer"][lines["shown"]]))
+    lines = lines[asked | (lines["shown"] & (lines["layer"].isin(layers) | (lines["layer"].map(role_of) != "other")))]
+    shapes = closed_shapes(lines)
+    layers = layers or _likeliest_layers(shapes, _labels(drawing, []))
+    labels = _labels(drawing, layers)
+    holders = _holders(shapes, labels, layers)
+    if not (outlines := _outlines(shapes, labels, holders, layers)):
+        names = first_few(present, 4 * LISTED) or "-"
+        raise _refusal("no_sites", "sites", message("drawn_nothing", file=path.name, names=names))
+    if np.median([np.sqrt(one.shape.area) for one in outlines]) > LARGEST_PLAN_M:
+        raise _refusal("impossible_extent", "crs", message("drawn_in_millimetres", file=path.name))
+    buildings, left_out = buildings_among(outlines)
+    samples = _legend_samples(drawing, buildings)
+
+    heights, held = labels[labels["is_height"]], holders[labels["is_height"]]
+    others = sorted(set(shapes["layer"].iloc[held[held >= 0]]) - set(layers))
+    unread = [] if layer else _listing("layers_not_read", others)
+    is_existing = all(role_of(name) == "existing" for name in others)
+    stepped = [one for one in buildings if not one.fault and one.tops_m]
+    stepped = [one for one in stepped if min(one.tops_m) < SAME_HEIGHT_RATIO * max(one.tops_m)]
+    doubts = [
+        *(judged(one, "info" if is_existing else "high") for one in unread),
+        *_unused_labels(heights[held < 0], lines[lines["layer"].isin(layers)]),
+        *_listing("scheme_outlines_left_out", (_place(one.shape) for one in (*left_out, *samples))),
+        *_listing("scheme_tallest_label", (one.name or _place(one.shape) for one in stepped)),
+        *_listing("scheme_references_unread", references),
+    ]
+    return Drawn([one for one in buildings if one not in samples], doubts)
