@@ -17,6 +17,8 @@ from pipelines.portfolio.sheets.headers import matches
 from pipelines.portfolio.sheets.rows import Row, Table
 
 STOREYS = "storeys"
+_DASHES = " -–—－/"
+"""What a table has where only the storeys are known."""
 
 
 def layout_with_storeys(table: Table, given: Mapping[str, str], crs: str | None, height_m: float | None) -> Layout:
@@ -57,11 +59,19 @@ def row_height(row: Row, layout: Layout) -> tuple[float, bool]:
     """In metres, and whether that is from storeys, which count where the height is missing or too low for them."""
     cell, stated_m = at(row.cells, layout.positions.get("height_m")), layout.height_m or 0.0
     worded = _storeys(cell, bare=False)
-    if cell is not None and not worded:
+    if cell is not None and not worded and str(cell).strip(_DASHES):
         stated_m = float(str(read_cell("height_m", cell, row.cells, layout)))
-    storeys = _storeys(at(row.cells, layout.positions.get(STOREYS)), bare=True) or worded
+    counted = at(row.cells, layout.positions.get(STOREYS))
+    storeys = _storeys(counted, bare=True) or worded
     if storeys and stated_m < POSSIBLE_STOREY_M[0] * storeys:
         return storeys * STOREY_HEIGHT_M, True
+    if not stated_m and counted is not None:
+        raise InputError(
+            "bad_value",
+            STOREYS,
+            f"{str(counted)[:40]!r} gives no storeys above ground. Write them like 33 or 33F/2D.",
+            f"无法从 {str(counted)[:40]!r} 读出地上层数。请写作 33 或 33F/2D。",
+        )
     if not stated_m:
         raise InputError(
             "missing_field",

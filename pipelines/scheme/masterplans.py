@@ -23,7 +23,8 @@ from pipelines.portfolio.sheets.columns import Layout
 from pipelines.portfolio.sheets.features import frame_table, unzipped
 from pipelines.portfolio.sheets.readers import FEATURE_SUFFIXES, KML_SUFFIXES, open_table
 from pipelines.portfolio.sheets.rows import Table
-from pipelines.scheme.drawn.buildings import drawn_buildings
+from pipelines.scheme.drawn.buildings import drawn_buildings, place_of
+from pipelines.scheme.drawn.nesting import Outline
 from pipelines.scheme.rows import as_scheme
 
 
@@ -43,15 +44,19 @@ def _features(path: Path, layer: str | None, crs: str | None) -> Table:
     return _imported_table(path, found, crs, tuple(found.total_bounds))
 
 
+def _stand_in(one: Outline, row: int) -> str:
+    """For a name. A row's usual #1 would be taken for building 1#, and one that fails must be found in the drawing."""
+    return place_of(one.shape) if one.fault or not one.top_m else f"?{row}"
+
+
 def _drawing(path: Path, layer: str | None, crs: str | None, height_m: float | None) -> tuple[Table, list[Message]]:
     import geopandas
 
     with reading(path, "sites"):
         buildings, doubts = drawn_buildings(path, layer)
     boxes = shapely.bounds([one.shape for one in buildings])
-    # So that an outline with no name can be found in the drawing.
     x, y = ((boxes[:, :2] + boxes[:, 2:]) / 2).round(1).T
-    columns = {"name": [one.name or None for one in buildings], "x": x, "y": y}
+    columns = {"name": [one.name or _stand_in(one, row) for row, one in enumerate(buildings, 1)], "x": x, "y": y}
     heights = {"height": [one.height_m or None for one in buildings]}
     heights["storeys"] = [one.storeys or None for one in buildings]
     columns |= {name: cells for name, cells in heights.items() if height_m is None or any(cells)}

@@ -20,7 +20,8 @@ from pipelines.models.parsing import parse
 from pipelines.models.request import LARGEST_SCHEME, LONGEST_NAME, AssessRequest, Planned, Surroundings
 from pipelines.models.result import Message
 from pipelines.portfolio.job import too_many_rows
-from pipelines.portfolio.sheets.columns import Layout
+from pipelines.portfolio.sheets.columns import Layout, missing_column
+from pipelines.portfolio.sheets.headers import matches
 from pipelines.portfolio.sheets.reading import sampled
 from pipelines.portfolio.sheets.rows import Row, Table, only_request, request_values, row_label
 from pipelines.scheme.heights import STOREYS, layout_with_storeys, row_height
@@ -130,6 +131,9 @@ def as_scheme(
 ) -> tuple[Table, Layout]:
     """The table with every row read, and how. `doubts` bear on all. Raises `InputError` if no row gives a building."""
     layout = layout_with_storeys(table, given, crs, height_m)
+    for field in () if table.has_geometry else ("width_m", "depth_m"):
+        if not matches(table.header, field, given):
+            raise missing_column(field, table.header)
     table = sampled(table, layout)
     if len(rows := list(islice(table.rows, LARGEST_SCHEME + 1))) > LARGEST_SCHEME:
         raise too_many_rows(LARGEST_SCHEME)

@@ -34,6 +34,8 @@ class Changes:
     """What `surroundings` comes to, in WGS 84."""
 
     standing: Altered
+    cleared: Altered
+    """Before anything is put up."""
     outlines: Geometries
     """One for each of `add`."""
     points: Floats
@@ -114,6 +116,21 @@ def _listing(code: str, names: list[str]) -> list[Message]:
     return [message(code, names=first_few(names, LISTED))] if names else []
 
 
+def _towers_built_over(add: tuple[Planned, ...], replaced: list[Buildings], struck: list[Buildings]) -> list[str]:
+    """Tall buildings that give way to far lower ones unasked. More likely a plan is misplaced, or is their annex."""
+    asked = joined(struck)
+    said = set(zip(asked.layer.tolist(), asked.id.tolist(), strict=True))
+    lost = joined(
+        under.take(under.height_m >= max(THRESHOLDS.tall_building_m, one.height_m / THRESHOLDS.facade_height_ratio))
+        for one, under in zip(add, replaced, strict=True)
+    )
+    return [
+        f"{lost.name[row] or '({:.5f}, {:.5f})'.format(*lost.centre[row])} {lost.height_m[row]:.0f} m"
+        for row in np.argsort(-lost.height_m).tolist()
+        if (lost.layer.item(row), lost.id.item(row)) not in said
+    ]
+
+
 @lru_cache(maxsize=8)
 def changes_of(surroundings: Surroundings, crs_name: str, catalog: Catalog) -> Changes:
     """`crs_name` counts if `surroundings` names no system of its own."""
@@ -131,11 +148,13 @@ def changes_of(surroundings: Surroundings, crs_name: str, catalog: Catalog) -> C
     warnings = [
         message("surroundings_changed", added=len(add), removed=len(gone.id)),
         *_listing("nothing_to_remove", missed),
+        *_listing("tower_built_over", _towers_built_over(add, replaced, struck)),
         *_listing("planned_faces_north", unturned),
         *([message("old_datum")] if crs.system(crs_name).old_datum else []),
     ]
-    standing = Altered(catalog, _planned_layer(add, outlines) if add else None, clearing(layers, gone))
-    return Changes(standing, outlines, lonlat, gone, tuple(warnings))
+    cleared = clearing(layers, gone)
+    standing = Altered(catalog, _planned_layer(add, outlines) if add else None, cleared)
+    return Changes(standing, Altered(catalog, None, cleared), outlines, lonlat, gone, tuple(warnings))
 
 
 def _check_near(changes: Changes, frame: Frame) -> None:

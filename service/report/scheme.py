@@ -93,7 +93,7 @@ def _building_blocks(rows: Sequence[Finished], effects: SchemeEffects, words: Wo
 
 def _affected_row(number: int, one: Affected) -> list[Cell]:
     sizes = Number(one.height_m, 0), Number(one.gap_m, 0), Number(one.directions_raised, 0)
-    return [f"{number}  {affected_name(one)}", *sizes, *affected_changes(one)]
+    return [f"[{number}] {affected_name(one)}", *sizes, *affected_changes(one)]
 
 
 def _affected_blocks(effects: SchemeEffects, words: Words) -> Iterator[Block]:

@@ -45,6 +45,23 @@ def test_planned_buildings_count_as_if_imported_and_change_no_data(mapped, regio
     assert files == {path: path.stat().st_mtime_ns for path in mapped.data.rglob("*")}
 
 
+def test_on_a_slope_and_in_shifted_coordinates_too(region, tmp_path_factory):
+    def shifted(shape_m):
+        return SHIFTS["gcj02"][0](shapely.get_coordinates(to_wgs84(shape_m))).tolist()
+
+    built, towers = Region(tmp_path_factory.mktemp("built")), [(block(120, 0, 30), 70), (block(-120, 0, 30), 90)]
+    for one, more in (region, []), (built, towers):
+        one.dem(lambda east, north: 100 + 0.2 * np.clip(east, -300, 300), cell_m=60)
+        one.buildings([*TOWN, *more])
+    site = dict(zip(("lon", "lat"), shifted(shapely.Point(0, 0))[0], strict=True), crs="gcj02", height_m=100)
+    add = [{"footprint": shifted(shape_m), "height_m": height_m} for shape_m, height_m in towers]
+    result = windsite.assess(**site, building=PLAN, surroundings={"add": add}, data=region.data)
+    assert result.directions == windsite.assess(**site, building=PLAN, data=built.data).directions
+    # 24 m up the slope the lower tower is of similar height, and 24 m down it the higher one is not.
+    on_chart = {one.height_m: one.across_wind is not None for one in result.interference.neighbours}
+    assert (on_chart[70], on_chart[90]) == (True, False)
+
+
 def test_a_removed_building_counts_as_never_imported_in_every_layer(mapped, region, tmp_path_factory):
     region.buildings([*TOWN, SHED, MALL])
     twice = Region(tmp_path_factory.mktemp("twice"))
@@ -66,6 +83,12 @@ def test_a_removal_that_hits_nothing_is_said(mapped):
         (warning,) = (one for one in result.warnings if one.code == "nothing_to_remove")
         assert f"{point['lon']:.12g}" in warning.message
     assert result.interference.status == "not_assessed"
+
+
+def test_a_tower_that_gives_way_to_its_annex_is_said_unless_it_was_struck_out(mapped):
+    annex, rebuilt = planned(block(-110, 0, 60), 12), planned(block(-110, 0, 30), 80)
+    cases = {"add": [annex]}, {"add": [annex], "remove": [at(-110)]}, {"add": [rebuilt]}
+    assert ["tower_built_over" in codes(mapped.assess(surroundings=one)) for one in cases] == [True, False, False]
 
 
 def test_with_no_layer_the_planned_stand_alone_and_the_city_stays_a_city():

@@ -67,7 +67,7 @@ def footprint(shape_m):
 def test_an_estate_in_a_drawing_has_the_factors_of_its_towers_imported(mapped, drawing, tmp_path):
     outcome = run(drawing, "--crs", CRS, "--data", mapped.data, "-o", "out.jsonl")
     assert outcome.exit_code == 0, outcome.output
-    assert "Not read: 现状建筑" in outcome.output
+    assert "not read: 现状建筑" in outcome.output
     rows = [json.loads(line) for line in (tmp_path / "out.jsonl").read_text(encoding="utf-8").splitlines()]
     built = mapped_region(tmp_path)
     built.buildings([(shape_m, {"name": name, "height": height_m}) for name, shape_m, _, height_m in TOWERS])
@@ -110,6 +110,22 @@ def test_features_and_tables_with_heights_or_storeys_agree_with_the_drawing(mapp
     assert scheme(table)[FACTORS].equals(scheme(features[:2])[FACTORS])
 
 
+def test_storeys_are_used_or_refused_and_never_dropped():
+    table = pd.DataFrame([at() | {"层数": 33}, at(100) | {"层数": "many"}]).assign(宽度=30, 进深=20, 朝向=0)
+    found = scheme(table.assign(高度="—"))
+    assert (found["status"][0], "'many' gives no storeys" in found["error"][1]) == ("ok", True)
+    with pytest.raises(windsite.InputError, match="'层数' has them"):
+        scheme(table, height_m=50)
+
+
+def test_distant_towers_do_not_crowd_a_facing_wall_out_of_the_list(region):
+    region.buildings([(block(0, 0, 45), {"name": "Low", "height": 27}), (block(90, 0, 45), 27)])
+    rows = [at(east, north) for east in range(-150, 151, 60) for north in range(330, 511, 60)]
+    table = pd.DataFrame(rows).assign(width_m=30, depth_m=30, orientation_deg=0, height_m=200)
+    (low,) = (one for one in scheme(table, data=region.data, workers=1).attrs["affected"] if one["name"] == "Low")
+    assert low["facing_wall_after"] == low["facing_wall_before"] > 1
+
+
 def test_a_building_that_cannot_be_read_is_a_high_warning_for_the_others(tmp_path):
     sizes = {"width_m": 30, "depth_m": 30, "orientation_deg": 0, "height_m": 90}
     rows = [at() | sizes, at(100) | sizes, at(200) | {"height_m": 90}, at(300) | sizes | {"height_m": None}]
@@ -123,6 +139,8 @@ def test_a_building_that_cannot_be_read_is_a_high_warning_for_the_others(tmp_pat
     assert found.attrs["affected"] is None
     with pytest.raises(windsite.InputError, match="needs a footprint"):
         scheme(table[2:3])
+    with pytest.raises(windsite.InputError, match="No column holds depth_m"):
+        scheme(table.drop(columns="depth_m"))
     with pytest.raises(windsite.InputError, match="500 rows"):
         scheme(pd.concat([table] * 101))
 

@@ -111,7 +111,8 @@ def _legend_samples(drawing: Any, buildings: list[Outline]) -> list[Outline]:
     ]
 
 
-def _place(shape: shapely.Geometry) -> str:
+def place_of(shape: shapely.Geometry) -> str:
+    """Its middle, by which to find it in the drawing."""
     return "({:.0f}, {:.0f})".format(*shape.envelope.centroid.coords[0])
 
 
@@ -124,7 +125,7 @@ def _unused_labels(labels: Any, lines: Any) -> Iterator[Message]:
     _, near = shapely.STRtree(labels.geometry.to_numpy()).query(lines.geometry.to_numpy(), "dwithin", NEAR_M)
     is_near = np.isin(np.arange(len(labels)), near)
     quotes = [
-        f"{' '.join(one.text.replace(TAG_END, '=').split())[:LONGEST_QUOTE]} {_place(one.geometry)}"
+        f"{' '.join(one.text.replace(TAG_END, '=').split())[:LONGEST_QUOTE]} {place_of(one.geometry)}"
         for one in labels.iloc[np.argsort(~is_near, kind="stable")].itertuples()
     ]
     yield from (judged(one, "high") if is_near.any() else one for one in _listing("scheme_labels_unused", quotes))
@@ -148,13 +149,13 @@ def drawn_buildings(path: Path, layer: str | None) -> Drawn:
     layers = layers or _likeliest_layers(shapes, _labels(drawing, []))
     labels = _labels(drawing, layers)
     holders = _holders(shapes, labels, layers)
-    if not (outlines := _outlines(shapes, labels, holders, layers)):
+    buildings, left_out = buildings_among(_outlines(shapes, labels, holders, layers))
+    samples = _legend_samples(drawing, buildings)
+    if not (buildings := [one for one in buildings if one not in samples]):
         names = first_few(present, 4 * LISTED) or "-"
         raise _refusal("no_sites", "sites", message("drawn_nothing", file=path.name, names=names))
-    if np.median([np.sqrt(one.shape.area) for one in outlines]) > LARGEST_PLAN_M:
+    if np.median([np.sqrt(one.shape.area) for one in buildings]) > LARGEST_PLAN_M:
         raise _refusal("impossible_extent", "crs", message("drawn_in_millimetres", file=path.name))
-    buildings, left_out = buildings_among(outlines)
-    samples = _legend_samples(drawing, buildings)
 
     heights, held = labels[labels["is_height"]], holders[labels["is_height"]]
     others = sorted(set(shapes["layer"].iloc[held[held >= 0]]) - set(layers))
@@ -165,8 +166,8 @@ def drawn_buildings(path: Path, layer: str | None) -> Drawn:
     doubts = [
         *(judged(one, "info" if is_existing else "high") for one in unread),
         *_unused_labels(heights[held < 0], lines[lines["layer"].isin(layers)]),
-        *_listing("scheme_outlines_left_out", (_place(one.shape) for one in (*left_out, *samples))),
-        *_listing("scheme_tallest_label", (one.name or _place(one.shape) for one in stepped)),
+        *_listing("scheme_outlines_left_out", (place_of(one.shape) for one in (*left_out, *samples))),
+        *_listing("scheme_tallest_label", (one.name or place_of(one.shape) for one in stepped)),
         *_listing("scheme_references_unread", references),
     ]
-    return Drawn([one for one in buildings if one not in samples], doubts)
+    return Drawn(buildings, doubts)
