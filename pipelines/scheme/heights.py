@@ -12,11 +12,13 @@ from geodata.ingest.buildings.storeys import storey_count
 from geodata.ingest.vectors import find_column
 from geodata.store.cover import STOREY_HEIGHT_M
 from pipelines.portfolio.sheets.cells import at, read_cell
-from pipelines.portfolio.sheets.columns import Layout, missing_column, read_header
+from pipelines.portfolio.sheets.columns import Layout, missing_column, read_header, refusal
 from pipelines.portfolio.sheets.headers import matches
 from pipelines.portfolio.sheets.rows import Row, Table
 
 STOREYS = "storeys"
+_DASHES = " -–—－/"
+"""What a table has where only the storeys are known."""
 
 
 def layout_with_storeys(table: Table, given: Mapping[str, str], crs: str | None, height_m: float | None) -> Layout:
@@ -32,7 +34,13 @@ def layout_with_storeys(table: Table, given: Mapping[str, str], crs: str | None,
         storeys, other = None, other or storeys
     if other and not has_heights and "height_m" not in columns:
         columns["height_m"], has_heights = other, True
-    if storeys is None or height_m is not None:
+    if storeys and height_m is not None:
+        raise refusal(
+            "conflicting_fields",
+            f"--height is for a masterplan with no heights or storeys, but {storeys!r} has them.",
+            f"--height 仅用于没有高度和层数的总平面，而 {storeys!r} 已给出层数。",
+        )
+    if storeys is None:
         return read_header(header, columns, crs, height_m, table.has_geometry, table.crs)
     # Any height satisfies the header where the storeys give the real ones.
     layout = read_header(header, columns, crs, None if has_heights else STOREY_HEIGHT_M, table.has_geometry, table.crs)
@@ -51,11 +59,19 @@ def row_height(row: Row, layout: Layout) -> tuple[float, bool]:
     """In metres, and whether that is from storeys, which count where the height is missing or too low for them."""
     cell, stated_m = at(row.cells, layout.positions.get("height_m")), layout.height_m or 0.0
     worded = _storeys(cell, bare=False)
-    if cell is not None and not worded:
+    if cell is not None and not worded and str(cell).strip(_DASHES):
         stated_m = float(str(read_cell("height_m", cell, row.cells, layout)))
-    storeys = _storeys(at(row.cells, layout.positions.get(STOREYS)), bare=True) or worded
+    counted = at(row.cells, layout.positions.get(STOREYS))
+    storeys = _storeys(counted, bare=True) or worded
     if storeys and stated_m < POSSIBLE_STOREY_M[0] * storeys:
         return storeys * STOREY_HEIGHT_M, True
+    if not stated_m and counted is not None:
+        raise InputError(
+            "bad_value",
+            STOREYS,
+            f"{str(counted)[:40]!r} gives no storeys above ground. Write them like 33 or 33F/2D.",
+            f"无法从 {str(counted)[:40]!r} 读出地上层数。请写作 33 或 33F/2D。",
+        )
     if not stated_m:
         raise InputError(
             "missing_field",
