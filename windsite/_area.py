@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
-from geodata.errors import InputError
-from pipelines.area.request import read_outline
+from pipelines.area.boundary import read_outline
 from pipelines.area.run import AreaMap, plan_area
 from pipelines.assessment import chosen_data
 from service.file_names import check_suffix
-from service.language import Language, Words
+from windsite._arguments import words_of
 
 
 def area(
@@ -36,10 +35,9 @@ def area(
     """
     from service.areas.files import RASTER_SUFFIXES, make_map
 
-    if lang not in (None, *Language):
-        raise InputError("bad_value", "lang", "Use en or zh.", "应为 en 或 zh。")
+    words = words_of(lang)
     check_suffix(Path(path), "path", RASTER_SUFFIXES)
     outline = read_outline(box, boundary, None if crs is None else str(crs), layer)
     values = {"height_m": height_m, "cell_m": cell_m, "directions": directions, "by_direction": by_direction}
     planned = plan_area(values | {"box": outline.shape.bounds if outline else box}, chosen_data(data))
-    return make_map(Path(path), planned, outline, Words(lang and Language(lang)), workers, scheduler)
+    return make_map(Path(path), planned, outline, words, workers, scheduler)

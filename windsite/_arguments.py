@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from typing import TypeAlias, TypeVar
 
 from geodata.errors import InputError
+from service.language import Language, Words
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 Choice = TypeVar("Choice", bound=str)
@@ -17,6 +18,11 @@ def one_of(choices: Collection[Choice], value: str, field: str) -> Choice:
             return choice
     known, given = ", ".join(choices), f"{value!r:.40}"
     raise InputError("bad_value", field, f"Use one of {known}, not {given}.", f"应为 {known} 之一，而不是 {given}。")
+
+
+def words_of(lang: str | None) -> Words:
+    """The texts of a language, or else of the locale's."""
+    return Words(None if lang is None else one_of(list(Language), lang, "lang"))
 
 
 def as_typed(values: str | Iterable[object] | None) -> str | None:

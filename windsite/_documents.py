@@ -13,8 +13,7 @@ from pipelines.models.request import AssessRequest
 from service.exports.formats import FORMATS, REPORT_FORMATS, Target, export_file, form_of, read_request, report_file
 from service.exports.placement import Placement
 from service.file_names import save
-from service.language import Language, Words
-from windsite._arguments import AnyPath, as_typed, one_of
+from windsite._arguments import AnyPath, as_typed, one_of, words_of
 from windsite._results import Assessment, Loads, catalog_of
 
 Subject: TypeAlias = Mapping[str, Any] | AnyPath | AnyRequest | Assessment | Loads
@@ -31,10 +30,6 @@ def _opened(subject: Subject, output: Path, data: AnyPath | None) -> tuple[AnyRe
     return subject, open_catalog(chosen_data(data))
 
 
-def _words(lang: str | None) -> Words:
-    return Words(None if lang is None else one_of(list(Language), lang, "lang"))
-
-
 def report(
     request: Subject, path: AnyPath, *, data: AnyPath | None = None, lang: Literal["en", "zh"] | None = None
 ) -> Path:
@@ -46,7 +41,7 @@ def report(
     output = Path(path)
     form = form_of(output, "path", REPORT_FORMATS)
     wanted, catalog = _opened(request, output, data)
-    save(output, "path", report_file(wanted, form, _words(lang), catalog))
+    save(output, "path", report_file(wanted, form, words_of(lang), catalog))
     return output
 
 
@@ -70,5 +65,5 @@ def export(
     form = form_of(output, "path", FORMATS[target])
     wanted, catalog = _opened(request, output, data)
     placement = Placement(as_typed(nodes), as_typed(storey_names), as_typed(centre))
-    save(output, "path", export_file(wanted, target, form, placement, _words(lang), catalog))
+    save(output, "path", export_file(wanted, target, form, placement, words_of(lang), catalog))
     return output

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from hashlib import sha256
 from importlib.metadata import version
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +21,13 @@ from geodata.arrays import Array, Floats
 from geodata.errors import InputError
 from geodata.store.catalog import Catalog, open_catalog, pinned
 from geodata.store.layers import merged
+from pipelines.area.boundary import Outline
 from pipelines.area.cells import BANDS, assess_cells, band_names
 from pipelines.area.lattice import Lattice, Patch, check_area
-from pipelines.area.request import AreaRequest, Outline
+from pipelines.area.request import AreaRequest
+from pipelines.area.spot_checks import SpotCheck, check_patch, spot_warnings
 from pipelines.explain.sources import layer_warnings, seam_warnings, sources
-from pipelines.messages import message
+from pipelines.messages import message, ranked
 from pipelines.models.parsing import parse
 from pipelines.models.result import Message, ResultModel, Source
 from pipelines.portfolio.job import Job
@@ -123,12 +126,13 @@ def _outcome(area: Area, request: str, catalog: Catalog) -> Outcome:
     patch = Patch(*corner)
     (lons, lats), wanted = area.lattice.centres(patch), _unpacked(inside, bool, patch)[0]
     cells = assess_cells(lons, lats, wanted, area.request.height_m, area.request.directions, catalog)
-    peak_kpa = cells.values[_PEAK]
-    counts = {"cells": wanted.sum(), "with_w0": np.isfinite(cells.values[_W0]).sum()}
+    peak_kpa, has_w0 = cells.values[_PEAK], np.isfinite(cells.values[_W0])
+    counts = {"cells": wanted.sum(), "with_w0": has_w0.sum()}
     counts |= {"with_peak": np.isfinite(peak_kpa).sum(), "on_builtin_land": cells.on_builtin_land}
     about = {
         "counts": {name: int(count) for name, count in counts.items()},
         "layers": [one.info.id for one in cells.layers],
+        "checks": [one.model_dump() for one in check_patch(lons, lats, has_w0, area.request, catalog)],
     }
     if not counts["with_peak"]:
         return Outcome(json.dumps(about), None, _packed(cells.values[: len(area.bands)]))
@@ -166,6 +170,11 @@ def _gaps(counts: Counter[str]) -> list[Message]:
     return [message(code, count=count, cells=counts["cells"]) for code, count in lacking.items() if count]
 
 
+def _spot_checks(job: Job) -> Iterator[SpotCheck]:
+    for _, outcome in job.outcomes():
+        yield from map(SpotCheck.model_validate, json.loads(outcome.values).get("checks", ()))
+
+
 def summarise(job: Job, area: Area, outline: Outline | None) -> AreaMap:
     """The worst cell, the warnings and the sources of a finished job."""
     counts, used, worst = Counter[str](), set[str](), None
@@ -178,12 +187,14 @@ def summarise(job: Job, area: Area, outline: Outline | None) -> AreaMap:
     catalog = area.catalog()
     layers = [layer for layer in catalog if layer.info.id in used]
     infos = merged(layer.info for layer in layers)
-    warnings = (
-        *([message("made_up_data")] if any(info.made_up for info in infos) else []),
+    found = (
         *_gaps(counts),
+        *spot_warnings(_spot_checks(job)),
         *(outline.warnings if outline else []),
         *(warning for info in infos for warning in layer_warnings(info)),
         *seam_warnings(catalog, layers),
     )
+    made_up = [message("made_up_data")] if any(info.made_up for info in infos) else []
+    warnings = (*made_up, *chain(*ranked(found)))
     about = {"bands": area.bands, "cells": counts["cells"], "worst": worst, "warnings": warnings}
     return AreaMap(request=area.request, sources=sources(infos), **about)

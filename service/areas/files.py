@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rasterio.errors import RasterioError
 
-from pipelines.area.request import Outline
+from pipelines.area.boundary import Outline
 from pipelines.area.run import Area, AreaMap, finished_patches, load_patches, run_area, summarise
 from pipelines.portfolio.files import job_beside
 from pipelines.portfolio.job import Job
@@ -16,6 +16,8 @@ from service.figures.area import LARGEST_PIXELS, area_png
 from service.language import Words
 
 RASTER_SUFFIXES = (".tif", ".tiff")
+GIS_SIDECARS = (".aux.xml", ".ovr")
+"""A GIS leaves these beside a raster. Those of an earlier map would overrule the new one's band names and overviews."""
 
 
 def _write(path: Path, job: Job, area: Area, result: AreaMap, words: Words) -> None:
@@ -26,6 +28,8 @@ def _write(path: Path, job: Job, area: Area, result: AreaMap, words: Words) -> N
         picture = area_png(read_thinned(draft, LARGEST_PIXELS), ranges, area.lattice.bounds, result, words)
         path.with_suffix(".qml").write_bytes(qgis_style(ranges, words))
         path.with_suffix(".png").write_bytes(picture)
+        for suffix in GIS_SIDECARS:
+            path.with_name(path.name + suffix).unlink(missing_ok=True)
         draft.replace(path)
     except RasterioError as error:
         raise OSError(error) from error

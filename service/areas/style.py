@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from pipelines.area.cells import BANDS
-from service.figures.area import RAMP, category_keys, ramp_values
+from service.figures.area import RAMP, category_keys, ramp_keys
 from service.language import Words
 
 
@@ -12,7 +12,8 @@ def qgis_style(ranges: Mapping[str, tuple[float, float]], words: Words) -> bytes
     """Of the peak pressure, or of the roughness if no cell has one. `ranges` are those of the bands."""
     if "peak_pressure_kpa" in ranges:
         band, kind = "peak_pressure_kpa", "INTERPOLATED"
-        stops = [(kpa, colour, f"{kpa:.2f} kPa") for kpa, colour in zip(ramp_values(ranges[band]), RAMP, strict=False)]
+        keys = zip(ramp_keys(ranges[band]), RAMP, strict=False)
+        stops = [(kpa, colour, f"{label} kPa") for (kpa, label), colour in keys]
     else:
         band, kind = "roughness", "EXACT"
         stops = [(number, *key) for number, key in enumerate(category_keys(words), 1)]

@@ -20,7 +20,7 @@ def area(
     cell: Annotated[float, typer.Option(help="The side of a cell in metres.")],
     box: Annotated[str | None, typer.Option(metavar="W,S,E,N", help="A box in WGS 84 degrees.")] = None,
     boundary: Annotated[
-        Path | None, typer.Option(help="Polygons in GeoJSON, GeoPackage, shapefile, KML or GeoParquet.")
+        Path | None, typer.Option(help="Polygons in GeoJSON, GeoPackage, shapefile, KML, GeoParquet or a zip.")
     ] = None,
     crs: Annotated[str | None, typer.Option(help="The coordinate system of the boundary.")] = None,
     layer: Annotated[str | None, typer.Option(help="Which layer of the boundary.")] = None,
@@ -32,7 +32,7 @@ def area(
     lang: Lang = None,
 ) -> None:
     """Map w0, roughness, eta and peak pressure. A run that is stopped resumes when the command is repeated."""
-    from pipelines.area.request import read_outline
+    from pipelines.area.boundary import read_outline
     from pipelines.area.run import plan_area
     from service.areas.files import RASTER_SUFFIXES, make_map
     from service.cli.batch_view import progress_bar

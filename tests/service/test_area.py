@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+import zipfile
 from contextlib import closing
 from xml.etree import ElementTree
 
@@ -15,12 +16,15 @@ from typer.testing import CliRunner
 
 import windsite
 from pipelines.area import run
+from pipelines.area.boundary import read_outline
 from pipelines.demo import FRAME, HILL_TOP_M
 from service.areas import files
 from service.cli import app
+from service.figures.area import _shores, ramp_keys
 from service.jobs import runner
 from service.jobs.store import Store
 from service.settings import Settings
+from tests.made_up import LAT, LON
 
 BANDS = ("w0_kpa", "roughness", "eta_10m", "eta_top", "peak_pressure_kpa")
 # A strip across the hill, of two patches.
@@ -86,6 +90,81 @@ def test_a_boundary_in_metres_with_bands_by_direction_and_no_data(tmp_path):
     assert (np.isfinite(bands["roughness_from_315"]) == inside).all()
     assert np.isnan([bands["eta_top"], bands["peak_pressure_kpa"]]).all()
     assert ElementTree.parse(tmp_path / "map.qml").find("pipe/rasterrenderer").get("band") == "2"
+
+
+PLOT = shapely.box(121.48, 31.22, 121.5, 31.24)
+
+
+def layer_of(shape, **fields):
+    return geopandas.GeoDataFrame([fields], geometry=[shape], crs=4326)
+
+
+def test_of_several_layers_none_is_taken_for_the_boundary_unasked(tmp_path):
+    path = tmp_path / "plan.gpkg"
+    layer_of(PLOT).to_file(path, layer="红线")
+    layer_of(PLOT.buffer(0.1)).to_file(path, layer="水系")
+    with pytest.raises(windsite.InputError, match="--layer: 红线, 水系"):
+        read_outline(None, path, None, None)
+    assert read_outline(None, path, None, "红线").shape.equals(PLOT)
+
+
+def test_a_zipped_shapefile_is_a_boundary(tmp_path):
+    layer_of(PLOT).to_crs(4549).to_file(tmp_path / "红线.shp")
+    with zipfile.ZipFile(tmp_path / "plot.zip", "w") as archive:
+        for part in tmp_path.glob("红线.*"):
+            archive.write(part, part.name)
+    assert read_outline(None, tmp_path / "plot.zip", None, None).shape.bounds == pytest.approx(PLOT.bounds, abs=1e-7)
+
+
+@pytest.mark.parametrize(("crs", "codes"), [(None, ["area_boundary_gcj02"]), ("gcj02", []), ("wgs84", [])])
+def test_a_district_from_amap_is_doubted_until_its_system_is_given(tmp_path, crs, codes):
+    layer_of(PLOT, adcode=310101).to_file(tmp_path / "黄浦区.geojson")
+    assert [one.code for one in read_outline(None, tmp_path / "黄浦区.geojson", crs, None).warnings] == codes
+
+
+def test_a_boundary_of_open_lines_is_refused_with_a_cure(tmp_path):
+    layer_of(shapely.LineString(PLOT.exterior.coords[:3])).to_file(tmp_path / "line.geojson")
+    with pytest.raises(windsite.InputError, match="Turn its lines into polygons"):
+        read_outline(None, tmp_path / "line.geojson", None, None)
+
+
+@pytest.mark.usefixtures("no_picture")
+def test_a_map_repeats_why_its_sites_may_be_too_low(tmp_path):
+    result = windsite.area(
+        path=tmp_path / "a.tif", box=(121.52, 25.03, 121.53, 25.04), height_m=30, cell_m=300, lang="ZH"
+    )
+    (warning,) = (one for one in result.warnings if one.code == "local_code")
+    assert (warning.severity, "1.13 kPa" in warning.message) == ("high", True)
+    assert "Of 4 cells that were spot-checked, 4 had" in warning.message
+    severities = [one.severity for one in result.warnings]
+    assert severities == sorted(severities, key=["high", "medium", "info"].index)
+
+
+@pytest.mark.usefixtures("no_picture")
+@pytest.mark.parametrize(("reach_m", "is_warned"), [(1200, True), (3000, False)])
+def test_a_dem_that_is_cut_close_to_the_area_is_warned_of(region, tmp_path, reach_m, is_warned):
+    region.dem(lambda x, y: 50, cell_m=100, box_m=(-reach_m, -reach_m, reach_m, reach_m))
+    box = LON - 0.001, LAT - 0.001, LON + 0.001, LAT + 0.001
+    result = windsite.area(path=tmp_path / "a.tif", box=box, height_m=30, cell_m=100, data=region.data)
+    codes = {one.code for one in result.warnings}
+    assert ("eta_dem_ends" in codes, "area_no_peak" in codes) == (is_warned, False)
+
+
+@pytest.mark.usefixtures("no_picture")
+def test_what_a_gis_noted_of_an_earlier_map_does_not_rename_the_bands(tmp_path):
+    request = {"path": tmp_path / "a.tif", "box": PLOT.bounds, "height_m": 30, "cell_m": 3000, "by_direction": True}
+    windsite.area(**request, directions=8)
+    with rasterio.open(request["path"]) as file:
+        file.stats()
+    windsite.area(**request, directions=12)
+    with rasterio.open(request["path"]) as file:
+        assert file.descriptions[6] == "roughness_from_30"
+
+
+def test_the_picture_has_no_shore_where_the_built_in_coast_ends_and_no_two_keys_alike():
+    assert not any(map(len, _shores((104.9, 35.4, 105.1, 35.6))))
+    assert any(map(len, _shores((114.1, 22.2, 114.2, 22.3))))
+    assert [label for _, label in ramp_keys((1, 1.004))] == ["1.0000", "1.0010", "1.0020", "1.0030", "1.0040"]
 
 
 @pytest.mark.parametrize(
