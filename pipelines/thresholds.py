@@ -57,6 +57,10 @@ class Thresholds(BaseModel):
     bump_width_m: float = Field(cover.BUMP_WIDTH_M, description="A narrower rise may be buildings or trees")
     built_bump_m: float = Field(cover.BUILT_BUMP_M, description="The rise that built-up land can account for")
     forest_bump_m: float = Field(cover.FOREST_BUMP_M, description="The rise that forest can account for")
+    town_bump_m: float = Field(cover.TOWN_BUMP_M, description="The rise that a built-in town can account for")
+    town_rise_m: tuple[float, float] = Field(
+        cover.TOWN_RISE_M, description="That holds in full for a rise under the first, and not from the second"
+    )
     largest_bump_m: float = Field(cover.LARGEST_BUMP_M, description="The most that known buildings account for")
     hill_relief_m: float = Field(cover.HILL_RELIEF_M, description="A surface model with this much relief is a hill")
     true_hill_ratio: float = Field(cover.TRUE_HILL_RATIO, description="Buildings add this many heights to that relief")

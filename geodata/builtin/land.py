@@ -118,8 +118,8 @@ def _to_main_shore_km(lon: float, lat: float) -> float:
 def offshore_km(lon: float, lat: float, landmass: int | None) -> float:
     """For a point in China or its seas: the distance from the mainland, Hainan or Taiwan, to about 0.5 km."""
     on_main_land = landmass is not None and _land().columns["main"][landmass]
-    # North, west and north-east of the layer, China is all mainland.
-    inland = lat > COAST_BOUNDS[3] or lon < COAST_BOUNDS[0] or (lon > COAST_BOUNDS[2] and lat > INLAND_EAST_LAT)
+    # North, west and north-east of the layer, China is all mainland. Its very edge is in none of its polygons.
+    inland = lat >= COAST_BOUNDS[3] or lon <= COAST_BOUNDS[0] or (lon >= COAST_BOUNDS[2] and lat > INLAND_EAST_LAT)
     if on_main_land or inland:
         return 0.0
     return _to_main_shore_km(*snapped(lon, lat))

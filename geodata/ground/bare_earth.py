@@ -20,7 +20,7 @@ BLOCK_CELLS = 128
 SPREAD_M = 60.0
 """Layers disagree by about this much on where buildings stand."""
 PLAIN_SMOOTHING_M = 20.0
-KNOLL_WINDOW_M, HILLSIDE_WINDOW_M = 300.0, 600.0
+RISE_WINDOW_M, KNOLL_WINDOW_M, HILLSIDE_WINDOW_M = 200.0, 300.0, 600.0
 HILL_FADE = (0.8, 1.2)
 """Between these shares of the relief that makes a hill, a plain turns into one."""
 HILL_SPREAD_M = 40.0
@@ -34,6 +34,8 @@ class _Standing(NamedTuple):
     """Their height, from the best layer that gives one."""
     allowance_m: Floats
     """The most of a rise that buildings or trees can account for."""
+    in_town: Floats
+    """From 0 to 1, where only the built-in towns say that it is built up."""
 
 
 class _Filters(NamedTuple):
@@ -68,20 +70,25 @@ class _Filters(NamedTuple):
 def _standing(catalog: Catalog, window: Window, filters: _Filters) -> _Standing:
     surface = read_surface(catalog, window)
     # The built-in lakes are coarse, and may lie over a city.
-    built = (surface.cover == Cover.BUILT) | (in_urban_core(window) & ~surface.from_catalog)
+    in_town = in_urban_core(window) & ~surface.from_catalog
+    built = (surface.cover == Cover.BUILT) | in_town
     footprints_m, marks = np.zeros(window.shape), np.zeros(window.shape, np.uint8)
     for layer in catalog.layers(window.bounds, "buildings"):
         footprints_m = np.maximum(footprints_m, layer.read("height_dm", window, np.uint16(0)) / 10)
         marks |= layer.read("marks", window, np.uint8(0))
     unmapped_m = np.where(np.isnan(surface.height_m), built * cover.BUILT_BUMP_M, surface.height_m)
     buildings_m = np.where(marks & NEAR_KNOWN_HEIGHT, footprints_m, np.maximum(footprints_m, unmapped_m))
-    # The built-in towns take in whole hillsides, so no wide rise is lowered on their word.
     known_built = (built & surface.from_catalog) | (marks > 0)
     usual_m = np.select([known_built, surface.cover == Cover.FOREST], [cover.BUILT_BUMP_M, cover.FOREST_BUMP_M])
     allowance_m = np.maximum(usual_m, np.fmax(footprints_m, surface.height_m))
-    return _Standing(
-        *(filters.blurred(np.minimum(one, cover.LARGEST_BUMP_M), SPREAD_M) for one in (buildings_m, allowance_m))
-    )
+    standing = np.minimum(buildings_m, cover.LARGEST_BUMP_M), np.minimum(allowance_m, cover.LARGEST_BUMP_M), in_town
+    return _Standing(*(filters.blurred(np.asarray(one, float), SPREAD_M) for one in standing))
+
+
+def _town_allowance_m(rise_m: Floats, in_town: Floats, filters: _Filters) -> Floats:
+    """The built-in towns take in whole hills, so on their word only a rise that is low throughout is lowered."""
+    is_low = np.interp(filters.highest(rise_m, RISE_WINDOW_M), cover.TOWN_RISE_M, (1, 0))
+    return cover.TOWN_BUMP_M * in_town * filters.blurred(is_low, HILL_SPREAD_M)
 
 
 def _hill_share(opened_m: Floats, broad_m: Floats, buildings_m: Floats, filters: _Filters) -> Floats:
@@ -105,7 +112,8 @@ def _as_hill(top_m: Floats, opened_m: Floats, buildings_m: Floats, filters: _Fil
 def _cleared(top_m: Floats, standing: _Standing, filters: _Filters, source_cell_m: float) -> Floats:
     opened_m = filters.opened(top_m, cover.NARROW_BUMP_M)
     broad_m = filters.opened(opened_m, cover.BUMP_WIDTH_M)
-    plain_m = filters.blurred(np.maximum(opened_m - standing.allowance_m, broad_m), PLAIN_SMOOTHING_M)
+    allowance_m = np.maximum(standing.allowance_m, _town_allowance_m(opened_m - broad_m, standing.in_town, filters))
+    plain_m = filters.blurred(np.maximum(opened_m - allowance_m, broad_m), PLAIN_SMOOTHING_M)
     hill_m = _as_hill(top_m, opened_m, standing.buildings_m, filters, source_cell_m)
     return plain_m + _hill_share(opened_m, broad_m, standing.buildings_m, filters) * (hill_m - plain_m)
 

@@ -3,6 +3,7 @@
 import re
 from typing import Literal, TypeAlias
 
+from geodata.files.kml import EXTRUDED_FIELD
 from geodata.store.layers import LayerKind
 
 Theme: TypeAlias = Literal["terrain", "buildings", "water", "landcover", "other"]
@@ -13,6 +14,16 @@ THEMES: dict[LayerKind, Theme] = {
     "water": "water",
     "landcover": "landcover",
 }
+# Without case, punctuation or a unit in brackets. Shapefiles cut names to ten letters.
+HEIGHT_FIELDS = (
+    *("height", "heightm", "heightft", "renderheight", "renderhei", "buildingheight", "buildingh", "bldgheight"),
+    *("高度", "高度m", "建筑高度", "建筑物高度", "房屋高度", "楼高", "jzgd", "fwgd", EXTRUDED_FIELD),
+)
+STOREY_FIELDS = (
+    *("levels", "buildinglevels", "buildingl", "numfloors", "floors", "floor", "floornum", "storeys", "stories"),
+    *("地上层数", "层数", "楼层", "楼层数", "总层数", "建筑层数", "房屋层数", "層數", "樓層數"),
+    *("dscs", "cs", "zcs", "fwcs", "jzcs", "lcs", "cengshu", "louceng", "storey", "floorcount", "nofloors"),
+)
 ELEVATION_FIELDS = (
     *("elevation", "elev", "contour", "contourelev", "高程", "高程值", "标高", "海拔", "等高线", "等高值"),
     *("gc", "bsgc", "gcz", "z", "zvalue", "spot", "ele", "altitude", "alt", "rastervalu", "gridcode"),

@@ -20,6 +20,10 @@ BUILT_BUMP_M = 25.0
 """The height of such a rise that built-up land can account for. Buildings known to be taller account for more."""
 FOREST_BUMP_M = 15.0
 """The same in forest."""
+TOWN_BUMP_M = 10.0
+"""The same where only the built-in towns say that land is built up."""
+TOWN_RISE_M = (15.0, 25.0)
+"""That holds in full for a rise as low as the first, and not for one as high as the second."""
 LARGEST_BUMP_M = 60.0
 """No more than this is ever taken off."""
 HILL_RELIEF_M = 20.0

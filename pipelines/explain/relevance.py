@@ -24,7 +24,7 @@ BY_WARNING = {
     "eta_dem_ends": "relief_limits_m full_profile_m",
     "dem_coarse": "relief_limits_m coarse_dem_m",
     "dem_surface_model": "narrow_bump_m bump_width_m built_bump_m forest_bump_m largest_bump_m true_hill_ratio "
-    "hill_relief_m broad_relief_weight sharpening",
+    "town_bump_m town_rise_m hill_relief_m broad_relief_weight sharpening",
     "eta_lowered_by_clearing": "uncleared_ratios",
     "flow_above_eta": "flow_above_ratio",
     "flow_overshoots": "flow_above_ratio",

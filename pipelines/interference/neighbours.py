@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geodata.arrays import Floats, Geometries, Ints, Mask
+from geodata.arrays import Floats, Ints, Mask
 from geodata.ground.buildings import Buildings, gaps_m
 from geodata.store.grid import Window
 from pipelines.interference import steps
@@ -58,10 +58,15 @@ class Survey:
         return self.pairs.in_zones.item(direction) == 2 and not self.is_much_taller[self.pairs.members[direction]].any()
 
 
-class _Walls(NamedTuple):
-    factors: Floats
-    """Of zones Sa, Sb and Sc (columns), for each candidate."""
+class _Envelope(NamedTuple):
+    """What each candidate does to the subject's walls and roof."""
+
+    wall_factors: Floats
+    """Of zones Sa, Sb and Sc (columns)."""
+    loads_wall: Mask
+    roofs_m: Floats
     governing: list[int]
+    """Those that the loads depend on. However low or far they are, they must be listed."""
 
 
 def search_radius_m(plan: Plan) -> float:
@@ -69,19 +74,37 @@ def search_radius_m(plan: Plan) -> float:
     return math.hypot(*plan.centre_m) + max(CHART_REACH_B * plan.span_m, THRESHOLDS.least_search_m)
 
 
-def _facing_walls(
-    context: Context, plan: Plan, outlines: Geometries, tops_m: Floats, found: steps.Candidates, leading: list[int]
-) -> _Walls:
-    """Table 4.3.10. In `found`, the true gaps of the `leading` and the governing replace those between boxes."""
-    height_m = context.request.height_m
+def _highest(values: Floats, least: float) -> list[int]:
+    return [int(values.argmax())] if values.max(initial=least) > least else []
+
+
+def _on_envelope(
+    context: Context,
+    plan: Plan,
+    nearby: Buildings,
+    rows: Ints,
+    tops_m: Floats,
+    found: steps.Candidates,
+    leading: list[int],
+) -> _Envelope:
+    """Table 4.3.10 and 4.5.3. In `found`, the `leading` and the governing get their true gaps, not their boxes'."""
+    height_m, widths_m = context.request.height_m, nearby.width_m[rows]
+    is_tall_enough = tops_m >= THRESHOLDS.facade_height_ratio * height_m
     new, measured = leading, set(leading)
-    # A true gap may be wider and hand the wall to another neighbour, which is then measured in its turn.
+    # A true gap may be wider and hand a wall or the roof to another neighbour, which is then measured in its turn.
     while True:
-        found.gap_m[new] = gaps_m(context.frame, plan.shape_m, outlines[new])
+        found.gap_m[new] = gaps_m(context.frame, plan.shape_m, nearby.plan[rows[new]])
         factors = envelope.facing_wall_factors(found.gap_m / found.passage_m)
-        governing = steps.governing_walls(factors[:, 0], tops_m, height_m) if height_m >= TALL_M else []
+        roofs_m = envelope.raised_reference_height_m(height_m, tops_m, widths_m, found.gap_m)
+        if height_m >= TALL_M:
+            at_walls = steps.governing_walls(factors[:, 0], tops_m, height_m)
+        else:
+            at_walls = _highest(factors[:, 0] * is_tall_enough, 1)
+        governing = list(dict.fromkeys(at_walls + _highest(roofs_m, height_m)))
         if not (new := [one for one in governing if one not in measured]):
-            return _Walls(factors, governing)
+            loads_wall = (factors[:, 0] > 1) & is_tall_enough
+            loads_wall[at_walls] = True
+            return _Envelope(factors, loads_wall, roofs_m, governing)
         measured.update(new)
 
 
@@ -126,17 +149,13 @@ def survey(context: Context, plan: Plan, nearby: Buildings, known: Ints, unknown
 
     importance = steps.importance(tops_m, found.gap_m, on_chart, own_width_m)
     leading = np.argsort(-importance, kind="stable")[: THRESHOLDS.listed_neighbours].tolist()
-    walls = _facing_walls(context, plan, nearby.plan[rows], tops_m, found, leading)
-    loads_wall = (walls.factors[:, 0] > 1) & (tops_m >= THRESHOLDS.facade_height_ratio * height_m)
-    # However low it is, a neighbour that governs a wall is listed, or the facade's loads would miss it.
-    loads_wall[walls.governing] = True
-    roofs_m = envelope.raised_reference_height_m(height_m, tops_m, nearby.width_m[rows], found.gap_m)
+    wall_factors, loads_wall, roofs_m, governing = _on_envelope(context, plan, nearby, rows, tops_m, found, leading)
     own_tops_m = seen_tops_m(height_m, -rises_m)
     its_roofs_m = envelope.raised_reference_height_m(heights_m, own_tops_m, own_width_m, found.gap_m)
-    affected = steps.find_affected(heights_m, own_tops_m, its_roofs_m, walls.factors[:, 0])
+    affected = steps.find_affected(heights_m, own_tops_m, its_roofs_m, wall_factors[:, 0])
     matters = on_chart | loads_wall | (roofs_m > height_m) | affected
-    others = [one for one in leading if matters[one] and one not in walls.governing]
-    listed = sorted((walls.governing + others)[: THRESHOLDS.listed_neighbours], key=lambda one: -importance.item(one))
+    others = [one for one in leading if matters[one] and one not in governing]
+    listed = sorted((governing + others)[: THRESHOLDS.listed_neighbours], key=lambda one: -importance.item(one))
 
     entries = Entries(
         nearby,
@@ -144,7 +163,7 @@ def survey(context: Context, plan: Plan, nearby: Buildings, known: Ints, unknown
         np.where(np.isnan(rises_m), np.nan, tops_m),
         found,
         chart,
-        walls.factors,
+        wall_factors,
         loads_wall,
         np.where(roofs_m > height_m, roofs_m, np.nan),
         affected,

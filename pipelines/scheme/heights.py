@@ -7,8 +7,9 @@ from dataclasses import replace
 import pandas as pd
 
 from geodata.errors import InputError
-from geodata.ingest.buildings.heights import HEIGHT_FIELDS, POSSIBLE_STOREY_M, STOREY_FIELDS, counts_storeys
+from geodata.ingest.buildings.heights import POSSIBLE_STOREY_M, counts_storeys
 from geodata.ingest.buildings.storeys import storey_count
+from geodata.ingest.names import HEIGHT_FIELDS, STOREY_FIELDS
 from geodata.ingest.vectors import find_column
 from geodata.store.cover import STOREY_HEIGHT_M
 from pipelines.portfolio.sheets.cells import at, read_cell

@@ -68,9 +68,10 @@ def site_profiles(context: Context) -> Profiles | None:
 
 def _is_cut_short(slope: Slope, profiles: Profiles) -> bool:
     """Whether the DEM ends before a slope does."""
+    known_upwind = profiles.known.item(slope.ray)
     known_downwind = profiles.known.item(slope.ray - len(profiles.known) // 2)
     lee_unseen = known_downwind < SITE and slope.crest_m + slope.lee_m > DISTANCES_M.item(known_downwind)
-    return (lee_unseen and not slope.is_hill) or slope.foot <= SITE - profiles.known.item(slope.ray)
+    return (lee_unseen and not slope.is_hill) or (known_upwind < SITE and slope.foot <= SITE - known_upwind)
 
 
 def _found(slope: Slope, profiles: Profiles) -> SlopeFound:

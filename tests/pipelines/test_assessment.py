@@ -176,3 +176,9 @@ def test_the_manual_gives_every_threshold_with_its_value():
     for name, value in Thresholds().model_dump().items():
         shown = ", ".join(f"{number:.5g}" for number in np.ravel(value))
         assert f"| `{name}` | {shown} |" in manual
+
+
+@pytest.mark.parametrize(("lon", "lat"), [(105, 35.5), (105, 26), (120, 42.5), (127, 42)])
+def test_a_round_coordinate_on_the_edge_of_the_coast_layer_is_inland(lon, lat):
+    on_edge, beside = (windsite.assess(lon=lon + step, lat=lat + step, height_m=30) for step in (0, -1e-4))
+    assert (on_edge.site.offshore_km, on_edge.basic_pressure.w0_kpa) == (0, beside.basic_pressure.w0_kpa)

@@ -88,6 +88,16 @@ def test_a_stack_of_parts_in_two_layers_is_one_neighbour_and_the_subject_is_none
     assert [(one.height_m, round(one.gap_m)) for one in found.neighbours] == [(200, 110)]
 
 
+def test_what_governs_a_low_roof_or_wall_is_listed_among_many_that_rank_higher(region):
+    turns = np.linspace(0, 2 * np.pi, 24, endpoint=False)
+    masts = [(block(60 * np.cos(turn), 60 * np.sin(turn), 6), 120) for turn in turns]
+    region.buildings([*masts, (block(250, 0, 100), 200), (block(0, 25, 10), 8)])
+    listed = region.assess(height_m=10, building=SQUARE).interference.neighbours
+    # Within R = min(200, 2 x 100) of the tower the reference height is R. The hut's gap is the least.
+    assert (len(listed), max(one.roof_reference_height_m or 0 for one in listed)) == (20, 200)
+    assert min(one.gap_m for one in listed) == pytest.approx(5, abs=0.1)
+
+
 def test_a_tower_across_a_tile_edge_is_listed_once(region):
     region.buildings([(block(east_m, 0, 90, 20), 100) for east_m in range(-1300, 1301, 100)])
     found = region.assess(0, 300, height_m=100, building={"width_m": 100, "depth_m": 100}).interference

@@ -10,7 +10,7 @@ from ezdxf.math import Vec2
 from ezdxf.render.mleader import ConnectionSide
 
 from geodata.errors import InputError
-from pipelines.scheme.drawn.labels import Label, read_label
+from geodata.ingest.buildings.labels import Label, read_label
 from pipelines.scheme.masterplans import read_masterplan
 from tests.made_up import block
 

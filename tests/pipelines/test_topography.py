@@ -150,6 +150,12 @@ def test_a_slope_that_runs_off_the_dem_is_flagged(region):
     assert "eta_dem_ends" in codes(region.assess())
 
 
+def test_a_slope_longer_than_the_profiles_is_not_the_end_of_the_dem(region):
+    region.dem(figure_8_2_2(270, 2400, 12_000, 4000), cell_m=100, box_m=(-13_000, -13_000, 13_000, 13_000))
+    result = region.assess()
+    assert (result.design.eta_10m > 1.5, "eta_dem_ends" in codes(result)) == (True, False)
+
+
 def test_ground_below_sea_level_keeps_its_depth_inland(region):
     region.dem(figure_8_2_2(0, 100, 400, 400, base_m=-150))
     assert region.assess().design.eta_10m == pytest.approx(closed_form(2.2, 100, 0.25, 10), rel=0.03)

@@ -1,9 +1,12 @@
 """Surface models, on made-up ground whose true shape is known."""
 
+import shutil
+
 import numpy as np
 import pytest
 from scipy import ndimage
 
+from geodata.ground import bare_earth
 from tests.made_up import block, codes
 from tests.pipelines.test_topography import closed_form, figure_8_2_2
 
@@ -47,6 +50,18 @@ def test_a_wood_on_a_plain_is_no_hill(region):
     region.dem(lambda x, y: 40 + 16 * (np.hypot(x, y) < 150), **LAYOUT)
     cover(region, WOOD)
     assert region.assess().design.eta_10m == 1
+
+
+@pytest.mark.parametrize(("rise_m", "is_hill"), [(14, False), (45, True)])
+def test_a_built_in_town_accounts_for_a_low_block_and_not_for_a_knoll(region, monkeypatch, rise_m, is_hill):
+    # The hollow makes even the low block a feature of full height.
+    region.dem(lambda x, y: dome(rise_m)(x, y) - 6 * (np.hypot(x + 230, y) < 70), **LAYOUT)
+    etas = []
+    for in_town in (False, True):
+        monkeypatch.setattr(bare_earth, "in_urban_core", lambda window, is_in=in_town: np.full(window.shape, is_in))
+        region.data = shutil.copytree(region.data, region.folder / f"town-{in_town}")
+        etas.append(region.assess().design.eta_10m)
+    assert (etas[0] > 1.2, etas[1] > 1.5, etas[1] == 1) == (True, is_hill, not is_hill)
 
 
 def test_an_estate_of_towers_is_no_hill(region):

@@ -10,27 +10,17 @@ import pandas as pd
 
 from geodata.arrays import Floats
 from geodata.files import quantities
-from geodata.files.kml import EXTRUDED_FIELD
 from geodata.files.shapefiles import companions
 from geodata.ingest.buildings.storeys import STOREY_UNITS, storey_count
 from geodata.ingest.buildings.tally import Tally
 from geodata.ingest.legends import LARGEST_HEIGHT_M
+from geodata.ingest.names import HEIGHT_FIELDS, STOREY_FIELDS
 from geodata.ingest.options import Options
 from geodata.ingest.units import metres_per
 from geodata.ingest.vectors import Polygons
 from geodata.store.cover import STOREY_HEIGHT_M
 from geodata.store.layers import Note
 
-# Without case, punctuation or a unit in brackets. Shapefiles cut names to ten letters.
-HEIGHT_FIELDS = (
-    *("height", "heightm", "heightft", "renderheight", "renderhei", "buildingheight", "buildingh", "bldgheight"),
-    *("高度", "高度m", "建筑高度", "建筑物高度", "房屋高度", "楼高", "jzgd", "fwgd", EXTRUDED_FIELD),
-)
-STOREY_FIELDS = (
-    *("levels", "buildinglevels", "buildingl", "numfloors", "floors", "floor", "floornum", "storeys", "stories"),
-    *("地上层数", "层数", "楼层", "楼层数", "总层数", "建筑层数", "房屋层数", "層數", "樓層數"),
-    *("dscs", "cs", "zcs", "fwcs", "jzcs", "lcs", "cengshu", "louceng", "storey", "floorcount", "nofloors"),
-)
 # No building is this low, and many have so few storeys.
 LOWEST_BUILDING_M = 2.0
 LOW_SHARE = 0.1

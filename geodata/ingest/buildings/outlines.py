@@ -10,15 +10,11 @@ import shapely
 
 from geodata.arrays import Geometries
 from geodata.files import quantities
+from geodata.ingest.buildings.labels import read_label
 from geodata.ingest.buildings.storeys import storey_count
 from geodata.ingest.names import theme_of
 
 OPEN_ENDS_M = 0.05
-_HEIGHT = re.compile(
-    r"(?:(?<![a-z])h|高度?)\s*[=:]?\s*(\d+(?:\.\d+)?)\s*(?:m|米)?|(?<![\d.])(\d+(?:\.\d+)?)\s*(?:m|米)(?![2²a-z])"
-)
-_LEVEL_WORDS = re.compile(r"标高|高程|±")
-_STOREYS = re.compile(r"(?<![\d.-])(\d{1,3}(?:\+\d)?)\s*(?:f(?![a-z])|层)")
 
 
 def _polygons(lines: Geometries) -> tuple[Geometries, Any]:
@@ -33,15 +29,12 @@ def _polygons(lines: Geometries) -> tuple[Geometries, Any]:
 
 def _read_label(text: str, *, bare: bool) -> tuple[float, float]:
     """Metres and storeys, each NaN where the label does not say."""
-    text, height_m, storeys = quantities.tidy(text), np.nan, np.nan
-    if (height := _HEIGHT.search(text)) and not _LEVEL_WORDS.search(text):
-        height_m = float(height[1] or height[2])
+    label = read_label(text, on_buildings_layer=bare)
+    height_m, text = label.height_m or label.length_m or np.nan, quantities.tidy(text)
     with suppress(ValueError):
         # A number with decimals is a spot height.
         return height_m, storey_count(text, bare=bare and bool(re.fullmatch(r"\d\d?", text)))
-    if counts := _STOREYS.findall(re.sub(r"地下\s*\d+", "", text)):
-        storeys = max(storey_count(count, bare=True) for count in counts)
-    return height_m, storeys
+    return height_m, label.storeys or np.nan
 
 
 def outlines(chosen: Any, drawing: Any) -> Any:

@@ -18,12 +18,12 @@ from geodata.errors import InputError
 from geodata.files.drawings import read_drawing
 from geodata.files.vector_files import check_geopackage, reading
 from geodata.ingest import files
-from geodata.ingest.buildings.heights import HEIGHT_FIELDS, PLACEHOLDER_LEAST_COUNT, PLACEHOLDER_SHARE, STOREY_FIELDS
+from geodata.ingest.buildings.heights import PLACEHOLDER_LEAST_COUNT, PLACEHOLDER_SHARE
 from geodata.ingest.choosing import form_of
 from geodata.ingest.files import left_out
 from geodata.ingest.landcover import CLASS_FIELDS, UNDECLARED_NODATA
 from geodata.ingest.legends import LEGENDS, Legend, code_key, load_legend
-from geodata.ingest.names import ELEVATION_FIELDS, THEMES, theme_of
+from geodata.ingest.names import ELEVATION_FIELDS, HEIGHT_FIELDS, STOREY_FIELDS, THEMES, theme_of
 from geodata.ingest.options import Options
 from geodata.ingest.rasters import open_raster
 from geodata.ingest.sidecars import own_system

@@ -6,7 +6,13 @@ from geodata.files.quantities import METRES_PER_UNIT
 
 # For each field: groups of headers. A later group counts only if no earlier one is there.
 ALIASES: dict[str, tuple[str, ...]] = {
-    "id": ("id 编号 siteid 项目编号 編號", "name 名称 项目名称 建筑名称 site 名稱", "序号", "点号 点名"),
+    "id": (
+        "id 编号 siteid 项目编号 編號",
+        "name 名称 项目名称 建筑名称 site 名稱",
+        "楼号 栋号 楼栋号",
+        "序号",
+        "点号 点名",
+    ),
     "lon": ("lon lng long longitude 经度 东经 經度 東經", "x easting 东坐标", "横坐标 e"),
     "lat": ("lat latitude 纬度 北纬 緯度 北緯", "y northing 北坐标", "纵坐标 n"),
     "lonlat": (
@@ -25,7 +31,7 @@ ALIASES: dict[str, tuple[str, ...]] = {
         "坐标系统 坐标类型 坐标系类型 坐标系名称 座標系 座標系統 坐標系 coordinatesystem coordsys coordtype srs srid",
     ),
     "central_meridian": ("centralmeridian 中央经线 中央子午线",),
-    "width_m": ("widthm width 宽度 建筑宽度 寬度",),
+    "width_m": ("widthm width 宽度 建筑宽度 寬度", "面宽"),
     "depth_m": ("depthm depth 进深 進深",),
     "orientation_deg": ("orientationdeg orientation 朝向",),
     "return_period_years": ("returnperiodyears returnperiod 重现期 重現期", "风压重现期 基本风压重现期 设计重现期"),

@@ -82,7 +82,8 @@ function draw() {
   showOverrides(answer, index);
   showPictures(answer, index);
   drawSite(onSite ? answer : null, index);
-  drawFlow(onSite ? answer : null, index);
+  // Two pictures in like colours cannot be read on top of each other.
+  drawFlow(onSite && !state.area ? answer : null, index);
   if (!onSite) [framed, held.steered] = [null, false];
   else if (answer && !asking) frame();
   showArea();

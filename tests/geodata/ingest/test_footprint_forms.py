@@ -106,7 +106,13 @@ def test_databases_in_a_zip_that_holds_other_things_too(region, name, driver):
 
 
 @pytest.mark.parametrize(
-    ("layer", "labels"), [("JMD", ["砼20", "23"]), ("0", ["1#楼 20F", "H=69.0m"]), ("建筑", ["20层/地下2层", "23F"])]
+    ("layer", "labels"),
+    [
+        ("JMD", ["砼20", "23"]),
+        ("0", ["1#楼 20F", "H=69.0m"]),
+        ("建筑", ["20层/地下2层", "23F"]),
+        ("建筑", ["20F 限高100m 层高2.9m", "H1=69 ±0.000=145.3"]),
+    ],
 )
 def test_outlines_and_labels_of_a_drawing(region, layer, labels):
     drawing = ezdxf.new()

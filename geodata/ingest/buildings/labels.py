@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from geodata.files.drawings import TAG_END
 from geodata.files.quantities import split_header, tidy
-from geodata.ingest.buildings.heights import HEIGHT_FIELDS, STOREY_FIELDS
 from geodata.ingest.buildings.storeys import storey_count
+from geodata.ingest.names import HEIGHT_FIELDS, STOREY_FIELDS
 
 _NUMBER = r"\d+(?:\.\d+)?"
 _METRES = r"(?:m|米)(?![2a-z])"
