@@ -48,9 +48,9 @@ def _models(scratch: Path) -> list[Floats]:
     rows = {f"{len(summits):,} summits over 100 m with η ≥ 2": [design_etas(summits, data) >= 2 for data in regions]}
     for radius_m in (500, 300):
         flat = _held_out(hong_kong_sites.land_sites(FLAT_SAMPLE, radius_m=radius_m, relief_m=10))
-        rows[f"{len(flat):,} sites flat to 10 m within {radius_m} m with η > 1.1"] = [
-            design_etas(flat, data) > 1.1 for data in regions
-        ]
+        raised = [design_etas(flat, data) > 1.1 for data in regions]
+        rows[f"{len(flat):,} sites flat to 10 m within {radius_m} m with η > 1.1"] = raised
+    rows["The same, where the terrain model gives no more than 1.1"] = [one[~raised[0]] for one in raised]
     true_etas = design_etas(land, terrain)
     etas = [true_etas, _warnings_table(land, true_etas, surface), design_etas(land, alone)]
     rows[f"{len(land):,} sites on land over 20 % **below** the terrain model"] = [one < 0.8 * true_etas for one in etas]

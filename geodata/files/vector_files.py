@@ -107,4 +107,6 @@ def locate_layer(path: Path, layer: str | None) -> tuple[Path | bytes, dict[str,
     elif suffix == ".shp":
         source, options["encoding"] = locate_shapefile(path.absolute())
     names = {name: index for index, (name, geometry_type) in enumerate(pyogrio.list_layers(source)) if geometry_type}
+    if not names:
+        raise unreadable(path, "it is damaged, or holds no geometries")
     return source, options | {"layer": names[choose_layer(path, list(names), layer)]}

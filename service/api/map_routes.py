@@ -168,7 +168,8 @@ async def _masterplan(request: Request, service: Shared) -> dict[str, Any]:
         source = Source(Path(scratch, f"masterplan.{how.format}"), how.crs, layer=how.layer, scheme=True)
         await receive(request, source.path, settings.max_upload_bytes)
         _, reading = await service.on_files(inspect_upload, source, settings.max_rows, settings.max_upload_bytes)
-        return {"add": await service.on_files(schemes.planned_in, source), "warnings": reading.warnings}
+        add, causes = await service.on_files(schemes.planned_in, source)
+        return {"add": add, "warnings": [*reading.warnings, *causes]}
 
 
 @_keyed.get("/jobs/{job_id}/points")

@@ -2,12 +2,15 @@
 
 from typing import Any
 
+from geodata.errors import InputError
 from geodata.store.catalog import EMPTY, Catalog
 from pipelines.explain.evidence import outline_of
+from pipelines.messages import as_message
 from pipelines.models.parsing import parse
 from pipelines.models.request import Surroundings
+from pipelines.models.result import Message
 from pipelines.portfolio.files import Source, open_source
-from pipelines.scheme.surroundings import changes_of
+from pipelines.scheme.surroundings import LISTED, changes_of
 
 
 def drawn(surroundings: Surroundings, catalog: Catalog) -> dict[str, Any]:
@@ -23,8 +26,10 @@ def drawn(surroundings: Surroundings, catalog: Catalog) -> dict[str, Any]:
     }
 
 
-def planned_in(source: Source) -> Any:
-    """The `add` of a masterplan that has been found readable."""
+def planned_in(source: Source) -> tuple[Any, list[Message]]:
+    """The `add` of a masterplan that has been found readable, and why any of its buildings could not be read."""
     with open_source(source) as (table, _):
-        values = next(row.read for row in table.rows if isinstance(row.read, dict))
-    return drawn(parse(Surroundings, values["surroundings"]), EMPTY)["add"]
+        rows = [row.read for row in table.rows]
+    values = next(one for one in rows if isinstance(one, dict))
+    causes = dict.fromkeys(as_message(one) for one in rows if isinstance(one, InputError))
+    return drawn(parse(Surroundings, values["surroundings"]), EMPTY)["add"], list(causes)[:LISTED]

@@ -195,3 +195,14 @@ def test_a_job_gives_the_table_the_neighbours_and_the_book(api, mapped, drawing)
     assert [text for text in wanted if text not in page] == []
     assert page.count("<img") == 2
     assert ("similar_height_ratio" in page, "supertall_m" in page) == (True, False)
+
+
+def test_the_page_is_told_why_a_building_of_its_masterplan_was_not_read(api):
+    rows = [
+        f"{name},{at(east)['lon']},{at()['lat']},30,20,0,{height}"
+        for name, east, height in (("a", 0, 90), ("b", 90, "tall"))
+    ]
+    table = "\n".join(["楼号,lon,lat,面宽,进深,朝向,height", *rows])
+    found = api().post("/map/masterplan?format=csv", content=table).json()
+    assert [one["name"] for one in found["add"]] == ["a"]
+    assert any("'tall'" in one["message"] for one in found["warnings"])
