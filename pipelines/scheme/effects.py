@@ -57,7 +57,7 @@ def _loading(context: Context, standing: Catalog) -> _Loading:
     return _Loading(factors, max([1.0, *walls]), round(max([context.request.height_m, *roofs_m]), 1))
 
 
-def _before_and_after(context: Context, changes: Changes, planned_alone: Catalog) -> tuple[_Loading, _Loading] | None:
+def _before_and_after(context: Context, standing: Altered, planned_alone: Catalog) -> tuple[_Loading, _Loading] | None:
     """None if the scheme does the building no harm."""
     # It chooses the DEMs by which the tops of the neighbours are judged.
     read_terrain(context)
@@ -67,11 +67,7 @@ def _before_and_after(context: Context, changes: Changes, planned_alone: Catalog
     faces_it = own.wall > 1 and context.request.height_m >= TALL_M
     if not (is_close or faces_it or own.factors.max() > 1):
         return None
-    before, after = _loading(context, changes.standing.stored), _loading(context, changes.standing)
-    # Only so many neighbours are listed, so the planned and the mapped ones may crowd each other out.
-    is_lower = after.wall < before.wall or after.roof_m < before.roof_m
-    parts = after, own, *([_loading(context, changes.cleared)] if is_lower else [])
-    after = after._replace(wall=max(one.wall for one in parts), roof_m=max(one.roof_m for one in parts))
+    before, after = _loading(context, standing.stored), _loading(context, standing)
     rises = (after.factors > before.factors).any() or (faces_it and after.wall > before.wall)
     return (before, after) if is_close or rises else None
 
@@ -121,7 +117,7 @@ def _affected(scheme: Surroundings, changes: Changes, frame: Frame, directions: 
         site = {"lon": lon, "lat": lat, "height_m": height_m, "directions": directions}
         try:
             context = locate(parse(AssessRequest, site | {"building": {"footprint": outline}}), standing.stored)
-            change = _before_and_after(context, changes, planned_alone)
+            change = _before_and_after(context, standing, planned_alone)
         except DataError:
             raise
         except InputError:

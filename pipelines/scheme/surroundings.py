@@ -34,8 +34,6 @@ class Changes:
     """What `surroundings` comes to, in WGS 84."""
 
     standing: Altered
-    cleared: Altered
-    """Before anything is put up."""
     outlines: Geometries
     """One for each of `add`."""
     points: Floats
@@ -152,9 +150,8 @@ def changes_of(surroundings: Surroundings, crs_name: str, catalog: Catalog) -> C
         *_listing("planned_faces_north", unturned),
         *([message("old_datum")] if crs.system(crs_name).old_datum else []),
     ]
-    cleared = clearing(layers, gone)
-    standing = Altered(catalog, _planned_layer(add, outlines) if add else None, cleared)
-    return Changes(standing, Altered(catalog, None, cleared), outlines, lonlat, gone, tuple(warnings))
+    standing = Altered(catalog, _planned_layer(add, outlines) if add else None, clearing(layers, gone))
+    return Changes(standing, outlines, lonlat, gone, tuple(warnings))
 
 
 def _check_near(changes: Changes, frame: Frame) -> None:

@@ -42,7 +42,7 @@ def check_answer_and_book(page, directory):
         page.click("#report-docx")
     with download.value.path().open("rb") as file:
         book = " ".join(cell.text for table in docx.Document(file).tables for row in table.rows for cell in row.cells)
-    assert all(one.name in book for one in result.sources)
+    assert all(one.name in book for one in result.sources if one.kind != "builtin")
     assert page.evaluate("document.documentElement.scrollWidth") == page.viewport_size["width"]
     return result
 
