@@ -193,6 +193,7 @@ export function startMap(pageConfig, settings, datasets) {
   for (const layer of [first, ...Object.values(layers), labels]) layer.addTo(map);
 
   legend = html("div", { class: "legend" });
+  L.DomEvent.disableScrollPropagation(legend);
   L.control.scale({ imperial: false }).addTo(map);
   Object.assign(L.control({ position: "bottomleft" }), { onAdd: () => legend }).addTo(map);
   map.on("moveend", handler(nameTowns)).on("overlayadd overlayremove", placeLabels).on("zoomend", groundLegend).on("baselayerchange", project);
