@@ -90,8 +90,9 @@ def _neighbour_rules(site: Assessment) -> Iterator[Rule]:
 
 def _load_rules(loads: Loads | None) -> Iterator[Rule]:
     subject = loads.description if loads else None
-    yield bool(loads and any(one.code in JUDGES for one in loads.warnings) and loads.structure), "marked_rise"
     given = loads.request.structure if loads and loads.structure else None
+    weighed = [one for one in (loads.warnings if loads else ()) if one.code in JUDGES and one.severity != "info"]
+    yield bool(given and weighed), "marked_rise"
     yield bool(given and subject and subject.orientation_deg is not None), "axis_sector_deg"
     yield bool(given and subject and len(subject.sections) > 1), "uniform_share"
     yield bool(subject and subject.plan_from_footprint), "roundness"

@@ -122,6 +122,7 @@ def test_typed_parameters_have_an_appendix_only_where_a_threshold_bore():
     tower = {"height_m": 300, "width_m": 50, "depth_m": 50, "system": "concrete_frame"}
     assert appendix(TYPED | {"structure": tower}) == {"supertall_m", "supertall_period_s"}
     assert appendix(TYPED | {"structure": tower | {"period_s": 6}}) == set()
+    assert appendix(TYPED | {"structure": tower | {"period_s": 6, "system": None}}) == {"marked_rise"}
 
 
 def test_the_rules_name_real_warnings_and_thresholds():
