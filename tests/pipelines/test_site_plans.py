@@ -224,7 +224,7 @@ def test_a_numbered_tower_on_a_podium_needs_a_height(read):
 def test_a_survey_is_read_only_when_asked_for(read):
     plan = Plan(layer="JMD").draw(TOWER, "1#").write("砼33", 0, 0, "JMD")
     assert read(plan, "JMD") == (RIGHT, [], {})
-    with pytest.raises(InputError, match="--layer: JMD"):
+    with pytest.raises(InputError, match="layer: JMD"):
         read(plan)
 
 
