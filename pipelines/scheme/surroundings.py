@@ -1,5 +1,6 @@
 """The buildings as they will stand: those that a request puts up, and the mapped ones that it leaves."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -110,8 +111,9 @@ def _planned_layer(add: tuple[Planned, ...], outlines: Geometries) -> Layer:
     return planned_layer(outlines, heights_m, names, LAYER_NAME, LICENCE)
 
 
-def _listing(code: str, names: list[str]) -> list[Message]:
-    return [message(code, names=first_few(names, LISTED))] if names else []
+def listing(code: str, names: Iterable[str]) -> list[Message]:
+    """One message that gives the first few names. Empty if there are none."""
+    return [message(code, names=first_few(listed, LISTED))] if (listed := list(names)) else []
 
 
 def _towers_built_over(add: tuple[Planned, ...], replaced: list[Buildings], struck: list[Buildings]) -> list[str]:
@@ -145,9 +147,9 @@ def changes_of(surroundings: Surroundings, crs_name: str, catalog: Catalog) -> C
     unturned = [one.name or f"add.{n}" for n, one in enumerate(add) if one.width_m and one.orientation_deg is None]
     warnings = [
         message("surroundings_changed", added=len(add), removed=len(gone.id)),
-        *_listing("nothing_to_remove", missed),
-        *_listing("tower_built_over", _towers_built_over(add, replaced, struck)),
-        *_listing("planned_faces_north", unturned),
+        *listing("nothing_to_remove", missed),
+        *listing("tower_built_over", _towers_built_over(add, replaced, struck)),
+        *listing("planned_faces_north", unturned),
         *([message("old_datum")] if crs.system(crs_name).old_datum else []),
     ]
     standing = Altered(catalog, _planned_layer(add, outlines) if add else None, clearing(layers, gone))

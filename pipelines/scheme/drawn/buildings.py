@@ -1,7 +1,7 @@
 """The buildings of a site plan, with an account of every label of a height that went to none of them."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,7 +22,7 @@ from pipelines.models.result import Message
 from pipelines.scheme.drawn.layers import PREFERENCE, role_of
 from pipelines.scheme.drawn.nesting import NOTICED_M2, PLOT_AREA_RATIO, Outline, buildings_among
 from pipelines.scheme.drawn.shapes import closed_shapes
-from pipelines.scheme.surroundings import LISTED
+from pipelines.scheme.surroundings import LISTED, listing
 
 NEAR_M = 50.0
 ANCHOR_AREA_RATIO = 3.0
@@ -116,10 +116,6 @@ def place_of(shape: shapely.Geometry) -> str:
     return "({:.0f}, {:.0f})".format(*shape.envelope.centroid.coords[0])
 
 
-def _listing(code: str, names: Iterable[str]) -> list[Message]:
-    return [message(code, names=first_few(listed, LISTED))] if (listed := list(names)) else []
-
-
 def _unused_labels(labels: Any, lines: Any) -> Iterator[Message]:
     """Among the buildings' lines, a label is of one that is missing. Elsewhere it is more likely a note or a table."""
     _, near = shapely.STRtree(labels.geometry.to_numpy()).query(lines.geometry.to_numpy(), "dwithin", NEAR_M)
@@ -128,7 +124,7 @@ def _unused_labels(labels: Any, lines: Any) -> Iterator[Message]:
         f"{' '.join(one.text.replace(TAG_END, '=').split())[:LONGEST_QUOTE]} {place_of(one.geometry)}"
         for one in labels.iloc[np.argsort(~is_near, kind="stable")].itertuples()
     ]
-    yield from (judged(one, "high") if is_near.any() else one for one in _listing("scheme_labels_unused", quotes))
+    yield from (judged(one, "high") if is_near.any() else one for one in listing("scheme_labels_unused", quotes))
 
 
 def _refusal(code: str, field: str, said: Message) -> InputError:
@@ -159,15 +155,15 @@ def drawn_buildings(path: Path, layer: str | None) -> Drawn:
 
     heights, held = labels[labels["is_height"]], holders[labels["is_height"]]
     others = sorted(set(shapes["layer"].iloc[held[held >= 0]]) - set(layers))
-    unread = [] if layer else _listing("layers_not_read", others)
+    unread = [] if layer else listing("layers_not_read", others)
     is_existing = all(role_of(name) == "existing" for name in others)
     stepped = [one for one in buildings if not one.fault and one.tops_m]
     stepped = [one for one in stepped if min(one.tops_m) < SAME_HEIGHT_RATIO * max(one.tops_m)]
     doubts = [
         *(judged(one, "info" if is_existing else "high") for one in unread),
         *_unused_labels(heights[held < 0], lines[lines["layer"].isin(layers)]),
-        *_listing("scheme_outlines_left_out", (place_of(one.shape) for one in (*left_out, *samples))),
-        *_listing("scheme_tallest_label", (one.name or place_of(one.shape) for one in stepped)),
-        *_listing("scheme_references_unread", references),
+        *listing("scheme_outlines_left_out", (place_of(one.shape) for one in (*left_out, *samples))),
+        *listing("scheme_tallest_label", (one.name or place_of(one.shape) for one in stepped)),
+        *listing("scheme_references_unread", references),
     ]
     return Drawn(buildings, doubts)
