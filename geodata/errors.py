@@ -1,5 +1,9 @@
 """The errors that a user can cure."""
 
+from typing import Any, Self
+
+from geodata.findings import Finding, finding, verbatim
+
 
 class InputError(ValueError):
     """Bad input: `code` is stable, `field` names the culprit, and the text gives the cause and the cure."""
@@ -10,6 +14,23 @@ class InputError(ValueError):
         self.field = field
         self.message = message
         self.message_zh = message_zh
+        self._finding = verbatim(message, message_zh)
+
+    @classmethod
+    def of(cls, key: str, field: str, /, **values: Any) -> Self:
+        """The error whose text has this key in a messages.toml."""
+        return cls.about(field, finding(key, **values))
+
+    @classmethod
+    def about(cls, field: str, found: Finding) -> Self:
+        """A finding, as the reason to refuse a field."""
+        error = cls(found.code, field, found.text("en"), found.text("zh"))
+        error._finding = found
+        return error
+
+    @property
+    def finding(self) -> Finding:
+        return self._finding
 
     def __str__(self) -> str:
         return f"{self.field}: {self.message}"

@@ -10,6 +10,7 @@ import numpy as np
 
 from geodata.builtin import land
 from geodata.errors import DataError, InputError
+from geodata.findings import Message
 from geodata.store.catalog import Catalog, open_catalog, user_directory
 from geodata.store.layers import Layer, merged
 from pipelines.climate import assess_climate
@@ -27,7 +28,6 @@ from pipelines.models.result import (
     Direction,
     DirectionInterference,
     Interference,
-    Message,
     Roughness,
     Site,
     Source,

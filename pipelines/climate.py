@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from functools import cache
 
+from geodata.findings import Message
 from pipelines.messages import judged, message
-from pipelines.models.result import ClimateValues, Message, SiteClimate
+from pipelines.models.result import ClimateValues, SiteClimate
 from pipelines.pressure import table
 from pipelines.site import Context
 from pipelines.thresholds import THRESHOLDS

@@ -1,13 +1,11 @@
 """Warnings by their stable codes. The texts are in messages.toml."""
 
-import tomllib
 from collections.abc import Hashable, Iterable
-from functools import cache, lru_cache
-from pathlib import Path
+from functools import lru_cache
 from typing import NamedTuple
 
 from geodata.errors import InputError
-from pipelines.models.result import Message, Severity
+from geodata.findings import Message, Severity, texts
 
 GAP_CODES = (
     *(
@@ -50,12 +48,6 @@ def ranked(warnings: Iterable[Message]) -> Ranked:
             is_gap = one.severity == "medium" and one.code in GAP_CODES
             getattr(found, "gaps" if is_gap else one.severity).append(one)
     return found
-
-
-@cache
-def texts() -> dict[str, dict[str, str]]:
-    """For each code, its templates by language, and its usual severity if that is not medium."""
-    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 
 
 @lru_cache(maxsize=4096, typed=True)

@@ -6,8 +6,8 @@ from functools import cache
 
 from geodata.builtin.places import Place, Rank, places, plain, stem
 from geodata.errors import InputError
+from geodata.findings import Message
 from pipelines.messages import message
-from pipelines.models.result import Message
 from pipelines.pressure import table
 from windcodes.gb50009.pressure import Station, stations
 

@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from geodata.findings import Message, Severity
 from pipelines.messages import judged, message
-from pipelines.models.result import Assessment, Design, Direction, Interference, Message, Severity, Site
+from pipelines.models.result import Assessment, Design, Direction, Interference, Site
 from pipelines.thresholds import THRESHOLDS
 from pipelines.topography.eta import REFERENCE_HEIGHT_M
 from windcodes.editions import CURRENT

@@ -11,11 +11,12 @@ from geodata.builtin.terrain import Relief, relief_at
 from geodata.coordinates import crs, gauss_kruger
 from geodata.coordinates.frame import Frame
 from geodata.errors import InputError
+from geodata.findings import Message
 from geodata.store.catalog import Catalog
 from geodata.store.layers import Layer
 from pipelines.messages import message
 from pipelines.models.request import NO_OVERRIDES, AssessRequest, DirectionalValues
-from pipelines.models.result import AppliedOverride, Message
+from pipelines.models.result import AppliedOverride
 from pipelines.scheme.surroundings import surroundings_at
 
 LARGEST_LATITUDE = 80.0

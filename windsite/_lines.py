@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 
+from geodata.findings import Message
 from pipelines.messages import ranked
 from pipelines.models.loads_request import BLOCKS
 from pipelines.models.loads_result import Loads
-from pipelines.models.result import Assessment, Message
+from pipelines.models.result import Assessment
 
 MOST_CODES = 4
 

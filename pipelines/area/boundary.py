@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import shapely
 
 from geodata.errors import InputError
+from geodata.findings import Message
 from pipelines.messages import message
-from pipelines.models.result import Message
 from pipelines.portfolio.sheets.features import LARGEST_ZIP_BYTES, unzipped
 
 if TYPE_CHECKING:

@@ -19,6 +19,7 @@ from pydantic import Field
 
 from geodata.arrays import Array, Floats
 from geodata.errors import InputError
+from geodata.findings import Message
 from geodata.store.catalog import Catalog, open_catalog, pinned
 from geodata.store.layers import merged
 from pipelines.area.boundary import Outline
@@ -29,7 +30,7 @@ from pipelines.area.spot_checks import SpotCheck, check_patch, spot_warnings
 from pipelines.explain.sources import layer_warnings, seam_warnings, sources
 from pipelines.messages import message, ranked
 from pipelines.models.parsing import parse
-from pipelines.models.result import Message, ResultModel, Source
+from pipelines.models.result import ResultModel, Source
 from pipelines.portfolio.job import Job
 from pipelines.portfolio.outcomes import Outcome, Task, undisturbed
 from pipelines.portfolio.run import make_task, work_through

@@ -6,12 +6,13 @@ from collections.abc import Iterable
 import numpy as np
 
 from geodata.arrays import Floats, Mask
+from geodata.findings import Message
 from geodata.store.catalog import Catalog
 from pipelines.area.request import AreaRequest
 from pipelines.assessment import assess_requests
 from pipelines.messages import judged, message
 from pipelines.models.request import AssessRequest
-from pipelines.models.result import Assessment, Message, ResultModel
+from pipelines.models.result import Assessment, ResultModel
 
 CHECKS_PER_PATCH = 4
 TOO_LOW_CODES = (

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from geodata.errors import InputError
+from geodata.findings import Message
 from pipelines.loads.coverage import as_error
 from pipelines.loads.sizes import required
 from pipelines.messages import message
 from pipelines.models.load_parts import Check
 from pipelines.models.loads_request import ROUND_SHAPES, Structure
 from pipelines.models.loads_result import Axis, Loads, StructureLoads
-from pipelines.models.result import Message
 from windcodes.editions import RULES
 from windcodes.gb50009.exposure import Category
 from windcodes.gb50009.shapes import WINDWARD_FACTOR

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from geodata.errors import InputError
+from geodata.findings import Message
 from geodata.store.catalog import Catalog
 from pipelines.assessment import assess_request
 from pipelines.explain.evidence import gather_evidence
@@ -20,7 +21,7 @@ from pipelines.models.load_parts import Rounded
 from pipelines.models.loads_request import Cladding, LoadsRequest, Structure
 from pipelines.models.loads_result import Loads
 from pipelines.models.request import NO_OVERRIDES, AssessRequest, RequestModel
-from pipelines.models.result import Assessment, Message, ResultModel
+from pipelines.models.result import Assessment, ResultModel
 
 CURVE_STEPS = 24
 # The page says beside each value that it is taken as 1. The defaults are those of zones that only the book has.

@@ -11,11 +11,12 @@ from geodata.builtin.packs import DATA
 from geodata.coordinates.frame import Frame
 from geodata.fetch.datasets import DATASETS, GEDTM30, Dataset
 from geodata.fetch.lacking import is_covered, is_fetched
+from geodata.findings import Message
 from geodata.ground.seams import seam_of
 from geodata.store.catalog import Catalog
 from geodata.store.layers import Layer, LayerInfo
 from pipelines.messages import message
-from pipelines.models.result import Message, Source
+from pipelines.models.result import Source
 from pipelines.pressure.contour_map import ISOLINES_FILE
 from pipelines.thresholds import THRESHOLDS
 from windcodes.gb50009.pressure import STATIONS_FILE

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from geodata.errors import InputError
+from geodata.findings import Message
 from geodata.store.catalog import Catalog
 from pipelines.assessment import assess_request
 from pipelines.loads.calculate import loads_request
@@ -11,7 +12,7 @@ from pipelines.models.loads_request import LoadsRequest
 from pipelines.models.loads_result import Loads
 from pipelines.models.parsing import json_values, parse
 from pipelines.models.request import AssessRequest
-from pipelines.models.result import Assessment, Message
+from pipelines.models.result import Assessment
 
 AnyRequest: TypeAlias = AssessRequest | LoadsRequest
 

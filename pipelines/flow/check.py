@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from geodata.arrays import Floats
+from geodata.findings import Message
 from pipelines.flow.ground import Ground, read_ground
 from pipelines.flow.steepness import slope_limited, too_steep
 from pipelines.messages import for_directions, judged, message
-from pipelines.models.result import Message, Topography
+from pipelines.models.result import Topography
 from pipelines.site import Context
 from pipelines.thresholds import THRESHOLDS
 from pipelines.topography.eta import REFERENCE_HEIGHT_M

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from geodata.findings import Message
 from pipelines.interference.chart import as_factors
 from pipelines.interference.neighbours import Survey
 from pipelines.interference.subject import Plan
 from pipelines.messages import for_directions, judged, message
-from pipelines.models.result import DirectionInterference, Interference, Interferer, Message
+from pipelines.models.result import DirectionInterference, Interference, Interferer
 from pipelines.severity import interference_stake
 from pipelines.site import Context
 from pipelines.thresholds import THRESHOLDS

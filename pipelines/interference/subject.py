@@ -10,13 +10,14 @@ import shapely
 from geodata.arrays import Floats, Mask
 from geodata.coordinates import crs
 from geodata.errors import InputError
+from geodata.findings import Message
 from geodata.ground.altered import Altered
 from geodata.ground.buildings import Buildings, Cleared, buildings_in, clearing, gaps_m, least_rectangle_sides
 from geodata.store.layers import Layer
 from pipelines.interference.plans import checked_outline, rectangle, replaced_by
 from pipelines.messages import message
 from pipelines.models.request import LARGEST_PLAN_M, Building
-from pipelines.models.result import Message, Subject
+from pipelines.models.result import Subject
 from pipelines.site import Context
 from pipelines.thresholds import THRESHOLDS
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from geodata.findings import Message
 from pipelines.interference.advice import height_advice
 from pipelines.loads.climate import Climate
 from pipelines.loads.description import ROOFS, has_inside, has_own_roof
@@ -10,7 +11,7 @@ from pipelines.loads.stakes import Trials
 from pipelines.messages import message
 from pipelines.models.loads_request import LoadsRequest
 from pipelines.models.loads_result import CladdingLoads, Description
-from pipelines.models.result import Assessment, Message
+from pipelines.models.result import Assessment
 from pipelines.models.roof import RoofLoads
 from windcodes.editions import RULES
 from windcodes.envelope import tunnel

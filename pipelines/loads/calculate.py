@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from geodata.errors import DataError, InputError
+from geodata.findings import Message
 from geodata.store.catalog import Catalog, open_catalog
 from pipelines.assessment import assess_request, chosen_data
 from pipelines.loads.advice import default_warnings, governing_roof, left_out_warnings, tunnel_advice
@@ -32,7 +33,7 @@ from pipelines.models.loads_request import BLOCKS, ROUND_SHAPES, LoadsRequest
 from pipelines.models.loads_result import Comparison, Description, Loads, StructureLoads
 from pipelines.models.parsing import parse
 from pipelines.models.request import LARGEST_HEIGHT_M, AssessRequest, Building
-from pipelines.models.result import Assessment, Message
+from pipelines.models.result import Assessment
 from windcodes.editions import CHANGEOVER_YEARS, CURRENT, RULES, Edition
 from windcodes.gb50009.along_wind import RIGID_HEIGHT_M
 from windcodes.gb55001 import loads as general

@@ -6,12 +6,13 @@ import numpy as np
 
 from geodata.arrays import Floats
 from geodata.errors import InputError
+from geodata.findings import Message
 from pipelines.loads.steps import steps
 from pipelines.messages import message
 from pipelines.models.load_parts import Step
 from pipelines.models.loads_request import LoadsRequest, Parameters
 from pipelines.models.loads_result import Refusal
-from pipelines.models.result import Assessment, Message, SlopeFound, Topography
+from pipelines.models.result import Assessment, SlopeFound, Topography
 from pipelines.pressure.periods import at_return_period, check_order
 from pipelines.severity import Findings, judged_at
 from pipelines.topography.eta import eta_at

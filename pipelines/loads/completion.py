@@ -2,6 +2,7 @@
 
 from typing import Any, TypeVar
 
+from geodata.findings import Message
 from pipelines.loads.description import ROOFS, has_inside, has_own_roof, has_round_wall
 from pipelines.loads.roof.shape import standard_of
 from pipelines.messages import message
@@ -9,7 +10,6 @@ from pipelines.models.envelope import Envelope
 from pipelines.models.loads_request import Cladding, LoadsRequest
 from pipelines.models.loads_result import Description
 from pipelines.models.request import TellingModel
-from pipelines.models.result import Message
 from pipelines.models.roof import Roof
 
 Block = TypeVar("Block", bound=TellingModel)

@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from geodata.errors import InputError
+from geodata.findings import Message
 from pipelines.loads.climate import Climate
 from pipelines.messages import as_message, message
 from pipelines.models.loads_result import Refusal
-from pipelines.models.result import Message
 from windcodes.ranges import OutOfRangeError, Ranges
 from windcodes.tables import IllegibleCellError, Sizes
 

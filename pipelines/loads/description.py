@@ -7,11 +7,12 @@ import numpy as np
 import shapely
 
 from geodata.coordinates.frame import Frame
+from geodata.findings import Message
 from pipelines.loads.structure.dynamics import with_dynamics
 from pipelines.messages import message
 from pipelines.models.loads_request import LATTICES, ROUND_SHAPES, LoadsRequest, Shape, Structure, main_section
 from pipelines.models.loads_result import Description
-from pipelines.models.result import Assessment, Message, Subject
+from pipelines.models.result import Assessment, Subject
 from pipelines.models.roof import Roof
 from pipelines.thresholds import THRESHOLDS
 from windcodes.envelope.enclosure import Face, enclosure

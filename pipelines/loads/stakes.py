@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from geodata.errors import InputError
+from geodata.findings import Message, Severity
 from pipelines.messages import judged, message
 from pipelines.models.envelope import EnvelopeLoads
 from pipelines.models.loads_request import LoadsRequest
 from pipelines.models.loads_result import Axis, CladdingLoads, Description, StructureLoads, SurfaceLoads
-from pipelines.models.result import Message, Severity
 from pipelines.models.roof import RoofLoads
 from pipelines.thresholds import THRESHOLDS
 from windcodes.editions import RULES

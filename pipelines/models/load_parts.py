@@ -6,8 +6,9 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from geodata.errors import InputError
+from geodata.findings import Message
 from pipelines.models.request import LARGEST_HEIGHT_M, LARGEST_PLAN_M, Number, RequestModel
-from pipelines.models.result import Message, ResultModel
+from pipelines.models.result import ResultModel
 from windcodes.envelope.members import Material
 from windcodes.gb50009.exposure import Category
 

@@ -4,10 +4,11 @@ from typing import Literal
 
 from pydantic import Field
 
+from geodata.findings import Message
 from pipelines.models.envelope import EnvelopeLoads
 from pipelines.models.load_parts import Check, Gust, Rounded, Step
 from pipelines.models.loads_request import LoadsRequest, Section, Shape
-from pipelines.models.result import SCHEMA_VERSION, Assessment, Message, ResultModel
+from pipelines.models.result import SCHEMA_VERSION, Assessment, ResultModel
 from pipelines.models.roof import RoofLoads
 from windcodes.editions import Edition
 from windcodes.envelope.enclosure import Enclosure

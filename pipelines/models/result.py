@@ -5,13 +5,13 @@ from typing import Any, Literal, TypeAlias
 from pydantic import BaseModel, ConfigDict, Field
 
 from geodata.builtin.terrain import Relief
+from geodata.findings import Message
 from pipelines.models.request import AssessRequest, GivenSlope
 from windcodes.gb50009.exposure import Category
 from windcodes.gb50009.topography import Slope
 
 SCHEMA_VERSION = 1
 
-Severity: TypeAlias = Literal["high", "medium", "info"]
 Status: TypeAlias = Literal["assessed", "not_assessed"]
 Basis: TypeAlias = Literal["buildings", "landcover", "builtin", "user", "none"]
 Feature: TypeAlias = Literal["none", "hill", "escarpment", "valley", "gap", "offshore"]
@@ -20,15 +20,6 @@ Method: TypeAlias = Literal["table", "contour_map", "stations", "records", "user
 
 class ResultModel(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
-
-
-class Message(ResultModel):
-    """A stable code, with its text in English and Chinese."""
-
-    code: str
-    message: str
-    message_zh: str
-    severity: Severity = Field("medium", description="high: a design value may be too low. medium: worth a check")
 
 
 class Site(ResultModel):

@@ -4,8 +4,9 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from geodata.findings import Message
 from pipelines.models.evidence import Point
-from pipelines.models.result import Message, ResultModel, Source, Status
+from pipelines.models.result import ResultModel, Source, Status
 
 Outline = tuple[Point, ...]
 

@@ -3,11 +3,12 @@
 from typing import Any
 
 from geodata.errors import InputError
+from geodata.findings import Message
 from pipelines.loads.calculate import comparison_at
 from pipelines.messages import as_message, message
 from pipelines.models.loads_request import LoadsRequest
 from pipelines.models.parsing import parse
-from pipelines.models.result import Assessment, Message
+from pipelines.models.result import Assessment
 from windcodes.editions import CURRENT, RULES
 from windcodes.gb50009.along_wind import RIGID_HEIGHT_M
 

@@ -13,6 +13,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from geodata.errors import DataError, InputError
+from geodata.findings import Message
 from geodata.store.catalog import Catalog, open_catalog, pinned
 from geodata.store.layers import Note
 from pipelines.assessment import assess_requests
@@ -22,7 +23,7 @@ from pipelines.loads.envelope.gusts import gust_factors
 from pipelines.messages import as_message, message
 from pipelines.models.parsing import parse
 from pipelines.models.request import AssessRequest
-from pipelines.models.result import Assessment, ClimateValues, Message
+from pipelines.models.result import Assessment, ClimateValues
 from pipelines.portfolio.earlier import compared
 from pipelines.portfolio.sheets.rows import only_request
 from pipelines.topography.assess import OFFSHORE_TABLE_END_KM

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass, replace
 
 from geodata.errors import InputError
+from geodata.findings import Message
 from pipelines.messages import judged, message
-from pipelines.models.result import BasicPressure, LocalPressure, Message, Method, NearbyStation
+from pipelines.models.result import BasicPressure, LocalPressure, Method, NearbyStation
 from pipelines.pressure import doubts, table
 from pipelines.pressure.contour_map import MapReading, read_map
 from pipelines.pressure.local.zones import Entry, read_local

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import get_args
 
+from geodata.findings import Message, Severity
 from pipelines.messages import judged, message
-from pipelines.models.result import Message, Severity
 from pipelines.pressure import table
 from pipelines.pressure.contour_map import MapReading, read_map
 from pipelines.pressure.local.zones import LocalReading

@@ -6,8 +6,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from geodata.findings import Message, Severity
 from pipelines.messages import judged, message
-from pipelines.models.result import Message, Method, Severity
+from pipelines.models.result import Method
 from pipelines.pressure.doubts import too_low
 from pipelines.site import Context
 from pipelines.thresholds import THRESHOLDS

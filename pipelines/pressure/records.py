@@ -1,9 +1,10 @@
 """w0 from the user's annual maximum speeds."""
 
 from geodata.errors import InputError
+from geodata.findings import Message
 from pipelines.messages import message
 from pipelines.models.request import LARGEST_W0_KPA, Records
-from pipelines.models.result import Message, RecordsFit
+from pipelines.models.result import RecordsFit
 from windcodes.gb50009 import records
 from windcodes.gb50009.pressure import BASIC_RETURN_PERIOD_YEARS
 

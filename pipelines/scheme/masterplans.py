@@ -13,12 +13,12 @@ from geodata.arrays import Bounds
 from geodata.errors import InputError
 from geodata.files.drawings import refuse_dwg
 from geodata.files.vector_files import reading
+from geodata.findings import Message
 from geodata.ingest import files
 from geodata.ingest.options import Options
 from geodata.ingest.placing import place
 from geodata.ingest.sidecars import own_system
 from geodata.ingest.vectors import read_table
-from pipelines.models.result import Message
 from pipelines.portfolio.sheets.columns import Layout
 from pipelines.portfolio.sheets.features import frame_table, unzipped
 from pipelines.portfolio.sheets.readers import FEATURE_SUFFIXES, KML_SUFFIXES, open_table

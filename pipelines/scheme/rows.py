@@ -12,13 +12,13 @@ import shapely
 from geodata.coordinates.frame import Frame
 from geodata.errors import InputError
 from geodata.files.text import first_few
+from geodata.findings import Message
 from geodata.ingest.buildings.parts import group_parts
 from geodata.store.cover import STOREY_HEIGHT_M
 from geodata.store.layers import Note
 from pipelines.messages import as_message, message
 from pipelines.models.parsing import parse
 from pipelines.models.request import LARGEST_SCHEME, LONGEST_NAME, AssessRequest, Planned, Surroundings
-from pipelines.models.result import Message
 from pipelines.portfolio.job import too_many_rows
 from pipelines.portfolio.sheets.columns import Layout, missing_column
 from pipelines.portfolio.sheets.headers import matches

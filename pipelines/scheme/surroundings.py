@@ -12,6 +12,7 @@ from geodata.coordinates import crs
 from geodata.coordinates.frame import Frame
 from geodata.errors import InputError
 from geodata.files.text import first_few
+from geodata.findings import Message
 from geodata.ground.altered import Altered
 from geodata.ground.buildings import Buildings, buildings_in, clearing, gaps_m, joined
 from geodata.store.catalog import Catalog
@@ -19,7 +20,6 @@ from geodata.store.layers import Layer
 from pipelines.interference.plans import checked_outline, rectangle, replaced_by
 from pipelines.messages import message
 from pipelines.models.request import LARGEST_HEIGHT_M, LARGEST_PLAN_M, AssessRequest, Planned, Surroundings
-from pipelines.models.result import Message
 from pipelines.thresholds import THRESHOLDS
 from windcodes.gb55001.site import fetch_m
 

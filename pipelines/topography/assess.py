@@ -5,8 +5,9 @@ from functools import lru_cache
 from typing import Any
 
 from geodata.builtin import land
+from geodata.findings import Message
 from pipelines.messages import for_directions, judged, message
-from pipelines.models.result import Feature, Message, SlopeFound, Topography
+from pipelines.models.result import Feature, SlopeFound, Topography
 from pipelines.site import Context
 from pipelines.thresholds import THRESHOLDS
 from pipelines.topography.eta import REFERENCE_HEIGHT_M, worst_eta

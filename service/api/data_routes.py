@@ -7,11 +7,12 @@ from pydantic import Field, model_validator
 
 from geodata.arrays import Bounds
 from geodata.errors import InputError
+from geodata.findings import Message
 from geodata.store.catalog import Catalog
 from geodata.store.layers import merged
 from pipelines.explain.sources import builtin_sources
 from pipelines.models.request import Number, RequestModel
-from pipelines.models.result import Message, ResultModel, Source
+from pipelines.models.result import ResultModel, Source
 from pipelines.places import find_stations
 from service import geojson
 from service.api.context import Shared

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 
+from geodata.findings import Message
 from pipelines.explain.handoff import Handoff, Pattern, hand_off
 from pipelines.explain.study import Study
 from pipelines.messages import message, ranked
-from pipelines.models.result import Message
 from service.documents.model import Block, Cell, Document, Number, Paragraph, Section, Table
 from service.exports.placement import Placement, parse_centre, parse_nodes, parse_storey_names
 from service.language import Words

@@ -4,9 +4,10 @@ from typing import Annotated, Literal, TypeAlias
 
 from pydantic import AfterValidator, Field
 
+from geodata.findings import Message
 from pipelines.area.request import AreaRequest
 from pipelines.models.request import LARGEST_HEIGHT_M, Number, RequestModel, direction_count
-from pipelines.models.result import Message, ResultModel
+from pipelines.models.result import ResultModel
 
 Status: TypeAlias = Literal["queued", "running", "done", "failed", "cancelled"]
 Kind: TypeAlias = Literal["portfolio", "area"]

@@ -12,10 +12,10 @@ from loky import cpu_count
 from pydantic_core import to_json
 
 from geodata.errors import DataError, InputError
+from geodata.findings import Message
 from pipelines.area.lattice import check_area
 from pipelines.area.request import AreaRequest
 from pipelines.area.run import plan_area
-from pipelines.models.result import Message
 from pipelines.online import fetch, site_needs
 from pipelines.portfolio.files import fingerprint, load_sites, site_requests
 from pipelines.portfolio.job import Job

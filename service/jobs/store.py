@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from geodata.errors import DataError, InputError
+from geodata.findings import Message
 from geodata.store.layers import Note
-from pipelines.models.result import Message
 from pipelines.portfolio.files import Source, parse_columns
 from pipelines.portfolio.sheets.reading import Reading
 from service.jobs.models import AreaSubmission, JobState, Kind, Status, Submission, Summary

@@ -3,12 +3,12 @@
 from typing import Any
 
 from geodata.errors import InputError
+from geodata.findings import Message
 from geodata.store.catalog import EMPTY, Catalog
 from pipelines.explain.evidence import outline_of
 from pipelines.messages import as_message
 from pipelines.models.parsing import parse
 from pipelines.models.request import Surroundings
-from pipelines.models.result import Message
 from pipelines.portfolio.files import Source, open_source
 from pipelines.scheme.surroundings import LISTED, changes_of
 

@@ -7,8 +7,8 @@ from functools import partial
 from importlib.metadata import version
 
 from geodata.files.text import first_few
+from geodata.findings import Message, Severity
 from pipelines.messages import Ranked, ranked
-from pipelines.models.result import Message, Severity
 from pipelines.models.scheme import Affected, SchemeEffects
 from pipelines.portfolio.job import Finished
 from pipelines.thresholds import THRESHOLDS

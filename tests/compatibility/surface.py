@@ -9,8 +9,8 @@ from typing import get_args
 import typer
 
 import windsite
+from geodata.findings import texts
 from geodata.store.layers import LayerKind
-from pipelines.messages import texts
 from pipelines.portfolio.outcomes import RESULT_COLUMNS
 from pipelines.portfolio.sheets.columns import ALIASES
 from service.api.app import create_app

@@ -8,11 +8,11 @@ from typing import get_args
 import pytest
 
 import windsite
+from geodata.findings import texts
 from geodata.store.catalog import open_catalog
 from pipelines.demo import FRAME
 from pipelines.explain.relevance import BY_WARNING
 from pipelines.explain.study import parse_any
-from pipelines.messages import texts
 from pipelines.thresholds import Thresholds
 from service.documents.model import Paragraph, Table
 from service.figures.canvas import drawing

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from pipelines.messages import texts
+from geodata.findings import texts
 from service.code_pages import SPELL_OUT
 from service.language import labels
 

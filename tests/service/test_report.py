@@ -15,10 +15,10 @@ from fontTools.ttLib import TTFont
 from typer.testing import CliRunner
 
 import windsite
+from geodata.findings import texts
 from geodata.store.catalog import open_catalog
 from pipelines.demo import FRAME
 from pipelines.explain.study import parse_any
-from pipelines.messages import texts
 from pipelines.thresholds import Thresholds
 from service.cli import app
 from service.documents import font

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from geodata.errors import InputError
+from geodata.findings import Message
 from pipelines.loads.climate import Climate
 from pipelines.loads.envelope.cladding import cladding_loads
 from pipelines.loads.structure.along import along_wind_load
@@ -13,7 +14,6 @@ from pipelines.messages import as_message, message
 from pipelines.models.envelope import EnvelopeLoads
 from pipelines.models.loads_request import Cladding, LoadsRequest, Structure
 from pipelines.models.loads_result import AxisRatio, Comparison, Description, LevelRatio
-from pipelines.models.result import Message
 from windcodes.editions import RULES
 
 Ratio = TypeVar("Ratio", AxisRatio, LevelRatio)

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from geodata.findings import Message
 from pipelines.loads.climate import Climate
 from pipelines.loads.coverage import attempt
 from pipelines.loads.envelope.facade import Facade, Facing
@@ -18,7 +19,7 @@ from pipelines.models.envelope import Envelope, EnvelopeLoads, FacadeLevel
 from pipelines.models.load_parts import Gust, PartSteps, Step, ZoneLoad
 from pipelines.models.loads_request import Cladding
 from pipelines.models.loads_result import Description
-from pipelines.models.result import Assessment, Message
+from pipelines.models.result import Assessment
 from windcodes import grades
 from windcodes.envelope import facade
 from windcodes.envelope.interference import facing_wall_factors

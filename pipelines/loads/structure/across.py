@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from geodata.arrays import Floats
+from geodata.findings import Message
 from pipelines.loads.climate import Climate, Wind
 from pipelines.loads.coverage import out_of_range
 from pipelines.loads.steps import steps
@@ -14,7 +15,6 @@ from pipelines.loads.structure.body import Body
 from pipelines.messages import message
 from pipelines.models.load_parts import Step
 from pipelines.models.loads_result import AcrossLevel, AcrossWind, LoadCase, Torsion, TorsionLevel
-from pipelines.models.result import Message
 from windcodes.editions import RULES
 from windcodes.gb50009 import across_wind, modes, torsion, vortex
 from windcodes.gb50009.across_wind import Prism

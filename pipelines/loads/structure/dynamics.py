@@ -2,12 +2,12 @@
 
 import math
 
+from geodata.findings import Message
 from pipelines.loads.coverage import beyond
 from pipelines.loads.steps import OWN
 from pipelines.messages import message
 from pipelines.models.loads_request import Structure
 from pipelines.models.loads_result import Description
-from pipelines.models.result import Message
 from pipelines.thresholds import THRESHOLDS
 from windcodes.gb50009 import modes
 from windcodes.gb50009.along_wind import DAMPING

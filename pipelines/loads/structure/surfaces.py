@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from geodata.errors import InputError
+from geodata.findings import Message
 from pipelines.loads.climate import Climate
 from pipelines.loads.coverage import beyond, covered_by
 from pipelines.loads.sizes import Measures, required
@@ -14,7 +15,6 @@ from pipelines.messages import judged, message
 from pipelines.models.load_parts import Step
 from pipelines.models.loads_request import Surfaces
 from pipelines.models.loads_result import Description, Face, StructureLoads, SurfaceLoads
-from pipelines.models.result import Message
 from windcodes.editions import RULES
 from windcodes.gb50009 import shapes
 from windcodes.gb50009.along_wind import RIGID_HEIGHT_M, RIGID_ROOF_SPAN_M

@@ -13,12 +13,12 @@ from geodata.errors import InputError
 from geodata.files.drawings import TAG_END, read_plan
 from geodata.files.text import first_few
 from geodata.files.vector_files import choose_layer
+from geodata.findings import Message
 from geodata.ingest.buildings.labels import Label, read_label
 from geodata.ingest.buildings.parts import SAME_HEIGHT_RATIO
 from geodata.store.cover import STOREY_HEIGHT_M
 from pipelines.messages import judged, message
 from pipelines.models.request import LARGEST_PLAN_M
-from pipelines.models.result import Message
 from pipelines.scheme.drawn.layers import PREFERENCE, role_of
 from pipelines.scheme.drawn.nesting import NOTICED_M2, PLOT_AREA_RATIO, Outline, buildings_among
 from pipelines.scheme.drawn.shapes import closed_shapes

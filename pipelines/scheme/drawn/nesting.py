@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
+from geodata.findings import Message
 from geodata.ingest.buildings.heights import POSSIBLE_STOREY_M
 from geodata.ingest.buildings.labels import Label
 from geodata.ingest.buildings.parts import INSIDE_SHARE, PODIUM_HEIGHT_RATIO, SAME_HEIGHT_RATIO
 from geodata.store.cover import STOREY_HEIGHT_M
 from pipelines.messages import message
-from pipelines.models.result import Message
 from pipelines.thresholds import THRESHOLDS
 
 SAME_AREA_SHARE = 0.8
