@@ -13,7 +13,7 @@ def add_layer(
     """Import files as one layer. It replaces an earlier import of the same files as the same kind."""
     if options.kind == "pressure":
         # The table readers bring the whole site chain with them, which the other kinds can do without.
-        from pipelines.pressure.local.importer import import_pressures
+        from pipelines.pressure_tables.importer import import_pressures
 
         return add.add_table(directory, paths, options, import_pressures, name=name, licence=licence)
     return add.add_layer(directory, paths, options, name=name, licence=licence)

@@ -11,7 +11,7 @@ import shapely
 from geodata.errors import InputError
 from geodata.findings import Message
 from pipelines.messages import message
-from pipelines.portfolio.sheets.features import LARGEST_ZIP_BYTES, unzipped
+from pipelines.sheets.features import LARGEST_ZIP_BYTES, unzipped
 
 if TYPE_CHECKING:
     from geodata.ingest.vectors import Polygons

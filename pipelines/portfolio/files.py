@@ -14,13 +14,13 @@ from geodata.errors import InputError
 from geodata.ingest.files import checksum
 from pipelines.models.parsing import parse
 from pipelines.models.request import AssessRequest
-from pipelines.portfolio.job import Job, too_many_rows
+from pipelines.portfolio.job import Job
 from pipelines.portfolio.outcomes import Task
-from pipelines.portfolio.sheets.columns import Layout, read_header
-from pipelines.portfolio.sheets.features import LARGEST_ZIP_BYTES
-from pipelines.portfolio.sheets.readers import open_table
-from pipelines.portfolio.sheets.reading import Reading, reading_of, sampled
-from pipelines.portfolio.sheets.rows import Table, only_request, request_values
+from pipelines.sheets.columns import Layout, read_header
+from pipelines.sheets.features import LARGEST_ZIP_BYTES
+from pipelines.sheets.readers import open_table
+from pipelines.sheets.reading import Reading, reading_of, sampled
+from pipelines.sheets.rows import Table, only_request, request_values, too_many_rows
 
 JOB_SUFFIX = ".windsite-job"
 

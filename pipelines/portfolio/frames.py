@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from geodata.errors import InputError
 from pipelines.assessment import chosen_data
 from pipelines.portfolio.job import Job
-from pipelines.portfolio.outcomes import RESULT_COLUMNS
 from pipelines.portfolio.run import make_task, run_job
-from pipelines.portfolio.sheets.cells import at
-from pipelines.portfolio.sheets.columns import Layout, read_header
-from pipelines.portfolio.sheets.features import frame_table
-from pipelines.portfolio.sheets.reading import reading_of, sampled
-from pipelines.portfolio.sheets.rows import Table
-from pipelines.portfolio.sheets.tables import INPUT_PREFIX, kept_columns
+from pipelines.sheets.cells import at
+from pipelines.sheets.columns import Layout, read_header
+from pipelines.sheets.features import frame_table
+from pipelines.sheets.reading import reading_of, sampled
+from pipelines.sheets.results import RESULT_COLUMNS
+from pipelines.sheets.rows import Table
+from pipelines.sheets.tables import INPUT_PREFIX, kept_columns
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,9 +10,19 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from geodata.errors import DataError, InputError
-from pipelines.portfolio.outcomes import RESULT_COLUMNS, Outcome, failure
-from pipelines.portfolio.sheets.columns import Layout
-from pipelines.portfolio.sheets.rows import TEXT_FIELDS, Row, Table, only_request, place_key, request_values, row_label
+from pipelines.portfolio.outcomes import Outcome, failure
+from pipelines.sheets.columns import Layout
+from pipelines.sheets.results import RESULT_COLUMNS
+from pipelines.sheets.rows import (
+    TEXT_FIELDS,
+    Row,
+    Table,
+    only_request,
+    place_key,
+    request_values,
+    row_label,
+    too_many_rows,
+)
 
 FORMAT_VERSION = 1
 LARGEST_ROW_COUNT = 10_000_000
@@ -44,13 +54,6 @@ class Counts:
     needing_data: int
     needing_wind_tunnel: int
     with_high_warnings: int
-
-
-def too_many_rows(limit: int) -> InputError:
-    """The error for a portfolio past a limit."""
-    return InputError(
-        "too_large", "sites", f"The limit is {limit:,} rows. Split the file.", f"最多 {limit:,} 行，请拆分文件。"
-    )
 
 
 def _storable(value: object) -> object:

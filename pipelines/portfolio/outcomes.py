@@ -25,7 +25,7 @@ from pipelines.models.parsing import parse
 from pipelines.models.request import AssessRequest
 from pipelines.models.result import Assessment, ClimateValues
 from pipelines.portfolio.earlier import compared
-from pipelines.portfolio.sheets.rows import only_request
+from pipelines.sheets.rows import only_request
 from pipelines.topography.assess import OFFSHORE_TABLE_END_KM
 from windcodes.editions import CURRENT
 from windcodes.gb50009.exposure import Category
@@ -33,42 +33,6 @@ from windcodes.gb50009.pressure import LEAST_W0_KPA
 
 Detail: TypeAlias = Literal["none", "tables", "full"]
 
-RESULT_COLUMNS: dict[str, type] = {
-    "status": str,
-    "error": str,
-    "w0_kpa": float,
-    "roughness": str,
-    "eta_10m": float,
-    "eta_top": float,
-    "interference_along_wind": float,
-    "interference_across_wind": float,
-    "wind_from_deg": float,
-    "peak_pressure_kpa": float,
-    "exposure_rank": int,
-    "design_edition": str,
-    "mean_pressure_ratio": float,
-    "cladding_ratio": float,
-    "structure_ratio": float,
-    "not_assessed": str,
-    "needs_data": bool,
-    "needs_wind_tunnel": bool,
-    "w0_method": str,
-    "w0_station": str,
-    "place": str,
-    "lon_wgs84": float,
-    "lat_wgs84": float,
-    "warnings": str,
-    "relief": str,
-    "high_warnings": int,
-    "w0_national_kpa": float,
-    "snow_kpa": float,
-    "snow_10_kpa": float,
-    "snow_100_kpa": float,
-    "snow_zone": str,
-    "min_temperature_c": float,
-    "max_temperature_c": float,
-    "climate_station": str,
-}
 DIRECTION_COLUMNS = (
     "wind_from_deg",
     "roughness",

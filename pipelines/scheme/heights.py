@@ -12,10 +12,10 @@ from geodata.ingest.buildings.storeys import storey_count
 from geodata.ingest.names import HEIGHT_FIELDS, STOREY_FIELDS
 from geodata.ingest.vectors import find_column
 from geodata.store.cover import STOREY_HEIGHT_M
-from pipelines.portfolio.sheets.cells import at, read_cell
-from pipelines.portfolio.sheets.columns import Layout, missing_column, read_header, refusal
-from pipelines.portfolio.sheets.headers import matches
-from pipelines.portfolio.sheets.rows import Row, Table
+from pipelines.sheets.cells import at, read_cell
+from pipelines.sheets.columns import Layout, missing_column, read_header, refusal
+from pipelines.sheets.headers import matches
+from pipelines.sheets.rows import Row, Table
 
 STOREYS = "storeys"
 _DASHES = " -–—－/"

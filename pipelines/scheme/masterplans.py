@@ -19,13 +19,13 @@ from geodata.ingest.options import Options
 from geodata.ingest.placing import place
 from geodata.ingest.sidecars import own_system
 from geodata.ingest.vectors import read_table
-from pipelines.portfolio.sheets.columns import Layout
-from pipelines.portfolio.sheets.features import frame_table, unzipped
-from pipelines.portfolio.sheets.readers import FEATURE_SUFFIXES, KML_SUFFIXES, open_table
-from pipelines.portfolio.sheets.rows import Table
 from pipelines.scheme.drawn.buildings import drawn_buildings, place_of
 from pipelines.scheme.drawn.nesting import Outline
 from pipelines.scheme.rows import as_scheme
+from pipelines.sheets.columns import Layout
+from pipelines.sheets.features import frame_table, unzipped
+from pipelines.sheets.readers import FEATURE_SUFFIXES, KML_SUFFIXES, open_table
+from pipelines.sheets.rows import Table
 
 
 def _imported_table(path: Path, found: Any, crs: str | None, bounds: Bounds) -> Table:

@@ -19,13 +19,12 @@ from geodata.store.layers import Note
 from pipelines.messages import as_message, message
 from pipelines.models.parsing import parse
 from pipelines.models.request import LARGEST_SCHEME, LONGEST_NAME, AssessRequest, Planned, Surroundings
-from pipelines.portfolio.job import too_many_rows
-from pipelines.portfolio.sheets.columns import Layout, missing_column
-from pipelines.portfolio.sheets.headers import matches
-from pipelines.portfolio.sheets.reading import sampled
-from pipelines.portfolio.sheets.rows import Row, Table, only_request, request_values, row_label
 from pipelines.scheme.heights import STOREYS, layout_with_storeys, row_height
 from pipelines.scheme.surroundings import FARTHEST_M, LISTED, own_outline, planned_outline
+from pipelines.sheets.columns import Layout, missing_column
+from pipelines.sheets.headers import matches
+from pipelines.sheets.reading import sampled
+from pipelines.sheets.rows import Row, Table, only_request, request_values, row_label, too_many_rows
 from pipelines.site import position
 
 DECIMALS = 9

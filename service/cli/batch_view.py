@@ -9,7 +9,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemaining
 
 from pipelines.models.scheme import SchemeEffects
 from pipelines.portfolio.job import Counts, Finished
-from pipelines.portfolio.sheets.reading import Reading
+from pipelines.sheets.reading import Reading
 from service.cli.display import Page, columns, number, pairs, text
 from service.language import Words
 from service.portfolio_files.records import Records

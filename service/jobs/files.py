@@ -14,7 +14,7 @@ from geodata.errors import InputError
 from pipelines.models.scheme import SchemeEffects
 from pipelines.portfolio.files import Source, inspect_sites
 from pipelines.portfolio.job import Job
-from pipelines.portfolio.sheets.reading import Reading
+from pipelines.sheets.reading import Reading
 from service.jobs.store import EFFECTS_FILE, ROWS_FILE, no_such_job
 from service.portfolio_files.formats import write_output
 from service.portfolio_files.records import Records

@@ -16,7 +16,7 @@ from geodata.errors import DataError, InputError
 from geodata.findings import Message
 from geodata.store.layers import Note
 from pipelines.portfolio.files import Source, parse_columns
-from pipelines.portfolio.sheets.reading import Reading
+from pipelines.sheets.reading import Reading
 from service.jobs.models import AreaSubmission, JobState, Kind, Status, Submission, Summary
 
 PORTFOLIOS_VERSION = 1

@@ -6,8 +6,8 @@ from typing import Any
 
 from pipelines.models.scheme import AFFECTED_COLUMNS, SchemeEffects
 from pipelines.portfolio.job import Finished, Job
-from pipelines.portfolio.outcomes import RESULT_COLUMNS
-from pipelines.portfolio.sheets.tables import output_names
+from pipelines.sheets.results import RESULT_COLUMNS
+from pipelines.sheets.tables import output_names
 
 AFFECTED_HEADER = AFFECTED_COLUMNS | {"warning": str}
 _TYPES: dict[str, type] = {"str": str, "int": int, "float": float, "bool": bool}

@@ -11,8 +11,8 @@ import typer
 import windsite
 from geodata.findings import texts
 from geodata.store.layers import LayerKind
-from pipelines.portfolio.outcomes import RESULT_COLUMNS
-from pipelines.portfolio.sheets.columns import ALIASES
+from pipelines.sheets.columns import ALIASES
+from pipelines.sheets.results import RESULT_COLUMNS
 from service.api.app import create_app
 from service.cli import app
 from service.exports.formats import Target

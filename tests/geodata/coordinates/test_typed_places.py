@@ -20,8 +20,8 @@ from geodata.store.catalog import EMPTY
 from pipelines.assessment import assess_request
 from pipelines.models.parsing import parse
 from pipelines.models.request import AssessRequest
-from pipelines.portfolio.sheets.columns import read_header
-from pipelines.portfolio.sheets.rows import Row, Table, request_values
+from pipelines.sheets.columns import read_header
+from pipelines.sheets.rows import Row, Table, request_values
 
 FULL_WIDTH = {code: code + 0xFEE0 for code in range(0x21, 0x7F)}
 MARKS = [

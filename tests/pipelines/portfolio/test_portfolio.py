@@ -14,7 +14,7 @@ import windsite
 from geodata.files import quantities
 from pipelines import demo
 from pipelines.portfolio import outcomes
-from pipelines.portfolio.sheets.rows import place_key
+from pipelines.sheets.rows import place_key
 
 SHANGHAI = {"lon": 121.5013, "lat": 31.2355, "height_m": 100}
 

@@ -14,9 +14,9 @@ import xlsxwriter
 import windsite
 from geodata.errors import InputError
 from pipelines.portfolio.files import Source, inspect_sites
-from pipelines.portfolio.sheets.columns import read_header
-from pipelines.portfolio.sheets.readers import open_table
-from pipelines.portfolio.sheets.rows import request_values
+from pipelines.sheets.columns import read_header
+from pipelines.sheets.readers import open_table
+from pipelines.sheets.rows import request_values
 
 SITE = {"lon": 113.9, "lat": 34.3, "height_m": 60}
 AMAP = SITE | {"crs": "gcj02"}

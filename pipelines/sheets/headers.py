@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 
 from geodata.files.quantities import is_blank, tidy
-from pipelines.portfolio.sheets.fields import ALIASES, ASSUMED, NOTE_KINDS, PLACE_FIELDS, UNITS
-from pipelines.portfolio.sheets.notes import Said, read_notes
+from pipelines.sheets.fields import ALIASES, ASSUMED, NOTE_KINDS, PLACE_FIELDS, UNITS
+from pipelines.sheets.notes import Said, read_notes
 
 LONGEST_HEADER = 120
 _BRACKET = re.compile(r"[(\[【〔]([^()\[\]【】〔〕]*)(?:[)\]】〕]|$)")

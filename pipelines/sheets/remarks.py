@@ -7,10 +7,10 @@ from functools import lru_cache
 from geodata.coordinates.crs_names import named_in
 from geodata.errors import InputError
 from geodata.files.quantities import tidy
-from pipelines.portfolio.sheets.columns import Layout
-from pipelines.portfolio.sheets.fields import PLACE_FIELDS
-from pipelines.portfolio.sheets.notes import read_notes
-from pipelines.portfolio.sheets.titles import stated_for
+from pipelines.sheets.columns import Layout
+from pipelines.sheets.fields import PLACE_FIELDS
+from pipelines.sheets.notes import read_notes
+from pipelines.sheets.titles import stated_for
 
 LONGEST_REMARK = 500
 # Quick tests, which spare most cells the slow ones.

@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 
 from geodata.files.quantities import is_blank, tidy
-from pipelines.portfolio.sheets.fields import NOTE_KINDS, TOPICS, UNITS
-from pipelines.portfolio.sheets.headers import field_of, name_and_notes, place_columns
-from pipelines.portfolio.sheets.notes import is_note, read_notes
-from pipelines.portfolio.sheets.rows import Row
-from pipelines.portfolio.sheets.titles import stated_for
+from pipelines.sheets.fields import NOTE_KINDS, TOPICS, UNITS
+from pipelines.sheets.headers import field_of, name_and_notes, place_columns
+from pipelines.sheets.notes import is_note, read_notes
+from pipelines.sheets.rows import Row
+from pipelines.sheets.titles import stated_for
 
 MOST_FURTHER_ROWS = 3
 """Above the row that names the coordinates, and again below it."""

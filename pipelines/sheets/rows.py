@@ -12,10 +12,10 @@ from geodata.errors import InputError
 from geodata.files import quantities
 from geodata.files.quantities import tidy
 from geodata.store.layers import Note
-from pipelines.portfolio.sheets.cells import at, read_cell
-from pipelines.portfolio.sheets.columns import Layout
-from pipelines.portfolio.sheets.fields import DESIGN_FIELDS, PLAN_FIELDS
-from pipelines.portfolio.sheets.remarks import check_remarks
+from pipelines.sheets.cells import at, read_cell
+from pipelines.sheets.columns import Layout
+from pipelines.sheets.fields import DESIGN_FIELDS, PLAN_FIELDS
+from pipelines.sheets.remarks import check_remarks
 from windcodes.gb50009.pressure import BASIC_RETURN_PERIOD_YEARS
 
 OVERRIDE_FIELDS = ("w0_kpa", "station", "roughness", "eta", "along_wind", "across_wind", "reason")
@@ -182,3 +182,10 @@ def place_key(values: dict[str, Any]) -> int:
     # Binary digits read in base 4 leave a free bit after each.
     east, south = (int(f"{int(min(abs(along), 1e9) / step):b}", 4) for along in (x + 180, 90 - y))
     return 2 * south + east
+
+
+def too_many_rows(limit: int) -> InputError:
+    """The error for a portfolio past a limit."""
+    return InputError(
+        "too_large", "sites", f"The limit is {limit:,} rows. Split the file.", f"最多 {limit:,} 行，请拆分文件。"
+    )

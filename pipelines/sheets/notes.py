@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from geodata.coordinates.crs_names import named_in
 from geodata.files.quantities import tidy
-from pipelines.portfolio.sheets.fields import KILOPASCALS, METRES
+from pipelines.sheets.fields import KILOPASCALS, METRES
 
 _YEARS = {"十": "10", "三十": "30", "五十": "50", "百": "100", "一百": "100"}
 

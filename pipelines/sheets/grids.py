@@ -11,13 +11,13 @@ from geodata.errors import InputError
 from geodata.files import quantities
 from geodata.files.quantities import is_blank, tidy
 from geodata.store.layers import Note
-from pipelines.portfolio.sheets.cells import at
-from pipelines.portfolio.sheets.columns import refusal
-from pipelines.portfolio.sheets.headers import field_of, place_columns
-from pipelines.portfolio.sheets.rows import Row, Table
-from pipelines.portfolio.sheets.stacked import MOST_FURTHER_ROWS, header_rows, own_texts, stacked_names
-from pipelines.portfolio.sheets.tables import make_table
-from pipelines.portfolio.sheets.titles import annotated, stated_for, states_something
+from pipelines.sheets.cells import at
+from pipelines.sheets.columns import refusal
+from pipelines.sheets.headers import field_of, place_columns
+from pipelines.sheets.rows import Row, Table
+from pipelines.sheets.stacked import MOST_FURTHER_ROWS, header_rows, own_texts, stacked_names
+from pipelines.sheets.tables import make_table
+from pipelines.sheets.titles import annotated, stated_for, states_something
 
 HEADER_SEARCH_ROWS = 50
 MOST_NOTES = 50

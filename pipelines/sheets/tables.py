@@ -11,9 +11,9 @@ from geodata.coordinates import crs
 from geodata.errors import InputError
 from geodata.files.quantities import is_blank
 from geodata.store.layers import Note
-from pipelines.portfolio.outcomes import RESULT_COLUMNS
-from pipelines.portfolio.sheets.headers import place_columns
-from pipelines.portfolio.sheets.rows import Row, Table
+from pipelines.sheets.headers import place_columns
+from pipelines.sheets.results import RESULT_COLUMNS
+from pipelines.sheets.rows import Row, Table
 
 INPUT_PREFIX = "input_"
 LARGEST_COLUMN_COUNT = 500

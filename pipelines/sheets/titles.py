@@ -7,10 +7,10 @@ from geodata.coordinates import crs
 from geodata.coordinates.crs_names import named_in
 from geodata.files.quantities import tidy
 from geodata.store.layers import Note
-from pipelines.portfolio.sheets.columns import refusal
-from pipelines.portfolio.sheets.fields import KILOPASCALS, METRES, NOTE_KINDS, PLACE_FIELDS, TOPICS, UNITS
-from pipelines.portfolio.sheets.headers import matches, place_columns, said_by
-from pipelines.portfolio.sheets.notes import is_note, read_notes
+from pipelines.sheets.columns import refusal
+from pipelines.sheets.fields import KILOPASCALS, METRES, NOTE_KINDS, PLACE_FIELDS, TOPICS, UNITS
+from pipelines.sheets.headers import matches, place_columns, said_by
+from pipelines.sheets.notes import is_note, read_notes
 
 LONGEST_NOTE = 2000
 _CLAUSES = re.compile(r"[;。\n,]|\s{2,}")

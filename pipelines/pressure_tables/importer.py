@@ -20,14 +20,14 @@ from geodata.ingest.options import Imported, Options
 from geodata.store.layers import Note, Tiles
 from pipelines.messages import message
 from pipelines.models.request import LARGEST_W0_KPA
-from pipelines.portfolio.sheets.cells import at
-from pipelines.portfolio.sheets.fields import KILOPASCALS, TOPICS
-from pipelines.portfolio.sheets.notes import read_notes
-from pipelines.portfolio.sheets.readers import open_file
-from pipelines.portfolio.sheets.rows import Row, Table, check_count
-from pipelines.pressure.local import names
-from pipelines.pressure.local.columns import PERIODS, PRESSURES, Columns, limited, read_columns
 from pipelines.pressure.local.zones import Pressures, Standing, Zone, write_zones
+from pipelines.pressure_tables import names
+from pipelines.pressure_tables.columns import PERIODS, PRESSURES, Columns, limited, read_columns
+from pipelines.sheets.cells import at
+from pipelines.sheets.fields import KILOPASCALS, TOPICS
+from pipelines.sheets.notes import read_notes
+from pipelines.sheets.readers import open_file
+from pipelines.sheets.rows import Row, Table, check_count
 
 LEAST_PLAUSIBLE_KPA = 0.1
 LISTED_ROWS = 40

@@ -13,11 +13,11 @@ from typing import NamedTuple, TextIO
 from geodata.errors import InputError
 from geodata.files.text import encoding_of, first_few, unreadable
 from geodata.store.layers import Note
-from pipelines.portfolio.sheets.columns import missing_column
-from pipelines.portfolio.sheets.features import LARGEST_ZIP_BYTES, feature_table, kml_table, unzipped
-from pipelines.portfolio.sheets.grids import Grid, find_header, table_of
-from pipelines.portfolio.sheets.rows import Row, Table
-from pipelines.portfolio.sheets.stacked import own_texts
+from pipelines.sheets.columns import missing_column
+from pipelines.sheets.features import LARGEST_ZIP_BYTES, feature_table, kml_table, unzipped
+from pipelines.sheets.grids import Grid, find_header, table_of
+from pipelines.sheets.rows import Row, Table
+from pipelines.sheets.stacked import own_texts
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".et", ".ods")
@@ -87,7 +87,7 @@ def _hidden(code: str, what: str, what_zh: str, names: Sequence[object]) -> list
 
 def _workbook_table(path: Path, subject: Subject, layer: str | None, stack: ExitStack) -> Table:
     from geodata.files.vector_files import choose_layer
-    from pipelines.portfolio.sheets.workbooks.sheets import open_sheets
+    from pipelines.sheets.workbooks.sheets import open_sheets
 
     sheets = {sheet.name: sheet for sheet in stack.enter_context(open_sheets(path))}
     grids = {

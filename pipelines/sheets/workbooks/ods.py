@@ -4,7 +4,7 @@ import re
 import zipfile
 from xml.etree import ElementTree
 
-from pipelines.portfolio.sheets.workbooks.marks import TELLING_UNIT, Marks, Span, check_size
+from pipelines.sheets.workbooks.marks import TELLING_UNIT, Marks, Span, check_size
 
 _LAST_COLUMN = 16_384
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from struct import iter_unpack, unpack_from
 
-from pipelines.portfolio.sheets.workbooks.marks import Marks, Span, check_size, is_telling
+from pipelines.sheets.workbooks.marks import Marks, Span, check_size, is_telling
 
 _BOF, _EOF, _SHEET, _FORMAT, _STYLE, _PASSWORD = 0x809, 0x0A, 0x85, 0x41E, 0xE0, 0x2F
 _ROW, _COLUMNS, _MERGES, _FORMULA, _FLAG_OR_ERROR, _RUN, _EXTENT = 0x208, 0x7D, 0xE5, 0x06, 0x205, 0xBD, 0x200

@@ -14,8 +14,8 @@ import shapely
 from geodata.errors import InputError
 from geodata.files.text import too_large
 from geodata.store.layers import Note
-from pipelines.portfolio.sheets.rows import Row, Table
-from pipelines.portfolio.sheets.tables import geometry_mover, make_table
+from pipelines.sheets.rows import Row, Table
+from pipelines.sheets.tables import geometry_mover, make_table
 
 FEATURE_BATCH = 5000
 LARGEST_KML_BYTES = 200_000_000

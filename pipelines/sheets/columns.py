@@ -8,18 +8,9 @@ from typing import NamedTuple
 from geodata.coordinates import crs
 from geodata.errors import InputError
 from geodata.files.quantities import tidy
-from pipelines.portfolio.sheets.fields import (
-    ALIASES,
-    KILOPASCALS,
-    METRES,
-    NOTE_KINDS,
-    PLACE_FIELDS,
-    PLAN_FIELDS,
-    TOPICS,
-    UNITS,
-)
-from pipelines.portfolio.sheets.headers import field_of, matches, name_and_notes, place_columns, said_by
-from pipelines.portfolio.sheets.notes import Said, read_notes
+from pipelines.sheets.fields import ALIASES, KILOPASCALS, METRES, NOTE_KINDS, PLACE_FIELDS, PLAN_FIELDS, TOPICS, UNITS
+from pipelines.sheets.headers import field_of, matches, name_and_notes, place_columns, said_by
+from pipelines.sheets.notes import Said, read_notes
 
 __all__ = ["ALIASES", "Layout", "is_letter_h", "missing_column", "read_header", "refusal"]
 

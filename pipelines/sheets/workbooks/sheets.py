@@ -16,9 +16,9 @@ import python_calamine
 
 from geodata.errors import InputError
 from geodata.files.text import too_large, unreadable
-from pipelines.portfolio.sheets.rows import Row
-from pipelines.portfolio.sheets.workbooks import ods, xls, xlsx
-from pipelines.portfolio.sheets.workbooks.marks import Marks, Span, formatted
+from pipelines.sheets.rows import Row
+from pipelines.sheets.workbooks import ods, xls, xlsx
+from pipelines.sheets.workbooks.marks import Marks, Span, formatted
 
 LARGEST_BYTES = 200_000_000
 LARGEST_UNPACKED_BYTES = 2_000_000_000

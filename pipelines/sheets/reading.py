@@ -7,11 +7,11 @@ from itertools import chain, islice
 
 from geodata.files import quantities
 from geodata.store.layers import Note
-from pipelines.portfolio.sheets.cells import at
-from pipelines.portfolio.sheets.columns import Layout, is_letter_h
-from pipelines.portfolio.sheets.fields import TOPICS
-from pipelines.portfolio.sheets.headers import field_of, name_and_notes
-from pipelines.portfolio.sheets.rows import Row, Table, period_may_be_of_w0
+from pipelines.sheets.cells import at
+from pipelines.sheets.columns import Layout, is_letter_h
+from pipelines.sheets.fields import TOPICS
+from pipelines.sheets.headers import field_of, name_and_notes
+from pipelines.sheets.rows import Row, Table, period_may_be_of_w0
 
 SAMPLED_ROWS = 1000
 LEAST_PACKED_ANGLES = 12

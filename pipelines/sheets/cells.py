@@ -7,9 +7,9 @@ from geodata.coordinates import crs
 from geodata.errors import InputError
 from geodata.files import quantities
 from geodata.files.quantities import is_blank, tidy
-from pipelines.portfolio.sheets.columns import Layout
-from pipelines.portfolio.sheets.fields import KILOPASCALS, LENGTH_FIELDS, METRES, UNITS
-from pipelines.portfolio.sheets.notes import is_note
+from pipelines.sheets.columns import Layout
+from pipelines.sheets.fields import KILOPASCALS, LENGTH_FIELDS, METRES, UNITS
+from pipelines.sheets.notes import is_note
 
 LEAST_SCALED_LENGTH_M = 2.0
 """A length in mm or cm that comes to less was in metres after all."""

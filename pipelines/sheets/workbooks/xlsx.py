@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
 
-from pipelines.portfolio.sheets.workbooks.marks import Marks, Span, is_telling
+from pipelines.sheets.workbooks.marks import Marks, Span, is_telling
 
 _TRUE = ("1", "true")
 _LAST_COLUMN = 16_384

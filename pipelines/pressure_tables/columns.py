@@ -9,16 +9,16 @@ from itertools import islice
 from geodata.errors import InputError
 from geodata.files.quantities import is_blank, tidy
 from geodata.files.text import first_few
-from pipelines.portfolio.sheets.cells import at
-from pipelines.portfolio.sheets.fields import KILOPASCALS
-from pipelines.portfolio.sheets.grids import HEADER_SEARCH_ROWS, Grid, not_applied
-from pipelines.portfolio.sheets.headers import LONGEST_HEADER, name_and_notes
-from pipelines.portfolio.sheets.notes import Said, is_note, read_notes
-from pipelines.portfolio.sheets.readers import Subject
-from pipelines.portfolio.sheets.rows import Row, Table
-from pipelines.portfolio.sheets.stacked import MOST_FURTHER_ROWS, header_texts, own_texts
-from pipelines.portfolio.sheets.tables import make_table
-from pipelines.portfolio.sheets.titles import stated_for, states_something
+from pipelines.sheets.cells import at
+from pipelines.sheets.fields import KILOPASCALS
+from pipelines.sheets.grids import HEADER_SEARCH_ROWS, Grid, not_applied
+from pipelines.sheets.headers import LONGEST_HEADER, name_and_notes
+from pipelines.sheets.notes import Said, is_note, read_notes
+from pipelines.sheets.readers import Subject
+from pipelines.sheets.rows import Row, Table
+from pipelines.sheets.stacked import MOST_FURTHER_ROWS, header_texts, own_texts
+from pipelines.sheets.tables import make_table
+from pipelines.sheets.titles import stated_for, states_something
 
 PERIODS = ("10", "50", "100")
 LARGEST_ROW_COUNT = 20_000
