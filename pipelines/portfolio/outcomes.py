@@ -19,7 +19,6 @@ from geodata.store.layers import Note
 from pipelines.assessment import assess_requests
 from pipelines.explain.relevance import thresholds_that_bore
 from pipelines.explain.study import Study
-from pipelines.loads.envelope.gusts import gust_factors
 from pipelines.messages import as_message, message
 from pipelines.models.parsing import parse
 from pipelines.models.request import AssessRequest
@@ -30,6 +29,7 @@ from pipelines.topography.assess import OFFSHORE_TABLE_END_KM
 from windcodes.editions import CURRENT
 from windcodes.gb50009.exposure import Category
 from windcodes.gb50009.pressure import LEAST_W0_KPA
+from windcodes.gb55001.loads import gust_factors
 
 Detail: TypeAlias = Literal["none", "tables", "full"]
 

@@ -4,6 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windcodes.editions import RULES, Edition
+from windcodes.gb50009 import exposure
+from windcodes.gb50009.exposure import Category, Coefficients
 from windcodes.ranges import Floats, within
 
 LEAST_BETA_Z = 1.2
@@ -22,7 +24,16 @@ def least_beta_z(edition: Edition) -> float:
 
 def least_beta_gz(mu_z: ArrayLike, edition: Edition) -> Floats:
     """Clause 4.6.5: the least amplification of the envelope, where the height factor is `mu_z` > 0."""
-    return np.asarray(1 + RULES[edition].has_general_code * 0.7 / np.sqrt(within("mu_z", mu_z, 1e-9)))
+    share = 0.7 if RULES[edition].has_general_code else 0.0
+    return np.asarray(1 + share / np.sqrt(within("mu_z", mu_z, 1e-9)))
+
+
+def gust_factors(
+    z_m: ArrayLike, category: Category, edition: Edition, coefficients: Coefficients
+) -> tuple[Floats, Floats, Floats]:
+    """mu_z, and beta_gz before and after the floor of clause 4.6.5."""
+    mu_z, unfloored = (factor(z_m, category, edition, coefficients) for factor in (exposure.mu_z, exposure.beta_gz))
+    return mu_z, unfloored, np.maximum(unfloored, least_beta_gz(mu_z, edition))
 
 
 def direction_factors(factors: ArrayLike, record_years: int) -> Floats:

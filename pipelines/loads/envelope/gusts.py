@@ -5,19 +5,8 @@ import numpy as np
 from geodata.arrays import Floats
 from pipelines.loads.climate import Climate
 from pipelines.models.load_parts import Gust
-from windcodes.editions import Edition
 from windcodes.envelope.facade import strong_wind_beta_gz
-from windcodes.gb50009 import exposure
-from windcodes.gb50009.exposure import Category, Coefficients
-from windcodes.gb55001.loads import least_beta_gz
-
-
-def gust_factors(
-    z_m: Floats, category: Category, edition: Edition, coefficients: Coefficients
-) -> tuple[Floats, Floats, Floats]:
-    """mu_z, and beta_gz before and after the edition's floor."""
-    mu_z, unfloored = (factor(z_m, category, edition, coefficients) for factor in (exposure.mu_z, exposure.beta_gz))
-    return mu_z, unfloored, np.maximum(unfloored, least_beta_gz(mu_z, edition))
+from windcodes.gb55001.loads import gust_factors, least_beta_gz
 
 
 def gusts(
