@@ -24,7 +24,7 @@ os.environ["NUMBA_CPU_NAME"] = "generic"
 
 def pytest_collection_modifyitems(items):
     """The slowest files start first, so that the processes finish together."""
-    items.sort(key=lambda item: (item.path.parent.name != "real_data", item.path.parent.name != "service"))
+    items.sort(key=lambda item: ("real_data" not in item.path.parts, "service" not in item.path.parts))
 
 
 @pytest.fixture(scope="session", autouse=True)

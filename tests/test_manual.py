@@ -16,8 +16,7 @@ import windsite
 from service.cli import app
 from tests.made_up import block, polygons, raster
 from tests.mirrors import mirroring
-
-ROOT = Path(__file__).parents[1]
+from tests.paths import ROOT
 
 
 def test_the_clause_map_names_real_functions():

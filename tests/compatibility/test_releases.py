@@ -12,7 +12,7 @@ import rasterio
 import windsite
 from tests.compatibility.surface import NEEDED, surface
 from tests.made_up import at, facing
-from tests.service.test_jobs import ended
+from tests.service.jobs.test_jobs import ended
 
 RELEASES = [Path(__file__).parent / version for version in ("0.1.0", "0.2.0")]
 

@@ -2,7 +2,6 @@ import doctest
 import hashlib
 import re
 import string
-from pathlib import Path
 
 import numpy as np
 import prcoords
@@ -15,9 +14,9 @@ from benchmarks.sweep import national_sites, sweep
 from pipelines.messages import for_directions, texts
 from pipelines.thresholds import Thresholds
 from tests.made_up import categories, codes, facing
+from tests.paths import ROOT
 
 SHANGHAI = {"lon": 121.5013, "lat": 31.2355, "height_m": 100}
-ROOT = Path(__file__).parents[2]
 
 
 def test_the_example_in_the_package_docstring():

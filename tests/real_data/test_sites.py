@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,6 +11,7 @@ from benchmarks import hong_kong_sites
 from benchmarks.sampling import design_etas
 from benchmarks.validation import askervein
 from tests.made_up import categories, codes, facing
+from tests.paths import ROOT
 
 
 @pytest.fixture
@@ -162,7 +162,7 @@ def test_hong_kongs_flat_sites(real):
 
 
 def test_one_command_goes_from_a_hillside_to_storey_forces_and_cladding(real):
-    example = Path(__file__).parents[2] / "examples" / "hong_kong_hillside.json"
+    example = ROOT / "examples" / "hong_kong_hillside.json"
     command = [sys.executable, "-m", "service", "loads", example, "--data", real("hong_kong"), "--json"]
     result = windsite.Loads.model_validate_json(subprocess.check_output(command))
     structure, design = result.structure, result.assessment.design

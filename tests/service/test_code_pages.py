@@ -1,13 +1,13 @@
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 from geodata.findings import texts
 from service.code_pages import SPELL_OUT
 from service.language import labels
+from tests.paths import ROOT
 
 
 @pytest.mark.parametrize(
@@ -31,5 +31,5 @@ def test_none_of_our_own_text_needs_an_escape_in_code_page_936():
 def test_the_command_line_uses_it(tmp_path):
     command = [sys.executable, "-m", "service", "loads", str(tmp_path / "m².json")]
     variables = os.environ | {"PYTHONIOENCODING": "gbk"}
-    done = subprocess.run(command, env=variables, capture_output=True, cwd=Path(__file__).parents[2])
+    done = subprocess.run(command, env=variables, capture_output=True, cwd=ROOT)
     assert "m^2.json" in done.stderr.decode("gbk")

@@ -1,111 +1,14 @@
-"""Numbers, angles, headers and systems as they are typed. Expected values come from the numbers that were spelt."""
+"""Coordinate systems as they are typed."""
 
-import itertools
-import random
-from contextlib import suppress
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 import prcoords
-import pyproj
 import pytest
 
 from geodata.coordinates.crs import system
 from geodata.errors import InputError
-from geodata.files import quantities
-from geodata.ingest.buildings.storeys import storey_count
 from geodata.ingest.placing import place
-from geodata.store.catalog import EMPTY
-from pipelines.assessment import assess_request
-from pipelines.models.parsing import parse
-from pipelines.models.request import AssessRequest
-from pipelines.sheets.columns import read_header
-from pipelines.sheets.rows import Row, Table, request_values
-
-FULL_WIDTH = {code: code + 0xFEE0 for code in range(0x21, 0x7F)}
-MARKS = [
-    *map(tuple, ("°′″", "度分秒", "°'\"", "°‘“", "°’”", "º´〞")),
-    ("d", "m", "s"),
-    ("° ", "' ", "''"),
-    (":", ":", ""),
-    ("-", "-", ""),
-    (" ", " ", ""),
-]
-HEMISPHERES = {
-    "lon": ["{}", "{}E", "E {}", "东经{}", "东经：{}", "经度:{}"],
-    "lat": ["{}", "{} N", "N{}", "北纬{}", "lat={}"],
-}
-
-
-def angle(draw, axis, marks=MARKS):
-    parts = draw.randint(*{"lon": (74, 134), "lat": (18, 53)}[axis]), draw.randrange(60), draw.randrange(6000) / 100
-    text = "".join(f"{part:02}{mark}" for part, mark in zip(parts, draw.choice(marks), strict=True))
-    return draw.choice(HEMISPHERES[axis]).format(text), parts[0] + parts[1] / 60 + parts[2] / 3600
-
-
-def test_numbers_survive_their_spelling():
-    draw = random.Random(1)
-    for _ in range(500):
-        value = draw.randrange(-(10**9), 10**9) / 100
-        text = draw.choice([f"{value}", f"{value:,.2f}", f"{value:.2f}".replace(".", ","), f" {value:.12E}\u00a0"])
-        assert quantities.number(text.translate(draw.choice([{}, FULL_WIDTH]))) == value
-
-
-@pytest.mark.parametrize("form", ["30{}", "{}30", "30.{}", "0.5{}", "３０{}"])
-def test_the_mark_of_a_footnote_is_no_digit(form):
-    readers = quantities.number, partial(storey_count, bare=True), partial(quantities.coordinate, axis="lon")
-    for mark, read in itertools.product("¹²⁵₁①⑫⒈㉑", readers):
-        with pytest.raises(ValueError):
-            read(form.format(mark))
-    assert quantities.coordinate("114⁰30′", "lon") == 114.5
-
-
-def test_angles_survive_their_spelling_alone_packed_or_in_pairs():
-    draw = random.Random(2)
-    for _ in range(300):
-        text, degrees = angle(draw, axis := draw.choice(["lon", "lat"]))
-        assert quantities.coordinate(text.translate(draw.choice([{}, FULL_WIDTH])), axis) == pytest.approx(degrees)
-        whole, minutes, seconds = draw.randrange(1, 180), draw.randrange(60), draw.randrange(600) / 10
-        packed = float(f"{whole}.{minutes:02}{seconds * 10:03.0f}"), f"{whole}{minutes:02}{seconds:04.1f}"
-        found = quantities.packed_angle(packed[0]), quantities.packed_angle(packed[1], 4)
-        assert found == pytest.approx([whole + minutes / 60 + seconds / 3600] * 2)
-        texts, pair = zip(*(angle(draw, axis, MARKS[:5]) for axis in ("lon", "lat")), strict=True)
-        both = draw.choice([",", ", ", " ", "；", "\t"]).join(texts[:: draw.choice([1, -1])])
-        assert quantities.coordinate_pair(both) == pytest.approx(pair), both
-
-
-def test_a_header_gives_the_value_that_it_states_or_is_refused():
-    draw = random.Random(3)
-    units = {"m": 1, "米": 1, "mm": 0.001, "厘米": 0.01, "ft": 0.3048, "层": None, "km": None, "kPa": None, "yd": None}
-    for _ in range(300):
-        unit, form = (
-            draw.choice(list(units)),
-            draw.choice(["{}({})", "{} [{}]", "{}/{}", "{}_{}", " {}【单位：{}】", "{}\n({})"]),
-        )
-        name = form.format(draw.choice(["高度", "建筑高度", "Height", "BUILDING HEIGHT"]), unit)
-        cells = [("经度", 114), ("lat", 22), (name.translate(draw.choice([{}, FULL_WIDTH])), 3000)]
-        header, row = zip(*draw.sample(cells, 3), strict=True)
-        found = None
-        with suppress(InputError):
-            found = request_values(Row(1, row), read_header(header, {}, None, None, False), Table(header, []))[
-                "height_m"
-            ]
-        assert found == (units[unit] and pytest.approx(3000 * units[unit])), name
-
-
-def test_noise_is_only_ever_refused():
-    draw = random.Random(4)
-    pieces = [*"0159.,-:°′″ eNs()/度分秒带年", "经度", "高度", "cgcs2000", "cm", "114", "epsg", "zone"]
-    for _ in range(500):
-        text = "".join(draw.choices(pieces, k=draw.randint(0, 8)))
-        for read in quantities.number, quantities.coordinate_pair, quantities.packed_angle:
-            with suppress(ValueError):
-                read(text)
-        with suppress(InputError):
-            system(text)
-        with suppress(InputError):
-            read_header([f"lon{text}", "lat", text], {}, None, None, False)
 
 
 @pytest.mark.parametrize(
@@ -149,20 +52,3 @@ def test_baidus_mercator():
 def test_a_local_grid_is_not_placed(own, flag, corner):
     with pytest.raises(InputError, match="control points"):
         place(Path("a.dxf"), own, flag, (*corner, corner[0] + 500, corner[1] + 500))
-
-
-EAST, NORTH = pyproj.Transformer.from_crs(4326, 4526, always_xy=True).transform(113.9, 34.3)
-
-
-@pytest.mark.parametrize(
-    "given",
-    [
-        {"lon": "东经113度54分", "lat": "34°18′00″N"},
-        {"lon": "34.3, 113.9"},
-        {"lon": NORTH, "lat": EAST, "crs": "2000国家大地坐标系"},
-        {"lon": f"X={NORTH:.3f} Y={EAST - 38e6:.3f}", "crs": "CGCS2000 3度带 中央经线114"},
-    ],
-)
-def test_a_request_takes_what_a_table_takes(given):
-    site = assess_request(parse(AssessRequest, given | {"height_m": 60}), EMPTY).site
-    assert (site.lon, site.lat) == pytest.approx((113.9, 34.3), abs=1e-6)

@@ -1,13 +1,12 @@
 import math
-from pathlib import Path
 
 import pytest
 
 import windsite
+from tests.paths import ROOT
 from tests.typed_loads import floors, loads
 from windcodes.gb50009.shapes import forms
 
-ROOT = Path(__file__).parents[3]
 SHANGHAI = {"lon": 121.5013, "lat": 31.2355, "height_m": 100}
 SHED = {"height_m": 10, "width_m": 40, "depth_m": 20}
 

@@ -4,16 +4,15 @@ import json
 import math
 import re
 import tomllib
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import windsite
 from tests.made_up import at, block, codes
+from tests.paths import ROOT
 from tests.typed_loads import PLAIN, loads, refusal, step
 
-ROOT = Path(__file__).parents[3]
 SLENDER = {"height_m": 250, "width_m": 28, "depth_m": 28, "period_s": 5.5, "damping": 0.04, "mass_t_per_m": 330}
 PODIUM = [{"top_m": 22, "width_m": 90, "depth_m": 60}, {"top_m": 120, "width_m": 24, "depth_m": 20}]
 STACK = {"kind": "tower", "shape": "circle", "height_m": 90, "width_m": 3, "period_s": 2.6}

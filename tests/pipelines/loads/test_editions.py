@@ -10,6 +10,7 @@ import pytest
 
 import windsite
 from tests.made_up import codes
+from tests.paths import ROOT
 from tests.typed_loads import floors, loads, refusal, step
 from windcodes.gb50009 import vibration_2001
 
@@ -138,7 +139,7 @@ def test_today_over_the_day_by_hand(year, edition, structure, cladding):
 
 
 def test_one_request_compares_a_facade_three_ways():
-    request = json.loads((Path(__file__).parents[3] / "examples" / "facade_three_ways.json").read_bytes())
+    request = json.loads((ROOT / "examples" / "facade_three_ways.json").read_bytes())
     low, *_, top = windsite.loads(**request).comparison.cladding
     # Category C, 0.80 kPa. The draft takes suction at 10 m from a third of the height.
     assert (top.today_kpa, top.then_kpa, top.envelope_draft_kpa, low.envelope_draft_kpa) == pytest.approx(

@@ -14,8 +14,8 @@ import pytest
 from benchmarks.serving import serving
 from geodata.kernels import cache_folders, load_kernels
 from pipelines.demo import REQUEST
+from tests.paths import ROOT
 
-ROOT = Path(__file__).parents[2]
 KEY = "k" * 20
 
 

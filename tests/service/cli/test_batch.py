@@ -23,6 +23,7 @@ import windsite
 from pipelines.portfolio import run as running
 from service.cli import app
 from service.portfolio_files import plain, workbook
+from tests.paths import ROOT
 from tests.processes import wait_until_ended
 
 CLEAN = "id,lon,lat,height_m\n007,121.5013,31.2355,100\n008,113.75,23.02,45.5\n"
@@ -326,7 +327,7 @@ def test_a_killed_process_leaves_no_other_running_and_the_job_resumes(victim):
 
 
 def test_the_summary_names_the_sites_that_the_rules_have_overtaken(tmp_path):
-    sites = Path(__file__).parents[2] / "examples" / "sites.csv"
+    sites = ROOT / "examples" / "sites.csv"
     result = CliRunner().invoke(app, ["batch", str(sites), "-o", str(tmp_path / "out.csv")])
     listed = result.stdout.partition("Most overtaken")[2].partition("Need better")[0]
     assert re.findall(r"00\d +(GB\S+)", listed) == ["GBJ9-87", "GB50009-2001"]

@@ -8,7 +8,6 @@ import runpy
 import shutil
 from decimal import Decimal
 from html.parser import HTMLParser
-from pathlib import Path
 from typing import get_args, get_type_hints
 
 import docx
@@ -29,9 +28,9 @@ from pipelines.messages import judged, message
 from service.cli import app
 from service.exports.formats import Target
 from tests.made_up import LAT, LOCAL, LON, at, block, raster
-from tests.service.test_exports import REQUEST
+from tests.paths import ROOT
+from tests.service.exports.test_exports import REQUEST
 
-ROOT = Path(__file__).parents[2]
 SITE = {"lon": FRAME.lon, "lat": FRAME.lat, "height_m": 90}
 ONE_STOREY = {"site": SITE | {"height_m": 6}, "structure": {"width_m": 30, "depth_m": 20, "storeys": 1}}
 FAR_SHED = shapely.box(305_000, 3_688_000, 305_009, 3_688_009)

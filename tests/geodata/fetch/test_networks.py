@@ -16,9 +16,9 @@ from geodata.fetch.datasets import DATASETS, GLO30, WORLDCOVER, Host, Piece
 from geodata.store import catalog
 from pipelines.models.request import AssessRequest
 from pipelines.online import fetch, lacking, site_needs
+from tests.geodata.fetch.test_online import AT_SITE, RIDGE_ETA, SITE, assessed, run
 from tests.made_up import LAT, LON, block, codes, facing
 from tests.mirrors import RELEASE, bare_terrain, overture_file, overture_index
-from tests.service.test_online import AT_SITE, RIDGE_ETA, SITE, assessed, run
 
 EARLIER = "2026-10-21.0"
 

@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from geodata.ground import bare_earth
 from tests.made_up import block, codes
-from tests.pipelines.test_topography import closed_form, figure_8_2_2
+from tests.pipelines.core.topography.test_topography import closed_form, figure_8_2_2
 
 LAYOUT = {"surface": True, "cell_m": 30, "box_m": (-1500, -1500, 1500, 1500)}
 WOOD, TOWN = 10, 50

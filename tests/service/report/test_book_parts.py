@@ -2,7 +2,6 @@
 
 import json
 import re
-from pathlib import Path
 from typing import get_args
 
 import pytest
@@ -20,6 +19,7 @@ from service.language import Language, Words, labels
 from service.report.book import calculation_book
 from service.report.parts import Report
 from service.report.phrases import phrase
+from tests.paths import ROOT
 from windcodes.gb50009.modes import System
 from windcodes.gb50009.shapes import forms
 
@@ -163,7 +163,7 @@ def test_an_item_of_a_table_and_of_a_clause(english, chinese):
 @pytest.mark.parametrize("name", ["chimney", "facade_three_ways", "petrol_canopy", "portal_shed"])
 def test_a_chinese_book_has_no_english_but_the_user_s(name):
     own = "GB 50009 table 8.2.1 to be safe"
-    request = json.loads((Path(__file__).parents[2] / "examples" / f"{name}.json").read_text()) | {"project": own}
+    request = json.loads((ROOT / "examples" / f"{name}.json").read_text()) | {"project": own}
     document = calculation_book(
         parse_any(json.dumps(request)), Words(Language.ZH), open_catalog(None), with_pictures=False
     )

@@ -8,7 +8,7 @@ from benchmarks.serving import serving
 from pipelines.demo import FRAME
 from tests.made_up import block, polygons
 from tests.made_up_schemes import CRS, masterplan
-from tests.service.browsing import SITE, Held, click_at, state, visit
+from tests.service.map.browsing import SITE, Held, click_at, state, visit
 
 
 @pytest.mark.parametrize("late", ["static/main.js", "map/config", "v1/datasets", "map/stations"])

@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import docx
 import jsonschema
@@ -15,8 +14,8 @@ from typer.testing import CliRunner
 import windsite
 from benchmarks.serving import serving
 from service.cli import app
+from tests.paths import ROOT
 
-ROOT = Path(__file__).parents[2]
 MARKUP = "=cmd|'/c calc'!A1 <b>塔</b>\n*CONLOAD\n1, 9, 9, 9, 9, 9, 9,"
 STRUCTURE = {"height_m": 200, "width_m": 30, "depth_m": 48, "storeys": 4, "period_s": 4, "cross_period_s": 3.5}
 STRUCTURE |= {"torsion_period_s": 2.5, "damping": 0.04, "wind_sensitive": True}

@@ -16,7 +16,7 @@ from pipelines.demo import FRAME
 from service.api.problems import refuse
 from service.api.queues import BusyError
 from tests.made_up_schemes import CRS, masterplan
-from tests.service.browsing import MARKUP, SITE, ZOOM_IN, click_at, saved_request, state, visit
+from tests.service.map.browsing import MARKUP, SITE, ZOOM_IN, click_at, saved_request, state, visit
 
 
 @pytest.mark.parametrize("width", [1360, 390])

@@ -3,7 +3,6 @@ import os
 import subprocess
 import sys
 import tomllib
-from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
@@ -11,9 +10,10 @@ from typer.testing import CliRunner
 import windsite
 from service.cli import app
 from tests.made_up import LAT, LON, block, polygons, raster
+from tests.paths import ROOT
 
 SITE = ["--lon", "121.5013", "--lat", "31.2355", "--height", "100"]
-EXAMPLE = Path(__file__).parents[2] / "examples" / "hong_kong_hillside.json"
+EXAMPLE = ROOT / "examples" / "hong_kong_hillside.json"
 
 
 def run(*arguments, **environment):
@@ -194,7 +194,7 @@ def test_a_place_that_is_not_clear_is_refused(arguments, says):
 
 
 def test_version():
-    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     assert CliRunner().invoke(app, ["--version"]).stdout == f"windsite {project['version']}\n"
 
 

@@ -11,7 +11,7 @@ import windsite
 from benchmarks.regions import GEODATA
 from benchmarks.serving import serving
 from tests.made_up import LAT, LON, block, polygons, raster
-from tests.service.browsing import MARKUP, state, visit
+from tests.service.map.browsing import MARKUP, state, visit
 
 
 def find(page, name, label):

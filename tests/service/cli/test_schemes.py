@@ -17,7 +17,7 @@ from pipelines.portfolio import run as running
 from service.cli import app
 from tests.made_up import Region, at, block, polygons, to_wgs84
 from tests.made_up_schemes import CRS, TOWERS, masterplan
-from tests.service.test_jobs import ended
+from tests.service.jobs.test_jobs import ended
 
 TOWN = [(block(east, north, 45), 27) for east in range(-900, 901, 90) for north in range(-1200, -590, 90)]
 OFFICE, SCHOOL = (

@@ -6,7 +6,6 @@ import re
 import uuid
 import zipfile
 from html.parser import HTMLParser
-from pathlib import Path
 
 import docx
 import openpyxl
@@ -26,6 +25,7 @@ from service.documents.model import Formula, plain
 from service.language import Language, Words, labels
 from service.report.book import calculation_book
 from service.report.formulas import _book
+from tests.paths import ROOT
 
 MARKUP = '=1+1 <script>alert(1)</script> </w:t>&amp; {0} $x_1^2$ "塔" ]]>'
 SITE = {
@@ -192,7 +192,7 @@ def test_each_formula_gives_its_result_when_worked_by_hand(demo_data):
 
 
 def test_the_other_standards_are_in_the_workbook_with_their_numbers(api, tmp_path):
-    request = json.loads((Path(__file__).parents[2] / "examples" / "facade_three_ways.json").read_bytes())
+    request = json.loads((ROOT / "examples" / "facade_three_ways.json").read_bytes())
     request["roof"] = {"form": "flat"}
     (tmp_path / "a.xlsx").write_bytes(api().post("/v1/export?to=xlsx&lang=en", json=request).content)
     rows, loads = table_rows(tmp_path / "a.xlsx"), windsite.loads(**request)

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 import windsite
 from service.cli import app
-from tests.service.test_exports import HILL, PARAMETERS, STRUCTURE, sheets
+from tests.service.exports.test_exports import HILL, PARAMETERS, STRUCTURE, sheets
 
 # Unequal storeys, so that a force on the wrong one changes the moment.
 LEVELS_M = [20, 90, 130, 200]
