@@ -64,7 +64,8 @@ def test_the_image_installs_starts_and_reports_its_health(tmp_path, monkeypatch,
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     build(first, tmp_path)
     final = dict(last)
-    assert (final["USER"] not in ("0", "root"), final["VOLUME"]) == (True, "/data")
+    assert final["USER"] not in ("0", "root")
+    assert final["VOLUME"] == "/data"
     (volume := tmp_path / "data").mkdir()
     monkeypatch.chdir(volume)
     settings = Template(rooted(final["ENV"], tmp_path)).substitute(PATH=os.defpath)
@@ -74,9 +75,11 @@ def test_the_image_installs_starts_and_reports_its_health(tmp_path, monkeypatch,
 
     point = f"--lon {REQUEST.lon} --lat {REQUEST.lat} --height 50".split()
     assessed = subprocess.run([command[0], "assess", *point, "--data", demo_data], env=variables, capture_output=True)
-    assert (assessed.returncode, assessed.stderr) == (0, b"")
+    assert assessed.returncode == 0
+    assert assessed.stderr == b""
     without_keys = subprocess.run(command, env=variables, capture_output=True, text=True)
-    assert (without_keys.returncode, "WINDSITE_API_KEYS" in without_keys.stderr) == (2, True)
+    assert without_keys.returncode == 2
+    assert "WINDSITE_API_KEYS" in without_keys.stderr
     variables |= {"WINDSITE_HOST": "127.0.0.1", "WINDSITE_PORT": "0", "WINDSITE_API_KEYS": KEY, "WINDSITE_JOBS": ""}
     with serving(variables, command) as server:
         variables["WINDSITE_PORT"] = server.url.rpartition(":")[2]
@@ -85,5 +88,6 @@ def test_the_image_installs_starts_and_reports_its_health(tmp_path, monkeypatch,
         for path in ("/", "/static/main.js", "/static/leaflet/leaflet.js", "/map/tiles/5/26/13"):
             assert server.client.get(path).status_code == 200
         job = server.client.post("/v1/jobs", content="lon,lat,height_m\n121.5,31.2,50\n").json()["id"]
-        assert (server.wait_for_job(job)["status"], (volume / "windsite-jobs" / job).is_dir()) == ("done", True)
+        assert server.wait_for_job(job)["status"] == "done"
+        assert (volume / "windsite-jobs" / job).is_dir()
     assert subprocess.run(check, env=variables, capture_output=True).returncode == 1

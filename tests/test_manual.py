@@ -119,4 +119,5 @@ def test_every_link_leads_somewhere():
 def test_the_glossary_names_real_fields():
     schema = json.dumps(windsite.Loads.model_json_schema())
     names = re.findall(r"`(\w+)`", (ROOT / "docs" / "glossary.md").read_text("utf-8"))
-    assert (len(names) > 40, [name for name in names if f'"{name}":' not in schema]) == (True, [])
+    assert len(names) > 40
+    assert [name for name in names if f'"{name}":' not in schema] == []

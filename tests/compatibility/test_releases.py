@@ -53,7 +53,9 @@ def test_the_catalog_of_0_1_0_opens_whole(stored):
     assert facing(result, 90).topography.eta_10m == pytest.approx((1 + 2.2 * 0.25 * (1 - 10 / 250)) ** 2, rel=0.03)
     assert [facing(result, bearing).roughness.category for bearing in (90, 270)] == ["D", "A"]
     (tower,) = result.interference.neighbours
-    assert (tower.name, tower.height_m, tower.gap_m) == ("北塔", 70, pytest.approx(60, abs=0.2))
+    assert tower.name == "北塔"
+    assert tower.height_m == 70
+    assert tower.gap_m == pytest.approx(60, abs=0.2)
 
 
 def test_the_job_store_of_0_1_0_opens_whole_and_finishes_its_queue(stored, api):
@@ -89,7 +91,10 @@ def stored_0_2(tmp_path):
 def test_the_catalog_of_0_2_0_opens_whole(stored_0_2):
     result = windsite.assess(**at(), height_m=60, data=stored_0_2 / "data")
     pressure = result.basic_pressure
-    assert (pressure.method, pressure.w10_kpa, pressure.w0_kpa, pressure.w100_kpa) == ("local", 0.4, 0.65, 0.75)
+    assert pressure.method == "local"
+    assert pressure.w10_kpa == 0.4
+    assert pressure.w0_kpa == 0.65
+    assert pressure.w100_kpa == 0.75
     assert facing(result, 90).topography.eta_10m == pytest.approx((1 + 2.2 * 0.25 * (1 - 10 / 250)) ** 2, rel=0.03)
     site = at(0, 120) | {"height_m": 60}
     assert [one.name for one in windsite.assess(**site, data=stored_0_2 / "data").interference.neighbours] == ["北塔"]

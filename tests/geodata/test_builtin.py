@@ -32,7 +32,8 @@ def test_layers_stay_under_12_mb():
     ],
 )
 def test_water(lon, lat, sea, lake):
-    assert (land.is_sea(*point(lon, lat))[0], land.is_lake(*point(lon, lat))[0]) == (sea, lake)
+    assert land.is_sea(*point(lon, lat))[0] == sea
+    assert land.is_lake(*point(lon, lat))[0] == lake
 
 
 @pytest.mark.parametrize(
@@ -98,7 +99,8 @@ def assess(lon, lat, **request):
 )
 def test_deserts_are_a(lon, lat):
     result = assess(lon, lat)
-    assert (categories(result), "desert_unknown" in codes(result)) == ("A" * 16, False)
+    assert categories(result) == "A" * 16
+    assert "desert_unknown" not in codes(result)
 
 
 @pytest.mark.parametrize(
@@ -128,7 +130,8 @@ def test_a_desert_that_the_land_cover_takes_for_grass_is_warned_of():
 )
 def test_relief_is_told_but_never_stands_in_for_eta(lon, lat, relief):
     result = assess(lon, lat, overrides={"w0_kpa": 0.5})
-    assert (result.site.relief, result.design.eta_10m) == (relief, None)
+    assert result.site.relief == relief
+    assert result.design.eta_10m is None
 
 
 @pytest.mark.parametrize(

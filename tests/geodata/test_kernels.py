@@ -51,7 +51,9 @@ def test_a_kernel_compiles_once_and_reading_it_writes_nothing(loaded, folder):
     (folder / "lock").unlink(missing_ok=True)
     before = folder.stat().st_mtime_ns
     kernel, said = loaded()
-    assert (kernel(VALUES, 1), said, folder.stat().st_mtime_ns) == (7, "", before)
+    assert kernel(VALUES, 1) == 7
+    assert said == ""
+    assert folder.stat().st_mtime_ns == before
     with pytest.raises(IndexError):
         kernel(VALUES, 2)
 
@@ -70,12 +72,14 @@ def test_a_damaged_file_is_replaced(loaded, folder):
     loaded()
     (file,) = folder.glob("*.bin")
     file.write_bytes(file.read_bytes()[:-100])
-    assert (loaded()[0](VALUES, 0), loaded()[1]) == (3, "")
+    assert loaded()[0](VALUES, 0) == 3
+    assert loaded()[1] == ""
 
 
 def test_a_folder_that_cannot_be_written_gives_way_to_the_users_own(loaded, folder):
     folder.touch()
-    assert ("could not be kept" in loaded()[1], loaded()[1]) == (False, "")
+    assert "could not be kept" not in loaded()[1]
+    assert loaded()[1] == ""
 
 
 @pytest.mark.skipif(sys.platform == "darwin", reason="no variable moves the user's own cache there")
@@ -83,7 +87,8 @@ def test_with_nowhere_to_write_it_still_runs_and_names_the_cure(loaded, folder):
     folder.touch()
     folder.with_name("own").touch()
     kernel, said = loaded()
-    assert (kernel(VALUES, 0), "WINDSITE_CACHE" in said) == (3, True)
+    assert kernel(VALUES, 0) == 3
+    assert "WINDSITE_CACHE" in said
 
 
 def test_of_processes_that_start_together_one_compiles_and_says_so(folder):
@@ -96,9 +101,12 @@ def test_of_processes_that_start_together_one_compiles_and_says_so(folder):
 def test_built_in_data_needs_no_compiler(arguments):
     command, environment = [sys.executable, "-m", "service"], os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
     imported = subprocess.run(command + arguments.split(), env=environment, capture_output=True, check=True).stderr
-    assert (b"typer" in imported, b"numba" in imported, b"llvmlite" in imported) == (True, False, False)
+    assert b"typer" in imported
+    assert b"numba" not in imported
+    assert b"llvmlite" not in imported
 
 
 def test_bilinear():
     cells = np.array([[0, 10, np.nan], [20, 50, 0]])
-    assert (bilinear(cells, 0.5, 0.25), np.isnan(bilinear(cells, 0.5, 1.25))) == (15, True)
+    assert bilinear(cells, 0.5, 0.25) == 15
+    assert np.isnan(bilinear(cells, 0.5, 1.25))

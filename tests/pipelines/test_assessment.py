@@ -27,7 +27,9 @@ def test_built_in_data_alone_says_what_it_is():
     result = windsite.assess(**SHANGHAI)
     assert result.warnings[0].code == "screening"
     assert "need a DEM and buildings" in result.warnings[0].message
-    assert (result.design.eta_10m, result.design.eta_top, result.interference.status) == (None, None, "not_assessed")
+    assert result.design.eta_10m is None
+    assert result.design.eta_top is None
+    assert result.interference.status == "not_assessed"
     assert {one.topography.status for one in result.directions} == {"not_assessed"}
 
 
@@ -131,14 +133,13 @@ def test_overrides_for_all_directions_and_for_one():
     result = windsite.assess(**SHANGHAI, overrides=overrides)
     assert categories(result) == "BBBBABBBBBBBBBBB"
     assert {(one.roughness.basis, one.topography.basis) for one in result.directions} == {("user", "user")}
-    assert (facing(result, 0).topography.eta_top, facing(result, 0).interference.across_wind) == (1.05, 1.15)
+    assert facing(result, 0).topography.eta_top == 1.05
+    assert facing(result, 0).interference.across_wind == 1.15
     # (1 + 2.2 x 0.2 x (1 - z / 250))^2 at 10 m and 100 m.
     assert result.design.model_dump() == {"roughness": "A", "eta_10m": 2.023, "eta_top": 1.598, "wind_from_deg": 90}
-    assert (result.interference.status, result.interference.along_wind, result.interference.across_wind) == (
-        "assessed",
-        1.1,
-        1.3,
-    )
+    assert result.interference.status == "assessed"
+    assert result.interference.along_wind == 1.1
+    assert result.interference.across_wind == 1.3
     kept = {
         (one.wind_from_deg, one.derived, one.value, one.reason) for one in result.overrides if one.field == "roughness"
     }
@@ -155,7 +156,8 @@ def test_the_worst_wind_weighs_roughness_against_eta():
 
 def test_a_seeded_sweep_of_china_always_answers_or_refuses_clearly():
     counts, faults = sweep(national_sites(300), None)
-    assert (faults, counts["answered"] > 150) == ([], True)
+    assert faults == []
+    assert counts["answered"] > 150
 
 
 def test_both_languages_have_the_same_blanks():
@@ -180,4 +182,5 @@ def test_the_manual_gives_every_threshold_with_its_value():
 @pytest.mark.parametrize(("lon", "lat"), [(105, 35.5), (105, 26), (120, 42.5), (127, 42)])
 def test_a_round_coordinate_on_the_edge_of_the_coast_layer_is_inland(lon, lat):
     on_edge, beside = (windsite.assess(lon=lon + step, lat=lat + step, height_m=30) for step in (0, -1e-4))
-    assert (on_edge.site.offshore_km, on_edge.basic_pressure.w0_kpa) == (0, beside.basic_pressure.w0_kpa)
+    assert on_edge.site.offshore_km == 0
+    assert on_edge.basic_pressure.w0_kpa == beside.basic_pressure.w0_kpa

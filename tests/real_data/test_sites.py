@@ -35,7 +35,9 @@ def test_icc(assess, height_m):
     assert classes(result, 180, 225, 270, 315) == {"A"}
     assert classes(result, 45, 67.5) == {"D"}
     assert {one.roughness.half_circle_category for one in result.directions} == {"D"}
-    assert (result.design.roughness, result.design.eta_10m, result.basic_pressure.w0_kpa) == ("A", 1, 0.9)
+    assert result.design.roughness == "A"
+    assert result.design.eta_10m == 1
+    assert result.basic_pressure.w0_kpa == 0.9
     assert result.interference.subject.mapped_height_m == 484
     assert {255, 270} <= {one.height_m for one in result.interference.neighbours}
     assert max(one.height_m for one in result.interference.neighbours) < 484
@@ -45,7 +47,8 @@ def test_mong_kok(assess):
     result = assess("hong_kong", 114.1694, 22.3193, 60)
     assert categories(result).count("D") >= 12
     assert set(categories(result)) <= set("CD")
-    assert (result.design.eta_10m, result.interference.along_wind) == (1, 1.1)
+    assert result.design.eta_10m == 1
+    assert result.interference.along_wind == 1.1
 
 
 def test_long_valley(assess):
@@ -70,14 +73,16 @@ def test_summits(assess, region, lon, lat, elevation_m, least_height_m):
     result = assess(region, lon, lat)
     worst = max((one.topography for one in result.directions), key=lambda one: one.eta_10m)
     assert result.site.ground_elevation_m == pytest.approx(elevation_m, rel=0.06)
-    assert (worst.feature, worst.eta_10m > 2.4) == ("hill", True)
+    assert worst.feature == "hill"
+    assert worst.eta_10m > 2.4
     assert least_height_m <= worst.slopes[0].height_m <= 1.1 * elevation_m
     assert abs(worst.slopes[0].crest_upwind_m) < 60
 
 
 def test_waglan_island_is_a_with_its_own_station(assess):
     result = assess("hong_kong", 114.3033, 22.1822)
-    assert (categories(result), result.basic_pressure.w0_kpa) == ("A" * 16, 1.25)
+    assert categories(result) == "A" * 16
+    assert result.basic_pressure.w0_kpa == 1.25
 
 
 def test_hong_kongs_dem_says_nothing_of_shenzhen(assess):
@@ -88,7 +93,8 @@ def test_ping_an(assess):
     result = assess("shenzhen", 114.0504, 22.5366, 599)
     assert at_2_km(result).count("D") >= 14
     assert classes(result, 67.5) == {"D"}
-    assert (result.site.fetch_m, result.design.eta_top) == (11980, 1)
+    assert result.site.fetch_m == 11980
+    assert result.design.eta_top == 1
     assert result.interference.subject.name == "平安金融中心"
     # Shifted onto the road beside it, the tower is a neighbour and its own footprint counts.
     beside = assess("shenzhen", 114.0510, 22.5366, 599, building={"width_m": 10, "depth_m": 10})
@@ -115,12 +121,14 @@ def test_taipei_101(assess):
     # The south-east is wooded hills.
     assert classes(result, 247.5, 270, 315, 0, 45) <= set("CD")
     assert at_2_km(result).count("D") >= 6
-    assert (result.interference.subject.mapped_height_m, result.basic_pressure.w0_kpa) == (508, 0.7)
+    assert result.interference.subject.mapped_height_m == 508
+    assert result.basic_pressure.w0_kpa == 0.7
 
 
 def test_guandu_plain(assess):
     result = assess("taipei", 121.4820, 25.1300)
-    assert (categories(result).count("B") >= 14, result.design.eta_10m) == (True, 1)
+    assert categories(result).count("B") >= 14
+    assert result.design.eta_10m == 1
 
 
 def test_shanghai_tower(assess):
@@ -135,12 +143,14 @@ def test_shanghai_tower(assess):
 
 def test_pudong_farmland(assess):
     result = assess("shanghai", 121.7000, 30.9800)
-    assert (categories(result), result.interference.status) == ("B" * 16, "not_assessed")
+    assert categories(result) == "B" * 16
+    assert result.interference.status == "not_assessed"
 
 
 def test_nanhui_shore(assess):
     result = assess("shanghai", 121.9300, 30.8700)
-    assert (classes(result, 135, 157.5, 180), classes(result, 270, 315, 0, 45)) == ({"A"}, {"B"})
+    assert classes(result, 135, 157.5, 180) == {"A"}
+    assert classes(result, 270, 315, 0, 45) == {"B"}
 
 
 def test_askervein(real):
@@ -167,9 +177,8 @@ def test_one_command_goes_from_a_hillside_to_storey_forces_and_cladding(real):
     result = windsite.Loads.model_validate_json(subprocess.check_output(command))
     structure, design = result.structure, result.assessment.design
     assert 1.5 < design.eta_top < design.eta_10m
-    assert (structure.levels[0].eta, structure.levels[-1].eta) == pytest.approx(
-        (design.eta_10m, design.eta_top), abs=0.001
-    )
+    assert structure.levels[0].eta == pytest.approx(design.eta_10m, abs=0.001)
+    assert structure.levels[-1].eta == pytest.approx(design.eta_top, abs=0.001)
     assert sum(level.force_kn for level in structure.levels) == pytest.approx(structure.base_shear_kn, rel=1e-5)
     assert structure.envelope[0].shear_kn < structure.base_shear_kn
     top = result.cladding.levels[-1]

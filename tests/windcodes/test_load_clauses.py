@@ -230,7 +230,8 @@ def test_internal_pressure(ratio, factors):
     ("wk_kpa", "p3_kpa", "grade"), [(0.6, 1, 1), (-2.5, 2.5, 4), (-2.58, 2.58, 5), (5, 5, 9), (7, 7, 9)]
 )
 def test_the_grade_guarantees_p3(wk_kpa, p3_kpa, grade):
-    assert (grades.required_p3_kpa(wk_kpa), grades.grade(p3_kpa)) == (p3_kpa, grade)
+    assert grades.required_p3_kpa(wk_kpa) == p3_kpa
+    assert grades.grade(p3_kpa) == grade
 
 
 def faces(form, **sizes):
@@ -279,7 +280,9 @@ def test_table_8_3_1(form, sizes, expected):
 
 def test_domes():
     hemisphere = faces("dome", rise_ratio=0.5)
-    assert (hemisphere[0], hemisphere[6], hemisphere[-1]) == pytest.approx((0.5, -1, -0.5))
+    assert hemisphere[0] == pytest.approx(0.5)
+    assert hemisphere[6] == pytest.approx(-1)
+    assert hemisphere[-1] == pytest.approx(-0.5)
     assert max(faces("dome", rise_ratio=0.2)) < -0.5
 
 

@@ -47,7 +47,8 @@ def test_category_from_mean_height(height_m, category):
 def test_escarpment_of_the_exam_problem():
     # https://ti.zuoweng.com/ti/USt9KKKQ
     eta = slope_eta(100, KAPPA["escarpment"], 45, 0.45)
-    assert (eta, eta * mu_z(100, "B", CURRENT)) == pytest.approx((1.0955, 2.191), abs=0.001)
+    assert eta == pytest.approx(1.0955, abs=0.001)
+    assert eta * mu_z(100, "B", CURRENT) == pytest.approx(2.191, abs=0.001)
 
 
 def test_hill_by_hand():

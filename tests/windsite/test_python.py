@@ -80,7 +80,8 @@ def test_the_keywords_keep_up_with_the_command_line():
 def test_a_geodataframe_becomes_a_layer_and_replaces_itself(tmp_path, features):
     for _ in range(2):
         added = windsite.add_data(features, kind="buildings", height_field="高", data=tmp_path, name="a/b")
-    assert (added.name, len(list_layers(tmp_path))) == ("a/b", 1)
+    assert added.name == "a/b"
+    assert len(list_layers(tmp_path)) == 1
     assert neighbours(tmp_path) == [(55, None, 50), (70, "北塔", 40)]
 
 
@@ -164,13 +165,17 @@ def test_a_result_keeps_to_the_data_that_gave_it(tmp_path):
 
 def test_results_and_functions_survive_pickling(loads):
     again, function = pickle.loads(pickle.dumps((loads, windsite.assess)))
-    assert (again, function, len(again.assessment.to_geodataframe()) > 17) == (loads, windsite.assess, True)
+    assert again == loads
+    assert function == windsite.assess
+    assert len(again.assessment.to_geodataframe()) > 17
 
 
 def test_a_repr_is_one_line_with_no_number_for_the_unknown(loads):
     screening = windsite.assess(lon=121.5013, lat=31.2355, height_m=100)
     for result in (screening, loads, loads.assessment):
-        assert (str(result), len(repr(result)) < 300, "\n" in repr(result)) == (repr(result), True, False)
+        assert str(result) == repr(result)
+        assert len(repr(result)) < 300
+        assert "\n" not in repr(result)
     assert "w0 0.55 kPa, roughness C, eta at 10 m not assessed, along-wind interference not assessed" in repr(screening)
     assert f"{loads.structure.base_shear_kn:g} and {loads.structure.second_axis.base_shear_kn:g} kN" in repr(loads)
 
@@ -182,7 +187,9 @@ def test_summaries_lead_with_high_warnings_and_users_text_stays_text(loads):
     parser = HTMLParser()
     parser.handle_starttag, parser.handle_data = lambda tag, _: tags.add(tag), texts.append
     parser.feed(result._repr_html_())
-    assert (texts[0], MARKUP in texts, "img" in tags) == (f"May be too low: {last.message}", True, False)
+    assert texts[0] == f"May be too low: {last.message}"
+    assert MARKUP in texts
+    assert "img" not in tags
     assert {one.message for one in warnings} | {f"{loads.structure.base_shear_kn:.1f}"} <= set(texts)
     assert "led by handoff_floor (high), made_up_data>" in repr(result)
 
@@ -205,7 +212,8 @@ def test_the_notebook_runs(demo_data, tmp_path, monkeypatch):
     pyplot.switch_backend("agg")
     monkeypatch.setattr(pyplot, "show", lambda: (figures.append(pyplot.gcf()), pyplot.close()))
     names = runpy.run_path(str(script))
-    assert ("New tower" in set(names["neighbours"]["name"]), set(names["portfolio"]["status"])) == (True, {"ok"})
+    assert "New tower" in set(names["neighbours"]["name"])
+    assert set(names["portfolio"]["status"]) == {"ok"}
     assert [len(figure.axes[0].texts) for figure in figures] == [16, 45]
     cells = [cell.text for table in docx.Document("book.docx").tables[:2] for row in table.rows for cell in row.cells]
     assert {"Demo Tower", f"{names['loads'].structure.base_shear_kn:.1f}"} <= set(cells)

@@ -69,7 +69,8 @@ def test_a_folder_of_data_hides_nothing_and_the_import_is_light(tmp_path):
     write(tmp_path, "geodata/dem.txt", "")
     imported = set(python(tmp_path, "-c", "import sys, windsite; print(*sys.modules)").stdout.split())
     heavy = {"docx", "fastapi", "geopandas", "httpx", "matplotlib", "numba", "pandas", "rasterio", "typer"}
-    assert ("windsite" in imported, imported & heavy) == (True, set())
+    assert "windsite" in imported
+    assert imported & heavy == set()
 
 
 def test_the_command_and_its_workers_are_not_affected(tmp_path):

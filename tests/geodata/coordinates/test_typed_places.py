@@ -42,7 +42,8 @@ def test_baidus_mercator():
     for found in placing.to_wgs84(np.array(xy)), system("bd09mc").to_wgs84(np.array(xy)):
         assert found == pytest.approx([lon, lat], abs=2e-5)
     doubtful = place(Path("a.shp"), "EPSG:3857", "bd09", xy * 2)
-    assert (placing.notes(), [note.code for note in doubtful.notes()]) == ([], ["baidu_mercator"])
+    assert placing.notes() == []
+    assert [note.code for note in doubtful.notes()] == ["baidu_mercator"]
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,8 @@ def test_a_socks_proxy_carries_the_download(mirror, monkeypatch, tmp_path, schem
     with proxy(_Socks) as socks:
         monkeypatch.setenv("all_proxy", f"{scheme}://127.0.0.1:{socks.server_address[1]}/")
         monkeypatch.setenv("no_proxy", "localhost,[::1],fe80::/10")
-        assert (fetch(tmp_path, AT_SITE["buildings"]), socks.connections > 0) == ([], True)
+        assert fetch(tmp_path, AT_SITE["buildings"]) == []
+        assert socks.connections > 0
 
 
 @pytest.mark.parametrize("exempt", ["127.0.0.1", "[::1], 127.0.0.0/8", "*"])
@@ -79,7 +80,8 @@ def test_a_proxy_that_is_no_use_is_named_and_the_answer_still_comes(mirror, monk
         monkeypatch.setenv("ALL_PROXY", setting.format(wrong.server_address[1]))
         answer = run("assess", *SITE, "--data", tmp_path, "--online", "--json")
     assert "fetch_failed" in codes(windsite.Assessment.model_validate_json(answer.stdout))
-    assert ("the proxy 127.0.0.1:" in answer.stderr, "secret" in answer.output) == (True, False)
+    assert "the proxy 127.0.0.1:" in answer.stderr
+    assert "secret" not in answer.output
 
 
 def test_a_host_that_never_answers_the_first_try_is_tried_again(mirror, monkeypatch, tmp_path):
@@ -96,7 +98,8 @@ def test_a_second_mirror_is_tried(mirror, monkeypatch, tmp_path, kind, fault):
     name = f"WINDSITE_MIRROR_{DATASETS[kind].setting}"
     monkeypatch.setenv(name, f"{mirror.url}/first {mirror.variables[name]}")
     mirror.fault = lambda path, *_: fault if path.startswith("/first/") else None
-    assert (fetch(tmp_path, AT_SITE[kind]), len(catalog.list_layers(tmp_path))) == ([], 1)
+    assert fetch(tmp_path, AT_SITE[kind]) == []
+    assert len(catalog.list_layers(tmp_path)) == 1
 
 
 @pytest.mark.parametrize(
@@ -144,14 +147,16 @@ def test_gedtm30_is_read_in_metres_and_warned_of(mirror, monkeypatch, tmp_path, 
     result = assessed(tmp_path)
     assert facing(result, 90).topography.eta_10m == pytest.approx(RIDGE_ETA, rel=0.03)
     assert codes(result) & {"dem_machine_learnt", "dem_surface_model", "download_incomplete"} == {"dem_machine_learnt"}
-    assert (result.sources[0].name, mirror.sent_bytes("GLO30")) == ("GEDTM30 v1.2", 0)
+    assert result.sources[0].name == "GEDTM30 v1.2"
+    assert mirror.sent_bytes("GLO30") == 0
     mirror.stop()
     assert run(*command).exit_code == 0
 
 
 def test_glo30_stays_the_default(mirror, monkeypatch, tmp_path):
     monkeypatch.setenv("WINDSITE_MIRROR_GEDTM30", f"{mirror.url}/GEDTM30")
-    assert (fetch(tmp_path, AT_SITE["dem"]), mirror.sent_bytes("GEDTM30")) == ([], 0)
+    assert fetch(tmp_path, AT_SITE["dem"]) == []
+    assert mirror.sent_bytes("GEDTM30") == 0
     assert "glo30, gedtm30" in run("data", "fetch", *SITE, "--data", tmp_path, "--dem", "fabdem").stderr
 
 
@@ -218,7 +223,9 @@ def test_a_tower_on_a_podium_is_read_from_its_parts(mirror, tmp_path, outline_m)
     (tower,) = (
         one for one in windsite.assess(**site, data=tmp_path / "data").interference.neighbours if one.height_m > 20
     )
-    assert (tower.name, tower.height_m, tower.gap_m) == ("Plaza", 80, pytest.approx(120, abs=0.5))
+    assert tower.name == "Plaza"
+    assert tower.height_m == 80
+    assert tower.gap_m == pytest.approx(120, abs=0.5)
 
 
 def test_buildings_fetched_with_a_shorter_credit_get_the_full_one(mirror, tmp_path):
@@ -226,7 +233,8 @@ def test_buildings_fetched_with_a_shorter_credit_get_the_full_one(mirror, tmp_pa
     text = (tmp_path / "catalog.json").read_text(encoding="utf-8")
     (tmp_path / "catalog.json").write_text(text.replace(DATASETS["buildings"].credit, "ODbL"), encoding="utf-8")
     licence = assessed(tmp_path).sources[0].licence
-    assert ("10.5281/zenodo.8174931" in licence, licence.endswith(f"release {RELEASE}")) == (True, True)
+    assert "10.5281/zenodo.8174931" in licence
+    assert licence.endswith(f"release {RELEASE}")
 
 
 def still_lacking(region, east_m=0):
@@ -259,7 +267,8 @@ def test_own_cover_and_footprints_stop_their_downloads_only_where_they_reach(mir
     region.landcover(lambda x, y: np.where(np.hypot(x, y) < 400, 50, 40), cell_m=10)
     assert still_lacking(region) == {"dem", "heights", "buildings"}
     region.buildings([(block(x, y, 30), 20) for x in (-450, 450) for y in (-450, 450)])
-    assert (still_lacking(region), still_lacking(region, 2500)) == ({"dem"}, {*DATASETS})
+    assert still_lacking(region) == {"dem"}
+    assert still_lacking(region, 2500) == {*DATASETS}
     result = run("assess", *SITE, "--data", region.data, "--online", "--json")
     assert {path.split("/")[1] for path, _ in mirror.sent} == {"GLO30"}
     assert "download_incomplete" not in result.stdout

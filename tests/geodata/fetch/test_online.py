@@ -48,14 +48,16 @@ def test_one_command_gives_a_full_assessment_and_the_same_again_with_the_mirrors
     assert not codes(result) & {"fetch_failed", "download_incomplete", "screening", "roughness_partial_coverage"}
     credits = {one.name: one.licence for one in result.sources if one.kind != "builtin"}
     assert len(credits) == sum(one.kind != "builtin" for one in result.sources) == 4
-    assert ("Airbus" in credits["Copernicus GLO-30"], RELEASE in credits["Overture buildings"]) == (True, True)
+    assert "Airbus" in credits["Copernicus GLO-30"]
+    assert RELEASE in credits["Overture buildings"]
     for host in ("GLO30", "OVERTURE"):
         whole = sum(path.stat().st_size for path in (published / host).rglob("*.*") if path.is_file())
         assert 0 < mirror.sent_bytes(host) < whole / 3
 
     mirror.stop()
     second = run(*command)
-    assert (second.stdout, second.stderr) == (first.stdout, "")
+    assert second.stdout == first.stdout
+    assert second.stderr == ""
     assert "download_incomplete" in codes(assessed(tmp_path / "new", 400))
     assert len(json.loads(run("data", "list", "--data", tmp_path / "new", "--json").stdout)) == 4
     run("data", "remove", "Overture buildings", "--data", tmp_path / "new")
@@ -74,8 +76,10 @@ def test_with_no_network_it_says_so_and_answers(monkeypatch, mirror, tmp_path, l
         answer = run("assess", *SITE, "--data", tmp_path, "--online", "--json")
         assert run("data", "fetch", *SITE, "--data", tmp_path).exit_code == 1
     result = windsite.Assessment.model_validate_json(answer.stdout)
-    assert (answer.stderr.count("was not fetched"), "secret" in answer.output) == (4, False)
-    assert ({"fetch_failed", "screening"} <= codes(result), result.design.eta_10m) == (True, None)
+    assert answer.stderr.count("was not fetched") == 4
+    assert "secret" not in answer.output
+    assert {"fetch_failed", "screening"} <= codes(result)
+    assert result.design.eta_10m is None
 
 
 @pytest.mark.parametrize("kind", DATASETS)
@@ -93,7 +97,9 @@ def test_with_no_network_it_says_so_and_answers(monkeypatch, mirror, tmp_path, l
 def test_a_failed_download_stores_nothing_and_is_explained(mirror, tmp_path, kind, fault, says):
     mirror.fault = lambda path, *_: None if "INDEX" in path else fault
     (note,) = fetch(tmp_path, AT_SITE[kind])
-    assert (note.code, says in note.message, list_layers(tmp_path)) == ("fetch_failed", True, [])
+    assert note.code == "fetch_failed"
+    assert says in note.message
+    assert list_layers(tmp_path) == []
 
 
 def test_a_file_that_changes_on_the_way_is_not_mixed(mirror, tmp_path):
@@ -150,19 +156,22 @@ def test_the_cache_keeps_to_its_size(tmp_path, monkeypatch):
 def test_a_missing_tile_is_sea_only_where_the_coastline_agrees(mirror, tmp_path):
     sea, coast = (DATASETS["dem"], Piece(4, 462, 89)), (DATASETS["dem"], Piece(4, 487, 123))
     (note,) = fetch(tmp_path, [sea, coast])
-    assert ("for 1 of" in note.message, [info.piece for info in list_layers(tmp_path)]) == (True, ["4/462/89"])
+    assert "for 1 of" in note.message
+    assert [info.piece for info in list_layers(tmp_path)] == ["4/462/89"]
     assert (
         windsite.assess(lon=115.6, lat=22.35, height_m=30, data=tmp_path).directions[0].topography.basis == "coastline"
     )
     assert windsite.assess(lon=121.9, lat=30.9, height_m=30, data=tmp_path).design.eta_10m is None
     mirror.fault = lambda *_: 403
-    assert (len(fetch(tmp_path / "forbidden", [sea])), list_layers(tmp_path / "forbidden")) == (1, [])
+    assert len(fetch(tmp_path / "forbidden", [sea])) == 1
+    assert list_layers(tmp_path / "forbidden") == []
 
 
 def test_ground_with_no_buildings_is_remembered_but_a_lost_file_is_not(mirror, tmp_path):
     empty = [(DATASETS["buildings"], Piece(20, 2282, 662))]
     mirror.fault = lambda path, *_: 404 if BUILDINGS_KEY in path else None
-    assert (len(fetch(tmp_path, empty)), list_layers(tmp_path)) == (1, [])
+    assert len(fetch(tmp_path, empty)) == 1
+    assert list_layers(tmp_path) == []
     mirror.fault = lambda *_: None
     assert fetch(tmp_path, empty) == []
     mirror.stop()
@@ -176,7 +185,9 @@ def test_batch_online_warns_in_every_row_of_what_failed(mirror, tmp_path):
     run("batch", tmp_path / "sites.csv", "-o", tmp_path / "out.csv", "--data", tmp_path / "data", "--online")
     with (tmp_path / "out.csv").open(encoding="utf-8-sig") as file:
         good, *bad = csv.DictReader(file)
-    assert (good["not_assessed"], "fetch_failed" in good["warnings"], len(bad)) == ("eta", True, 2)
+    assert good["not_assessed"] == "eta"
+    assert "fetch_failed" in good["warnings"]
+    assert len(bad) == 2
     assert len(list_layers(tmp_path / "data")) == 4
 
 
@@ -186,8 +197,10 @@ def test_a_server_that_is_online_fetches_and_does_not_retry_at_every_click(mirro
     client, site = api(data=tmp_path / "data", online=True), {"lon": LON, "lat": LAT, "height_m": 60}
     first = client.get("/v1/assess", params=site).json()
     tries = len(asked)
-    assert (first["interference"]["status"], first["warnings"][0]["code"]) == ("assessed", "fetch_failed")
-    assert (client.get("/v1/assess", params=site).json(), len(asked)) == (first, tries)
+    assert first["interference"]["status"] == "assessed"
+    assert first["warnings"][0]["code"] == "fetch_failed"
+    assert client.get("/v1/assess", params=site).json() == first
+    assert len(asked) == tries
     assert len(client.get("/v1/coverage").json()["features"]) == 1
     assert client.get("/map/coverage").status_code == 200
 
@@ -210,13 +223,17 @@ def test_nothing_is_fetched_unless_asked(mirror, api, tmp_path):
 )
 def test_bad_fetches_are_refused_before_any_download(mirror, tmp_path, arguments, says):
     result = run("data", "fetch", "--data", tmp_path, *arguments)
-    assert (result.exit_code, says in result.stderr, mirror.sent) == (2, True, [])
+    assert result.exit_code == 2
+    assert says in result.stderr
+    assert mirror.sent == []
 
 
 def test_with_no_directory_named_the_users_own_is_used_and_made_only_when_needed(mirror, own_directory):
     assert "screening" in run("assess", *SITE, "--json").stdout
-    assert (run("data", "list").exit_code, own_directory.exists()) == (0, False)
+    assert run("data", "list").exit_code == 0
+    assert not own_directory.exists()
     assert run("data", "fetch", *SITE, "--kind", "buildings").exit_code == 0
     online = windsite.Assessment.model_validate_json(run("assess", *SITE, "--online", "--json").stdout)
-    assert (online.design.eta_10m > 2, online.interference.status) == (True, "assessed")
+    assert online.design.eta_10m > 2
+    assert online.interference.status == "assessed"
     assert assessed(None) == assessed(own_directory) == online

@@ -81,7 +81,8 @@ def test_invalid_multipart_and_arealess_features(region):
     bow_tie = shapely.Polygon([(200, 0), (240, 40), (240, 0), (200, 40)])
     pair = shapely.MultiPolygon([block(-200, 0, 20), block(-300, 0, 20)])
     info = region.buildings([(bow_tie, 20), (pair, 20), (shapely.Point(0, 0), 20)])
-    assert (info.building_count, info.notes[0].code) == (3, "features_without_area")
+    assert info.building_count == 3
+    assert info.notes[0].code == "features_without_area"
 
 
 def groups(*parts):
@@ -137,7 +138,8 @@ def test_a_surface_model_loses_its_buildings(region):
     assert region.assess().design.eta_10m > 2
     region.data = region.folder / "filtered"
     region.dem(ground_and_block, surface=True)
-    assert (region.assess().design.eta_10m, "dem_surface_model" in codes(region.assess())) == (1, True)
+    assert region.assess().design.eta_10m == 1
+    assert "dem_surface_model" in codes(region.assess())
 
 
 def test_the_same_code_means_what_the_legend_says(region):

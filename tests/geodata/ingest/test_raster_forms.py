@@ -80,14 +80,17 @@ def test_a_folder_of_zipped_tiles_with_masks_beside_them(region):
     with pytest.raises(InputError, match="--match"):
         region.add("dem", tiles, match="*.tif")
     assert region.add("dem", tiles, match="*_DEM*").files == (info := region.add("dem", tiles)).files
-    assert (info.name, info.files, eta(region)) == ("瓦片", ("e_dem.tif", "w_dem.tif"), pytest.approx(ETA, rel=0.02))
+    assert info.name == "瓦片"
+    assert info.files == ("e_dem.tif", "w_dem.tif")
+    assert eta(region) == pytest.approx(ETA, rel=0.02)
 
 
 @pytest.mark.parametrize("fill", [0, -1, -99, 255, -9999, 32767])
 def test_the_fill_of_a_clipped_dem_makes_no_cliff(region, fill):
     region.dem(lambda x, y: np.where(np.hypot(x - 700, y) < 1000, 800, fill), cell_m=30, dtype="int16", **BOX)
     result = region.assess()
-    assert (result.design.eta_10m, facing(result, 270).topography.status) == (1, "not_assessed")
+    assert result.design.eta_10m == 1
+    assert facing(result, 270).topography.status == "not_assessed"
 
 
 def test_the_user_has_the_last_word_on_the_fill(region):
@@ -102,7 +105,8 @@ def test_the_user_has_the_last_word_on_the_fill(region):
 
 def test_ground_below_sea_level_keeps_its_depth_inland(region):
     assert region.dem(lambda x, y: ridge(x, y) - 650, **BOX).notes == ()
-    assert (region.assess().site.ground_elevation_m, eta(region)) == pytest.approx((-100, ETA), rel=0.02)
+    assert region.assess().site.ground_elevation_m == pytest.approx(-100, rel=0.02)
+    assert eta(region) == pytest.approx(ETA, rel=0.02)
 
 
 def test_a_wkt_with_no_epsg_code(region):
@@ -131,7 +135,8 @@ def test_shifted_rasters(region, crs, shift):
         raster(region.folder / "a.tif", ridge, epsg=4326, **BOX), transform=lambda file: move @ file.transform
     )
     region.add("dem", path, crs=crs)
-    assert (region.assess().site.ground_elevation_m, eta(region)) == pytest.approx((550, ETA), rel=0.02)
+    assert region.assess().site.ground_elevation_m == pytest.approx(550, rel=0.02)
+    assert eta(region) == pytest.approx(ETA, rel=0.02)
     assert region.assess().site.ground_elevation_m == pytest.approx(550, abs=0.5)
 
 
@@ -177,7 +182,8 @@ def test_a_surface_model_loses_what_the_other_layers_account_for(region):
     region.landcover(lambda x, y: 40)
     assert region.assess().design.eta_10m > 1.2
     region.landcover(lambda x, y: 50)
-    assert (region.assess().design.eta_10m, categories(region.assess())) == (1, "C" * 16)
+    assert region.assess().design.eta_10m == 1
+    assert categories(region.assess()) == "C" * 16
     region.dem(rise(90), surface=True, cell_m=30)
     assert region.assess().design.eta_10m > 2
 

@@ -66,7 +66,9 @@ def test_blunders_are_left_out_but_a_cliff_is_not(region):
     rows = spots(lambda x, y: cone(x, y) + 40 * (y > 500))
     wrong = [(*TO_SURVEY(150, 2), 0), (*TO_SURVEY(2, -150), 750), (*TO_SURVEY(400, 101), -9999), (0, 0, 50)]
     (note,) = region.add("dem", listed(region, [*rows, *wrong]), crs=SURVEY).notes
-    assert (note.message[:2], is_the_cone(region), stored(region, 0, 570)) == ("4 ", True, pytest.approx(85, abs=1))
+    assert note.message[:2] == "4 "
+    assert is_the_cone(region)
+    assert stored(region, 0, 570) == pytest.approx(85, abs=1)
 
 
 def test_the_bay_of_a_survey_has_no_ground(region):
@@ -124,7 +126,8 @@ def test_a_folder_of_a_survey_s_layers(region):
         geopandas.GeoSeries(shapes, crs=4547).to_file(folder / f"{name}.shp")
     (folder / "说明.txt").write_text("1985 国家高程基准", "gbk")
     info = region.add("dem", folder)
-    assert (is_the_cone(region), stored(region, 0, 0)) == (True, pytest.approx(105, abs=1.5))
+    assert is_the_cone(region)
+    assert stored(region, 0, 0) == pytest.approx(105, abs=1.5)
     assert "道路.shp" in info.reading[-1].message
 
 
@@ -166,7 +169,8 @@ def test_a_survey_on_another_datum_joins_the_wider_dem_with_no_cliff(region, off
         step()
     for east_m in (0, 180, 260):
         result = region.assess(east_m)
-        assert (result.design.eta_10m, result.site.ground_elevation_m) == (1, pytest.approx(PLAIN_M, abs=0.1))
+        assert result.design.eta_10m == 1
+        assert result.site.ground_elevation_m == pytest.approx(PLAIN_M, abs=0.1)
     said = next(one.message for one in result.warnings if one.code == "dem_joined")
     assert f"{'lowered' if offset_m > 0 else 'raised'} by {abs(offset_m)}.0 m" in said
 
@@ -245,6 +249,8 @@ def test_a_dem_s_unit_is_applied_or_doubted_in_every_result(region, per_m, dtype
         for name, value in declared.items():
             setattr(file, name, value)
     region.add("dem", path)
-    assert ("dem_scale_doubtful" in codes(region.assess()), is_the_cone(region)) == (doubted, not doubted)
+    assert ("dem_scale_doubtful" in codes(region.assess())) == doubted
+    assert is_the_cone(region) == (not doubted)
     region.add("dem", path, scale=1 / per_m)
-    assert ("dem_scale_doubtful" in codes(region.assess()), is_the_cone(region)) == (False, True)
+    assert "dem_scale_doubtful" not in codes(region.assess())
+    assert is_the_cone(region)

@@ -63,7 +63,8 @@ def test_zone_prefixes_and_the_northing_first(region, true_epsg, own, flag, swap
     towers(projected(true_epsg, swapped), own).to_file(region.folder / "a.gpkg")
     info = region.add("buildings", region.folder / "a.gpkg", crs=flag)
     assert neighbour(region) == (60, 70, "东塔")
-    assert ("northing first" in info.reading[1].message, info.notes) == (swapped, ())
+    assert ("northing first" in info.reading[1].message) == swapped
+    assert info.notes == ()
 
 
 @pytest.mark.parametrize(
@@ -80,7 +81,8 @@ def test_coordinates_that_do_not_fit_the_flag(region, true_epsg, flag, says):
 def test_old_datums_are_read_and_warned_of(region, epsg, flag):
     towers(projected(epsg), 4326 if flag else epsg).to_file(region.folder / "a.gpkg")
     assert region.add("buildings", region.folder / "a.gpkg", crs=flag).notes[0].code == "old_datum"
-    assert (neighbour(region)[1] == 70, "old_datum" in codes(region.assess())) == (True, True)
+    assert neighbour(region)[1] == 70
+    assert "old_datum" in codes(region.assess())
 
 
 @pytest.mark.parametrize(
@@ -90,10 +92,8 @@ def test_old_datums_are_read_and_warned_of(region, epsg, flag):
 def test_requests_take_the_same_systems(epsg, crs, old):
     east_m, north_m = pyproj.Transformer.from_crs(4326, epsg, always_xy=True).transform(LON, LAT)
     result = windsite.assess(lon=east_m, lat=north_m, height_m=30, crs=crs)
-    assert ((result.site.lon, result.site.lat), "old_datum" in codes(result)) == (
-        pytest.approx((LON, LAT), abs=1e-6),
-        old,
-    )
+    assert (result.site.lon, result.site.lat) == pytest.approx((LON, LAT), abs=1e-6)
+    assert ("old_datum" in codes(result)) == old
 
 
 def test_gcj02_kept_in_web_mercator(region):
@@ -151,7 +151,8 @@ def test_an_osm_extract_gives_buildings_water_and_land_use(region):
     assert region.add("buildings", path).building_count == 1
     region.add("water", path)
     region.add("landcover", path, legend="osm")
-    assert (neighbour(region), categories(region.assess())[4::8]) == ((60, 70, "东塔"), "CA")
+    assert neighbour(region) == (60, 70, "东塔")
+    assert categories(region.assess())[4::8] == "CA"
 
 
 @pytest.mark.parametrize(
@@ -171,7 +172,8 @@ def test_an_osm_extract_gives_buildings_water_and_land_use(region):
 )
 def test_heights_and_storeys(region, properties, height_m, share, notes):
     assert [note.code for note in region.buildings([(block(0, 100, 30), properties)]).notes] == notes
-    assert (neighbour(region)[0], region.assess().sources[0].estimated_height_share) == (height_m, share)
+    assert neighbour(region)[0] == height_m
+    assert region.assess().sources[0].estimated_height_share == share
 
 
 def test_a_placeholder_count_of_storeys_is_noticed_and_its_flag_cures_it(region):
@@ -185,7 +187,9 @@ def test_classes_of_overture_count_and_a_reserve_hides_nothing(region, tmp_path,
     features = [(block(0, 0, 6000), {"class": name}), (block(0, 0, 5000), {"class": "nature_reserve"})]
     info = region.add("landcover", polygons(tmp_path / "land.geojson", features), legend="osm")
     result = region.assess()
-    assert (info.notes, result.design.roughness, result.directions[0].roughness.coverage) == ((), category, 1)
+    assert info.notes == ()
+    assert result.design.roughness == category
+    assert result.directions[0].roughness.coverage == 1
 
 
 def test_the_cloud_of_from_glc_is_no_data_and_no_surprise(region):

@@ -43,7 +43,9 @@ def test_adding_the_same_file_again_replaces_it(region):
     region.add("buildings", path)
     region.add("buildings", path, unknown_height=5)
     (info,) = catalog.list_layers(region.data)
-    assert (info.name, info.estimated_height_share, len(folders(region))) == ("town", 1, 1)
+    assert info.name == "town"
+    assert info.estimated_height_share == 1
+    assert len(folders(region)) == 1
 
 
 def test_another_file_of_the_same_name_is_kept_beside_it(region):
@@ -71,9 +73,11 @@ def test_a_killed_import_leaves_a_working_catalog_and_is_swept_up(region):
     )
     other = raster(region.folder / "other.tif", lambda x, y: 90, **SMALL)
     assert subprocess.run([sys.executable, "-c", script, region.data, other], check=False).returncode == 9
-    assert (region.assess().site.ground_elevation_m, len(folders(region))) == (70, 2)
+    assert region.assess().site.ground_elevation_m == 70
+    assert len(folders(region)) == 2
     region.add("dem", other)
-    assert (region.assess().site.ground_elevation_m, len(folders(region))) == (90, 2)
+    assert region.assess().site.ground_elevation_m == 90
+    assert len(folders(region)) == 2
 
 
 def test_concurrent_writers_lose_nothing(region):
@@ -131,7 +135,8 @@ def test_a_change_waits_for_a_reader_that_windows_would_not_replace_the_file_und
 
     monkeypatch.setattr(Path, "replace", as_on_windows)
     catalog.create(region.data)
-    assert (refusals, (region.data / catalog.CATALOG_FILE).exists()) == ([], True)
+    assert refusals == []
+    assert (region.data / catalog.CATALOG_FILE).exists()
 
 
 def test_a_mistyped_directory_is_refused_and_not_created(region):

@@ -49,7 +49,8 @@ def test_cells_of_a_bay_a_hill_and_a_town(demo_data, height_m, directions):
     lats = FRAME.lat + np.linspace(1010, -590, 6) / FRAME.north_m_per_deg
     bands = checked(lons, lats, demo_data, height_m, directions)
     by_direction = np.array([values for name, values in bands.items() if name.startswith("roughness_from")])
-    assert (len(np.unique(by_direction)) >= 3, bands["eta_10m"].max() > 1.5) == (True, True)
+    assert len(np.unique(by_direction)) >= 3
+    assert bands["eta_10m"].max() > 1.5
 
     sites = pd.DataFrame([{"lon": lon, "lat": lat} for lat in lats for lon in lons])
     rows = windsite.batch(sites, height_m=height_m, directions=directions, data=demo_data, workers=1)
@@ -76,7 +77,9 @@ def test_the_pressure_of_one_wind_is_that_of_the_tables():
 
 def test_far_apart_cells_on_land_at_sea_and_beyond_the_offshore_table():
     etas = checked([121.2, 122.6, 123.4], [31.5])["eta_top"].ravel()
-    assert (np.isnan(etas[0]), etas[1] > 1, np.isnan(etas[2])) == (True, True, True)
+    assert np.isnan(etas[0])
+    assert etas[1] > 1
+    assert np.isnan(etas[2])
 
 
 def test_a_step_in_the_pressure_falls_between_the_same_cells():
@@ -104,14 +107,16 @@ def test_a_wind_over_unknown_ground_has_no_category(region, monkeypatch):
 def test_the_building_in_a_cell_is_not_left_out(region):
     region.buildings([(block(0, 700, 1500), 60)])
     with_it = cells([LON], [LAT], region.data)["roughness_from_0"].item()
-    assert (with_it, region.assess().directions[0].roughness.category) == (4, "B")
+    assert with_it == 4
+    assert region.assess().directions[0].roughness.category == "B"
 
 
 def test_cells_are_squares_that_cover_the_box():
     lattice, earth = Lattice.over((126.5, 45.7, 126.6, 45.8), 30), Geod(ellps="WGS84")
     across_m = earth.inv(126.55, 45.75, 126.55 + lattice.east_step_deg, 45.75)[2]
     down_m = earth.inv(126.55, 45.75, 126.55, 45.75 - lattice.south_step_deg)[2]
-    assert (across_m, down_m) == pytest.approx((30, 30), rel=1e-5)
+    assert across_m == pytest.approx(30, rel=1e-5)
+    assert down_m == pytest.approx(30, rel=1e-5)
     overhangs = np.subtract(lattice.bounds, (126.5, 45.7, 126.6, 45.8)) * (-1, -1, 1, 1) / np.tile(lattice[2:4], 2)
     assert ((overhangs >= 0) & (overhangs < 0.5)).all()
 

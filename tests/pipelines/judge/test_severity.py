@@ -16,7 +16,8 @@ def test_a_missing_dem_is_high_in_hills_alone(place, severity):
     # (1 + 2.2 x 0.3 x (1 - z / 250))^2 is 2.67 at 10 m and 2.33 at 50 m.
     assert ("167% higher at 10 m and 133% at the top" in said(loads, "eta_not_assessed")) == (severity == "high")
     shown = [one.code for group in ranked(loads.warnings) for one in group]
-    assert ("eta_taken_as_one" in shown, "eta_not_assessed" in shown) == (True, False)
+    assert "eta_taken_as_one" in shown
+    assert "eta_not_assessed" not in shown
 
 
 @pytest.mark.parametrize(
@@ -33,7 +34,8 @@ def test_a_guessed_category_says_what_the_smoother_one_would_add(height_m, stake
     """Table 8.2.1: B over C is 2.00 / 1.50 at 100 m, and 1.00 / 0.65 at the ground. At 500 m they tie."""
     sides = [{"wind_from_deg": wind, "roughness": "D"} for wind in range(45, 360, 45)]
     result = windsite.assess(**TOWN, height_m=height_m, directions=8, overrides={"directions": sides})
-    assert (result.design.roughness, severities(result)["roughness_from_population"]) == ("C", "high")
+    assert result.design.roughness == "C"
+    assert severities(result)["roughness_from_population"] == "high"
     assert f"With B, the pressure {stake}" in said(result, "roughness_from_population")
 
 

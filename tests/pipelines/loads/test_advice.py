@@ -104,7 +104,9 @@ def test_the_worse_of_two_standards_governs_one_roof():
 def test_a_roof_above_the_eaves_raises_the_site():
     vault = {"form": "barrel", "height_m": 20, "rise_m": 8, "width_m": 90, "depth_m": 48}
     low, high = (windsite.loads(site=at() | {"height_m": one}, roof=vault, cladding={}) for one in (16, 24))
-    assert (low.roof, low.assessment.site, low.cladding.levels[-1].z_m) == (high.roof, high.assessment.site, 16)
+    assert low.roof == high.roof
+    assert low.assessment.site == high.assessment.site
+    assert low.cladding.levels[-1].z_m == 16
     assert ["site_raised" in codes(one) for one in (low, high)] == [True, False]
     with pytest.raises(windsite.InputError, match="very top"):
         windsite.loads(site=at() | {"height_m": 10}, roof={"form": "canopy", "height_m": 12})

@@ -29,7 +29,8 @@ def test_cladding_zones_by_hand():
         "projection": -1.7,
     }
     assert found.levels[0].zones_kpa == pytest.approx(expected)
-    assert (found.levels[0].wk_kpa, found.levels[0].grade) == (pytest.approx(-1.462), 2)
+    assert found.levels[0].wk_kpa == pytest.approx(-1.462)
+    assert found.levels[0].grade == 2
     assert found.roof_level.z_m == pytest.approx(12.679, abs=0.001)
     roof = [
         (zone.wind_on, zone.name, zone.net_factor)
@@ -61,10 +62,8 @@ def test_a_monopitch_roof_is_checked_from_both_sides():
 )
 def test_the_envelope_floor(roughness, beta_gz, floored):
     result = loads({"roughness": roughness}, cladding={"levels_m": [10], "local_shape_factor": -2})
-    assert (result.cladding.levels[0].beta_gz, "floor_beta_gz" in floors(result)) == (
-        pytest.approx(beta_gz, rel=1e-5),
-        floored,
-    )
+    assert result.cladding.levels[0].beta_gz == pytest.approx(beta_gz, rel=1e-5)
+    assert ("floor_beta_gz" in floors(result)) == floored
 
 
 def test_high_up_the_gustier_category_governs_the_cladding():
@@ -82,7 +81,8 @@ def test_surfaces():
     assert [face.wk_kpa for face in found.faces] == pytest.approx(
         [1.2 * 1.23 * 0.5 * factor for factor in (0.8, 0.6, -0.8, -0.5, -0.5)]
     )
-    assert (found.faces[2].name, found.faces[2].local_shape_factor) == ("crown", -1)
+    assert found.faces[2].name == "crown"
+    assert found.faces[2].local_shape_factor == -1
 
 
 @pytest.mark.parametrize("form", forms())

@@ -40,10 +40,8 @@ def test_under_x1_of_5_the_formula_is_carried_on_and_never_falls():
     results = [loads({"w0_kpa": 1}, structure=SLENDER | {"period_s": period_s}) for period_s in (6, 10, 17, 30)]
     found = [step(one.structure, "R") for one in results]
     assert found[1] == pytest.approx(math.sqrt(math.pi / 0.24 * 9 / 10 ** (4 / 3)), rel=1e-5)
-    assert (found == sorted(found), ["x1_under_5" in codes(one) for one in results]) == (
-        True,
-        [False, True, True, True],
-    )
+    assert found == sorted(found)
+    assert ["x1_under_5" in codes(one) for one in results] == [False, True, True, True]
 
 
 @pytest.mark.parametrize(
@@ -68,8 +66,10 @@ def test_a_tower_on_a_podium_by_hand():
     # The sixth storey is half podium and half tower.
     assert [one.area_m2 for one in found.levels[4:7]] == [360, 2 * 90 + 2 * 24, 96]
     assert [one.area_m2 for one in found.second_axis.levels[4:7]] == [240, 2 * 60 + 2 * 20, 80]
-    assert (found.levels[6:], found.across_acceleration) == (alone.levels[6:], alone.across_acceleration)
-    assert (result.description.podium_height_m, {"plan_not_uniform", "podium_edges"} <= codes(result)) == (22, True)
+    assert found.levels[6:] == alone.levels[6:]
+    assert found.across_acceleration == alone.across_acceleration
+    assert result.description.podium_height_m == 22
+    assert {"plan_not_uniform", "podium_edges"} <= codes(result)
 
 
 def test_one_section_is_one_plan_and_even_steps_have_no_across_wind_number():
@@ -80,19 +80,22 @@ def test_one_section_is_one_plan_and_even_steps_have_no_across_wind_number():
     )
     steps = [{"top_m": 60 * n, "width_m": 60 - 10 * n, "depth_m": 60 - 10 * n} for n in (1, 2, 3)]
     found = loads(structure={"sections": steps}).structure
-    assert (found.across_wind[0].status, found.across_wind[0].note.code) == ("not_assessed", "uniform_only")
+    assert found.across_wind[0].status == "not_assessed"
+    assert found.across_wind[0].note.code == "uniform_only"
     assert step(found, "rho_x") == pytest.approx(rho_x(30), rel=1e-5)
     assert sum(one.area_m2 for one in found.levels) == pytest.approx(60 * (50 + 40 + 30))
 
 
 def test_a_tapering_building_and_a_strongly_tapered_mast():
     building = loads(structure={"height_m": 100, "width_m": 40, "depth_m": 40, "top_width_m": 20}).structure
-    assert (building.levels[0].area_m2, step(building, "theta_v")) == (390, 1)
+    assert building.levels[0].area_m2 == 390
+    assert step(building, "theta_v") == 1
     assert step(building, "rho_x") == pytest.approx(rho_x(20), rel=1e-5)
     result = loads(
         structure={"shape": "square_lattice", "solidity": 0.2, "height_m": 60, "width_m": 10, "top_width_m": 1.5}
     )
-    assert (step(result.structure, "theta_v"), result.structure.levels[4].phi) == (4.45, 0.21)
+    assert step(result.structure, "theta_v") == 4.45
+    assert result.structure.levels[4].phi == 0.21
     assert "0.15" in warning(result, "beyond_table")
 
 
@@ -123,7 +126,8 @@ def test_sections_that_contradict_are_refused(sections, says):
 )
 def test_just_beyond_table_8_3_1(surfaces, factor):
     result = loads(surfaces=surfaces | {"height_m": 12})
-    assert (result.surfaces.faces[0].shape_factor, "beyond_table" in codes(result)) == (pytest.approx(factor), True)
+    assert result.surfaces.faces[0].shape_factor == pytest.approx(factor)
+    assert "beyond_table" in codes(result)
 
 
 @pytest.mark.parametrize(
@@ -141,7 +145,9 @@ def test_just_beyond_table_8_3_1(surfaces, factor):
 def test_just_beyond_the_tables_of_roofs(roof, corner, pressure):
     result = loads(roof=HALL | roof)
     first, *_, last = result.roof.zones
-    assert (first.external_factor, last.external_factor, "beyond_table" in codes(result)) == (corner, pressure, True)
+    assert first.external_factor == corner
+    assert last.external_factor == pressure
+    assert "beyond_table" in codes(result)
 
 
 def test_a_parapet_on_a_pitched_roof_and_a_nearly_square_grid():
@@ -175,7 +181,8 @@ def test_a_parapet_on_a_pitched_roof_and_a_nearly_square_grid():
 def test_a_part_with_no_answer_costs_no_other_and_names_a_way(blocks, part, way):
     cladding = {"levels_m": [10], "local_shape_factor": 1}
     result = loads(**blocks, cladding=cladding)
-    assert ([one.part for one in result.refused], result.warnings[0].code) == ([part], "part_not_assessed")
+    assert [one.part for one in result.refused] == [part]
+    assert result.warnings[0].code == "part_not_assessed"
     assert way in result.warnings[0].message.partition("wind tunnel")[0]
     assert result.cladding == loads(cladding=cladding, edition=result.edition).cladding
     assert "." not in part or getattr(result, part.partition(".")[0]).zones
@@ -205,18 +212,18 @@ def test_advice_of_a_test_is_the_same_for_a_typed_and_a_derived_site():
     derived = windsite.loads(site=at() | {"height_m": 400, "overrides": PLAIN}, structure=structure)
     typed = loads(structure=structure)
     assert [one.code for one in typed.wind_tunnel] == ["tunnel_height", "tunnel_above_gradient"]
-    assert (typed.wind_tunnel, "wind_tunnel_advised" in codes(typed) & codes(derived)) == (derived.wind_tunnel, True)
+    assert typed.wind_tunnel == derived.wind_tunnel
+    assert "wind_tunnel_advised" in codes(typed) & codes(derived)
 
 
 def test_the_notes_of_items_27_to_29():
     trough = loads(surfaces={"form": "free_canopy_trough", "height_m": 6, "slope_deg": 10}).surfaces
-    assert ([face.shape_factor for face in trough.faces], step(trough, "w_ridge")) == ([1, 0.7, -1, -0.7], 0.06)
+    assert [face.shape_factor for face in trough.faces] == [1, 0.7, -1, -0.7]
+    assert step(trough, "w_ridge") == 0.06
     assert step(loads(surfaces={"form": "open_gable", "height_m": 6, "slope_deg": 30}).surfaces, "w_ridge") == 0.03
     low_first = loads(surfaces={"form": "free_canopy_low_first", "height_m": 6, "slope_deg": 5, "solidity": 0.5})
-    assert (
-        "free_canopy_high_first" in warning(low_first, "other_wind"),
-        "solidity" in warning(low_first, "not_used"),
-    ) == (True, True)
+    assert "free_canopy_high_first" in warning(low_first, "other_wind")
+    assert "solidity" in warning(low_first, "not_used")
     assert (
         loads(surfaces={"form": "half_open_walls_50", "height_m": 6, "slope_deg": 5}).surfaces.faces[-1].shape_factor
         == -1.1
@@ -242,7 +249,8 @@ def test_the_notes_of_gbj_9_87(region):
     found = [loads(structure=one, **request).comparison.pressure_kpa for one in (HALL, tall, STACK | {"nu": 0.9})]
     assert found == pytest.approx([w30_kpa, 1.1 * w30_kpa, 1.1 * w30_kpa])
     typed = loads(structure=tall, edition="GBJ9-87")
-    assert (typed.pressure_kpa, typed.structure.shape_factor) == (0.5, 0.8 + 0.48 + 0.06)
+    assert typed.pressure_kpa == 0.5
+    assert typed.structure.shape_factor == 0.8 + 0.48 + 0.06
     # A plateau 60 m up, from 300 m behind its edge; and the middle of its slope.
     region.dem(lambda x, y: 200 + 60 * np.clip(1 + (x + 300) / 200, 0, 1))
     for east_m, eta in ((0, 1.77), (-400, 1.42)):
@@ -277,7 +285,8 @@ def test_each_example_is_answered_whole(path):
 def test_an_open_roof_of_an_untested_size_takes_no_less_than_the_nearest(roof, suction, pressure):
     result = loads(roof=HALL | roof)
     corner = [zone.external_factor for zone in result.roof.zones if zone.zone == "Ra"]
-    assert (corner, "nearest_roof" in codes(result)) == (pytest.approx([suction, pressure], abs=0.01), True)
+    assert corner == pytest.approx([suction, pressure], abs=0.01)
+    assert "nearest_roof" in codes(result)
 
 
 def test_a_frame_just_outside_its_table_is_similar_to_the_nearest():
@@ -286,7 +295,8 @@ def test_a_frame_just_outside_its_table_is_similar_to_the_nearest():
         return loads(roof={"height_m": 20 - rise_m / 2, "rise_m": rise_m, "width_m": 40, "depth_m": 40, "frame": frame})
 
     assert dome(4.5).roof.frame.zones == dome(5).roof.frame.zones
-    assert ("roof_taken_as_similar" in codes(dome(4.5)), "roof_taken_as_similar" in codes(dome(5))) == (True, False)
+    assert "roof_taken_as_similar" in codes(dome(4.5))
+    assert "roof_taken_as_similar" not in codes(dome(5))
     with pytest.raises(windsite.InputError, match="f/D"):
         dome(3.9)
 
@@ -303,7 +313,8 @@ def test_wings_vibrate_and_a_sign_twists():
 
 def test_a_short_return_period_without_its_pressure_gets_that_of_50_years():
     result = loads({"return_period_years": 10}, surfaces={"form": "free_wall", "height_m": 3})
-    assert (result.return_period_years, result.pressure_kpa) == (50, PLAIN["w0_kpa"])
+    assert result.return_period_years == 50
+    assert result.pressure_kpa == PLAIN["w0_kpa"]
     assert "shorter_period_unknown" in codes(result)
 
 

@@ -32,7 +32,9 @@ OPEN_TO_THE_EAST = {"w0_kpa": 0.5, "roughness": "D", "eta": 1, "directions": [{"
 )
 def test_a_tower_is_known_without_its_kind(structure, damping):
     result = loads(structure=structure)
-    assert (result.description.kind, result.structure.damping, step(result.structure, "k")) == ("tower", damping, 0.91)
+    assert result.description.kind == "tower"
+    assert result.structure.damping == damping
+    assert step(result.structure, "k") == 0.91
 
 
 def test_a_building_that_is_said_to_be_one_stays_one_and_a_chimney_is_round():
@@ -88,14 +90,16 @@ def test_an_opening_in_one_block_opens_all(said, inside):
 
 def test_a_block_that_says_otherwise_keeps_its_own_and_is_warned_of():
     result = loads(cladding=HALL | {"opening_ratio": 0.2}, envelope={"opening_ratio": 0})
-    assert (result.envelope.zones[1].internal_factor, "blocks_differ" in codes(result)) == (0.2, True)
+    assert result.envelope.zones[1].internal_factor == 0.2
+    assert "blocks_differ" in codes(result)
 
 
 def test_the_roof_and_the_sizes_pass_between_blocks():
     gable = HALL | {"roof": "gable", "roof_slope_deg": 20}
     whole = loads(cladding=gable, roof={"form": "gable"}, surfaces={"form": "gable"}, structure={})
     rise_m = 12 * math.tan(math.radians(20))
-    assert (step(whole.roof, "z"), whole.structure.height_m) == pytest.approx((10 + rise_m / 2, 10 + rise_m), rel=1e-5)
+    assert step(whole.roof, "z") == pytest.approx(10 + rise_m / 2, rel=1e-5)
+    assert whole.structure.height_m == pytest.approx(10 + rise_m, rel=1e-5)
     assert whole.surfaces.faces[1].shape_factor == -0.4
     assert loads(cladding=HALL, roof={"form": "gable", "slope_deg": 20}).cladding == whole.cladding
 

@@ -22,14 +22,16 @@ def test_appendix_gs_own_mode_at_any_scale_gives_the_same_loads():
     own = {"z_m": TENTHS_M, "sway": [-37 * one for one in OF_APPENDIX_G]}
     result = loads(structure=BLOCK | {"own_modes": own})
     assert result.structure.levels == loads(structure=BLOCK).structure.levels
-    assert (result.structure.clauses["phi"], "own_mode_slimmer" in codes(result)) == ("given", False)
+    assert result.structure.clauses["phi"] == "given"
+    assert "own_mode_slimmer" not in codes(result)
 
 
 def test_each_axis_takes_its_own_mode_and_bz_goes_with_it():
     plain = loads(structure=BLOCK).structure
     result = loads(structure=BLOCK | {"own_modes": STRAIGHT | {"cross_sway": [0.1, 0.2, 1]}})
     found = result.structure
-    assert (phi(found), phi(found.second_axis)[4]) == (pytest.approx(np.arange(1, 11) / 10), 0.2)
+    assert phi(found) == pytest.approx(np.arange(1, 11) / 10)
+    assert phi(found.second_axis)[4] == 0.2
     assert found.levels[4].b_z == pytest.approx(plain.levels[4].b_z * 0.5 / 0.38, rel=1e-5)
     assert codes(result) & {"own_mode_slimmer", "cross_sway_assumed"} == {"own_mode_slimmer"}
     assert "cross_sway_assumed" in codes(loads(structure=BLOCK | {"own_modes": STRAIGHT}))
@@ -76,7 +78,9 @@ def test_the_verdict_on_comfort_is_for_the_worst_of_both_axes(peak_ms2, occupanc
     known = loads(structure=tall).structure.second_axis.across_acceleration.peak_ms2
     result = loads(structure=tall | {"mass_t_per_m": 500 * known / peak_ms2})
     found = result.structure.comfort
-    assert (found.verdict, found.limit_ms2, found.peak_ms2) == (verdict, limit_ms2, pytest.approx(peak_ms2, rel=1e-4))
+    assert found.verdict == verdict
+    assert found.limit_ms2 == limit_ms2
+    assert found.peak_ms2 == pytest.approx(peak_ms2, rel=1e-4)
     assert ("comfort_exceeded" in codes(result)) == (verdict == "exceeded")
 
 
@@ -92,7 +96,8 @@ def test_the_verdict_on_comfort_is_for_the_worst_of_both_axes(peak_ms2, occupanc
 )
 def test_no_building_passes_on_accelerations_that_are_unknown(change, status, verdict):
     found = loads(structure=TALL | {"mass_t_per_m": 5000} | change).structure.comfort
-    assert (found.status, found.verdict) == (status, verdict)
+    assert found.status == status
+    assert found.verdict == verdict
 
 
 def test_the_tables_for_towers_of_2001():

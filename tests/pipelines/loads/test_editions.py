@@ -41,7 +41,9 @@ def test_the_examples_of_the_atlas(place, z_m, wk_kpa, grade):
     site = place | {"height_m": z_m, "overrides": {"roughness": "C"}}
     result = windsite.loads(site=site, cladding={"levels_m": [z_m]}, **OF_2001)
     (level,) = result.cladding.levels
-    assert (round(level.wk_kpa, 2), level.grade, result.warnings[0].code) == (wk_kpa, grade, "earlier_edition")
+    assert round(level.wk_kpa, 2) == wk_kpa
+    assert level.grade == grade
+    assert result.warnings[0].code == "earlier_edition"
 
 
 def test_published_examples_of_2001():
@@ -51,13 +53,17 @@ def test_published_examples_of_2001():
     # app.ixiawen.com/question/40921133
     hill = {"roughness": "A", "topography": {"feature": "hill", "height_m": 50, "tan_alpha": 0.364}}
     (top,) = level(hill, 10).cladding.levels
-    assert (top.eta, top.eta * top.mu_z) == pytest.approx((3.546, 4.893), abs=0.002)
+    assert top.eta == pytest.approx(3.546, abs=0.002)
+    assert top.eta * top.mu_z == pytest.approx(4.893, abs=0.002)
     # bbs.co188.com/thread-10362834-1-1.html
     (top,) = level({"roughness": "C", "w0_kpa": 0.45}, 100, 1.2, coefficients="formula").cladding.levels
-    assert (top.beta_gz, top.mu_z, top.wk_kpa) == pytest.approx((1.6019, 1.6966, 1.468), abs=0.001)
+    assert top.beta_gz == pytest.approx(1.6019, abs=0.001)
+    assert top.mu_z == pytest.approx(1.6966, abs=0.001)
+    assert top.wk_kpa == pytest.approx(1.468, abs=0.001)
     # gc5.com/jggc/jisuanfenxi/11014358.html
     (top,) = level({"roughness": "C"}, 36.6, coefficients="formula").cladding.levels
-    assert (top.beta_gz, top.mu_z) == pytest.approx((1.7879, 1.0902), abs=0.001)
+    assert top.beta_gz == pytest.approx(1.7879, abs=0.001)
+    assert top.mu_z == pytest.approx(1.0902, abs=0.001)
     # jikaoti.com/ti/QYjhFFFM, which has no use for xi and nu.
     levels_m = np.cumsum([5] * 6 + [4] * 30).tolist()
     tower = {"shape": "circle", "height_m": 150, "width_m": 30, "period_s": 2.78, "levels_m": levels_m}
@@ -70,7 +76,8 @@ def test_published_examples_of_2001():
 def test_a_station_keeps_its_pressure_of_2001():
     site = {"lon": 111.97, "lat": 21.87, "height_m": 10, "overrides": {"station": "阳江"}}
     result = windsite.loads(site=site, surfaces={"form": "free_wall"}, **OF_2001)
-    assert (result.pressure_kpa, result.assessment.basic_pressure.w0_kpa) == (0.70, 0.75)
+    assert result.pressure_kpa == 0.70
+    assert result.assessment.basic_pressure.w0_kpa == 0.75
     rural = windsite.loads(site={"lon": 114.9, "lat": 33.3, "height_m": 10}, cladding={}, **OF_2001)
     assert "w0_of_today" in codes(rural)
 
@@ -80,15 +87,14 @@ def test_a_building_of_1987_by_hand():
     top = result.structure.levels[-1]
     # D is C. w0 T^2 = 0.71 x 0.5 lies between the columns 0.2 and 0.4, and H/B = 2.
     xi = 1.28 + 0.06 * (0.355 - 0.2) / 0.2
-    assert (result.structure.roughness, top.mu_z) == ("C", 1.46)
+    assert result.structure.roughness == "C"
+    assert top.mu_z == 1.46
     assert top.beta_z == pytest.approx(1 + xi * 0.61 / 1.46, rel=1e-5)
     assert result.structure.levels[4].beta_z == pytest.approx(1 + xi * 0.61 * 0.53 / 1.11, rel=1e-5)
     assert result.cladding.levels[0].zones_kpa == pytest.approx({"wall": -0.73, "corner": -1.095, "projection": -1.46})
-    assert (result.return_period_years, result.comparison, result.structure.torsion.status) == (
-        30,
-        None,
-        "not_required",
-    )
+    assert result.return_period_years == 30
+    assert result.comparison is None
+    assert result.structure.torsion.status == "not_required"
     steel = loads(structure=BLOCK | {"damping": 0.02, "period_s": 2}, **OF_1987).structure
     assert step(steel, "xi") == 2.80
 
@@ -105,14 +111,13 @@ def test_the_pressure_for_30_years_is_given_or_flagged():
     request = {"site": BEIJING | {"height_m": 20}, "cladding": {}, **OF_1987}
     estimated, given = windsite.loads(**request), windsite.loads(**request, design_w0_kpa=0.35)
     assert estimated.pressure_kpa == pytest.approx(0.30 + 0.20 * (np.log10(30) - 1), abs=5e-4)
-    assert ("w30_estimated" in codes(estimated), given.pressure_kpa, "w30_estimated" in codes(given)) == (
-        True,
-        0.35,
-        False,
-    )
+    assert "w30_estimated" in codes(estimated)
+    assert given.pressure_kpa == 0.35
+    assert "w30_estimated" not in codes(given)
     assert loads({"w0_kpa": 0.25}, structure=SHED, **OF_1987).floors == ()
     low = loads({"w0_kpa": 0.2}, structure=SHED, **OF_1987)
-    assert (low.pressure_kpa, floors(low)) == (0.25, {"floor_earlier_pressure"})
+    assert low.pressure_kpa == 0.25
+    assert floors(low) == {"floor_earlier_pressure"}
 
 
 @pytest.mark.parametrize(
@@ -129,12 +134,11 @@ def test_today_over_the_day_by_hand(year, edition, structure, cladding):
     blocks = {"structure": SHED | {"storeys": 1}, "cladding": {"levels_m": [10]}}
     result = loads(**blocks, design_year=year, design_w0_kpa=0.4)
     found = result.comparison
-    assert (result.edition, found.edition, "changeover_year" in codes(result)) == (
-        "GB55001-2021",
-        edition,
-        year == 2002,
-    )
-    assert (found.structure_ratio, found.cladding_ratio) == pytest.approx((structure, cladding), rel=1e-5)
+    assert result.edition == "GB55001-2021"
+    assert found.edition == edition
+    assert ("changeover_year" in codes(result)) == (year == 2002)
+    assert found.structure_ratio == pytest.approx(structure, rel=1e-5)
+    assert found.cladding_ratio == pytest.approx(cladding, rel=1e-5)
     assert result.cladding == loads(**blocks).cladding
 
 
@@ -142,9 +146,10 @@ def test_one_request_compares_a_facade_three_ways():
     request = json.loads((ROOT / "examples" / "facade_three_ways.json").read_bytes())
     low, *_, top = windsite.loads(**request).comparison.cladding
     # Category C, 0.80 kPa. The draft takes suction at 10 m from a third of the height.
-    assert (top.today_kpa, top.then_kpa, top.envelope_draft_kpa, low.envelope_draft_kpa) == pytest.approx(
-        (-1.6 * 1.71 * 1.43 * 0.8, -2 * 1.62 * 1.62 * 0.8, -1.6 * 1.85 * 1.43 * 0.8, -1.6 * 2.08 * 0.88 * 0.8), rel=1e-5
-    )
+    assert top.today_kpa == pytest.approx(-1.6 * 1.71 * 1.43 * 0.8, rel=1e-5)
+    assert top.then_kpa == pytest.approx(-2 * 1.62 * 1.62 * 0.8, rel=1e-5)
+    assert top.envelope_draft_kpa == pytest.approx(-1.6 * 1.85 * 1.43 * 0.8, rel=1e-5)
+    assert low.envelope_draft_kpa == pytest.approx(-1.6 * 2.08 * 0.88 * 0.8, rel=1e-5)
 
 
 def test_what_an_edition_lacks_is_refused_or_left_uncompared():
@@ -155,7 +160,8 @@ def test_what_an_edition_lacks_is_refused_or_left_uncompared():
     assert "design_w0_kpa" in refusal(structure=SHED, design_w0_kpa=0.4)
     assert "not both" in refusal(structure=SHED, design_year=2005, **OF_1987)
     result = loads(structure=BLOCK, design_year=2005)
-    assert (result.comparison.structure_ratio, "structure_not_compared" in codes(result)) == (None, True)
+    assert result.comparison.structure_ratio is None
+    assert "structure_not_compared" in codes(result)
     given = loads(structure=BLOCK | {"xi": 1.36, "nu": 0.5}, **OF_2001).structure.levels[-1]
     assert given.beta_z == pytest.approx(1 + 1.36 * 0.5 / 1.77, rel=1e-5)
 

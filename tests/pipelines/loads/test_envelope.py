@@ -42,15 +42,18 @@ def test_a_tall_building_takes_its_suction_from_the_raised_height():
     low, top = result.envelope.levels
     factors = {"windward": 1.2, "Sa": -1.6, "Sb": -1.2, "Sc": -1.6, "Sd": -1.2}
     assert top.zones_kpa == pytest.approx({name: factor * AT_90 for name, factor in factors.items()}, rel=1e-5)
-    assert (low.zones_kpa["windward"], low.wk_kpa) == pytest.approx((1.2 * AT_10, -1.6 * AT_30), rel=1e-5)
+    assert low.zones_kpa["windward"] == pytest.approx(1.2 * AT_10, rel=1e-5)
+    assert low.wk_kpa == pytest.approx(-1.6 * AT_30, rel=1e-5)
     assert envelope(podium_height_m=40).levels[0].wk_kpa == pytest.approx(-1.6 * 1.68 * 1.52 * 0.5, rel=1e-5)
-    assert ("draft" in result.envelope.standard, "draft_standard" in codes(result)) == (True, True)
+    assert "draft" in result.envelope.standard
+    assert "draft_standard" in codes(result)
 
 
 def test_low_and_round_buildings_weak_wind_and_the_least_load():
     low = loads({"w0_kpa": 0.45}, envelope={"height_m": 10, "width_m": 60, "depth_m": 12, "levels_m": [10]})
     assert low.envelope.levels[0].zones_kpa == pytest.approx({"windward": 1, "Sa": -2.2 * 1.7 * 0.45, "Sb": -1})
-    assert ([one.value for one in low.envelope.steps[-2:]], floors(low)) == ([8, 3], {"floor_envelope"})
+    assert [one.value for one in low.envelope.steps[-2:]] == [8, 3]
+    assert floors(low) == {"floor_envelope"}
     round_one = envelope(shape="circle", width_m=22.5, depth_m=None).levels
     assert [level.wk_kpa for level in round_one] == pytest.approx([-2.15 * AT_10, -2.15 * AT_90], rel=1e-5)
 
@@ -156,7 +159,8 @@ def test_refusals(change, says):
 )
 def test_a_part_outside_its_table_is_refused_alone(fields, says):
     result = loads(envelope=TOWER | {"parts": [fields]})
-    assert (result.envelope, says in result.warnings[0].message) == (envelope(), True)
+    assert result.envelope == envelope()
+    assert says in result.warnings[0].message
 
 
 def test_on_a_hill_the_raised_height_never_lowers_the_suction():

@@ -66,7 +66,8 @@ def test_item_24_at_its_rows_and_between_them():
 def test_a_hillside_outside_the_items_range_is_refused(change):
     given = {"form": "hillside_gable", "height_m": 10, "hill_slope_deg": 60, "slope_deg": 30} | AT_THE_FOOT
     text = refusal(surfaces=given | change)
-    assert (next(iter(change)) in text, "no hillside" in text) == (True, True)
+    assert next(iter(change)) in text
+    assert "no hillside" in text
 
 
 def test_the_longitudinal_force_of_item_27_takes_the_plan_that_is_known():
@@ -74,5 +75,6 @@ def test_the_longitudinal_force_of_item_27_takes_the_plan_that_is_known():
     given = loads(surfaces=shed | {"plan_area_m2": 500})
     described = loads(surfaces=shed | {"slope_deg": 30}, structure={"height_m": 10, "width_m": 40, "depth_m": 20})
     found = step(given.surfaces, "F_ridge"), step(described.surfaces, "F_ridge")
-    assert (found, "not_used" in codes(given)) == ((0.10 * 500 * 1.2 * 0.5, 0.05 * 800 * 1.2 * 0.5), False)
+    assert found == (0.10 * 500 * 1.2 * 0.5, 0.05 * 800 * 1.2 * 0.5)
+    assert "not_used" not in codes(given)
     assert "F_ridge" not in [one.symbol for one in loads(surfaces=shed).surfaces.steps]

@@ -21,18 +21,14 @@ def test_a_low_building_by_hand_under_both_editions():
         (0.65, 104, 260, 1976),
         (0.65, 156, 156, 936),
     ]
-    assert (floors(old), codes(old), old.factors[0].value, old.structure.second_axis.base_shear_kn) == (
-        set(),
-        set(),
-        1.4,
-        130,
-    )
+    assert floors(old) == set()
+    assert codes(old) == set()
+    assert old.factors[0].value == 1.4
+    assert old.structure.second_axis.base_shear_kn == 130
     new = loads(structure=structure, safety_class=1)
-    assert (new.structure.base_shear_kn, new.structure.levels[0].beta_z_unfloored, floors(new)) == (
-        312,
-        1,
-        {"floor_beta_z"},
-    )
+    assert new.structure.base_shear_kn == 312
+    assert new.structure.levels[0].beta_z_unfloored == 1
+    assert floors(new) == {"floor_beta_z"}
     assert [one.value for one in new.factors] == [1.5, 0.6, 0.4, 0, 1.1]
 
 
@@ -57,16 +53,15 @@ def test_the_1_1_is_applied_only_on_request_and_only_to_strength():
     plain, raised = (
         loads(structure=TOWER | {"wind_sensitive": flag, "mass_t_per_m": 200}, **request) for flag in (False, True)
     )
-    assert (plain.structure.sensitivity_factor, raised.structure.sensitivity_factor) == (1, 1.1)
+    assert plain.structure.sensitivity_factor == 1
+    assert raised.structure.sensitivity_factor == 1.1
     assert ["sensitivity_not_applied" in codes(result) for result in (plain, raised)] == [True, False]
     assert wk_kpa(raised.structure) == pytest.approx(1.1 * wk_kpa(plain.structure), rel=1e-5)
     assert wk_kpa(raised.structure.across_wind[0]) == pytest.approx(
         1.1 * wk_kpa(plain.structure.across_wind[0]), rel=1e-5
     )
-    assert (raised.cladding, raised.structure.along_acceleration) == (
-        plain.cladding,
-        plain.structure.along_acceleration,
-    )
+    assert raised.cladding == plain.cladding
+    assert raised.structure.along_acceleration == plain.structure.along_acceleration
 
 
 def test_interference_factors_go_to_their_own_loads():
@@ -82,13 +77,15 @@ def test_return_periods_and_the_least_pressure():
     assert loads(periods | {"return_period_years": 100}, structure=SHED).pressure_kpa == 0.6
     for given in (periods | {"return_period_years": 10}, {"w0_kpa": 0.25}):
         result = loads(given, structure=SHED)
-        assert (result.pressure_kpa, "floor_pressure" in floors(result)) == (0.3, True)
+        assert result.pressure_kpa == 0.3
+        assert "floor_pressure" in floors(result)
     assert windsite.loads(site=SHANGHAI | {"return_period_years": 100}, structure=TOWER).pressure_kpa == 0.6
 
 
 def test_levels_that_stop_short_still_give_the_whole_shear():
     short, whole = (loads(structure=TOWER | {"levels_m": levels_m}) for levels_m in ([0, 80], [0, 80, 100]))
-    assert (short.structure.levels, "levels_stop_short" in codes(short)) == (whole.structure.levels[:2], True)
+    assert short.structure.levels == whole.structure.levels[:2]
+    assert "levels_stop_short" in codes(short)
 
 
 def test_assumptions_are_announced():
@@ -111,7 +108,8 @@ def test_a_tapered_lattice_is_loaded_on_its_members():
         "period_s": 0.2,
     }
     found = loads(structure=lattice, edition="GB50009-2012").structure
-    assert (found.base_shear_kn, found.second_axis) == (pytest.approx(2.2 * 0.5 * 0.2 * 30), None)
+    assert found.base_shear_kn == pytest.approx(2.2 * 0.5 * 0.2 * 30)
+    assert found.second_axis is None
 
 
 def test_a_chimney_in_transcritical_resonance_by_hand():
@@ -130,7 +128,8 @@ def test_a_chimney_in_transcritical_resonance_by_hand():
     # Mode 2: vcr = 42.857 m/s, H1/H = 0.46977, lambda = 0.17464.
     assert first.levels[-1].wk_kpa == pytest.approx(1.56 * 144 / 640, rel=1e-3)
     assert second.levels[4].wk_kpa == pytest.approx(-0.71 * 0.17464 * 42.857**2 / 640, rel=1e-3)
-    assert (third.status, third.levels) == ("not_required", ())
+    assert third.status == "not_required"
+    assert third.levels == ()
 
 
 def test_a_thin_mast_is_warned_of_subcritical_resonance():
@@ -175,7 +174,10 @@ def test_chamfered_corners_lower_the_across_wind_load():
 def test_outside_h_2_there_is_no_number(change, status, note):
     result = loads(structure=TOWER | change)
     (found,) = result.structure.across_wind
-    assert (found.status, found.note.code, found.levels, found.base_shear_kn) == (status, note, (), None)
+    assert found.status == status
+    assert found.note.code == note
+    assert found.levels == ()
+    assert found.base_shear_kn is None
     assert [one.case for one in result.structure.cases] == [1]
     assert any("wind tunnel" in one.message for one in result.warnings) == (status == "not_assessed")
 
@@ -184,7 +186,8 @@ def test_what_was_not_assessed_heads_the_warnings():
     result = windsite.loads(site=SHANGHAI, structure=TOWER)
     assert [one.code for one in result.warnings[:2]] == ["eta_taken_as_one", "interference_taken_as_one"]
     assert result.structure.levels == loads({"w0_kpa": 0.55, "roughness": "C"}, structure=TOWER).structure.levels
-    assert (len(result.structure.directions), "orientation_unknown" in codes(result)) == (16, True)
+    assert len(result.structure.directions) == 16
+    assert "orientation_unknown" in codes(result)
 
 
 def test_each_axis_takes_its_own_directions_and_the_plain_result_takes_the_worst_of_all():
@@ -221,7 +224,10 @@ def test_from_a_coordinate_with_the_mapped_plan_on_a_hill(region):
     region.buildings([(block(0, 0, 20, 30), 100), (block(200, 100, 30), 145)])
     result = windsite.loads(site=at() | {"height_m": 100}, structure={"period_s": 2}, cladding={}, data=region.data)
     found = result.structure
-    assert (found.width_m, found.depth_m, found.orientation_deg, found.interference) == (30, 20, 90, 1.1)
+    assert found.width_m == 30
+    assert found.depth_m == 20
+    assert found.orientation_deg == 90
+    assert found.interference == 1.1
     assert [level.eta for level in found.levels] == pytest.approx(
         (1 + 0.44 * (1 - np.arange(10, 101, 10) / 250)) ** 2, rel=0.02
     )
@@ -237,23 +243,20 @@ def test_w0_from_records_by_hand():
     # Mean 22, deviation 2.9439; table E.3.2 for 10 years; the reduced variate of 50 years is 3.9019.
     v50_ms = (22 + (3.9019 - 0.4952) / 0.9497 * 2.9439) * 0.5**0.15
     found = result.basic_pressure
-    assert (found.method, found.w0_kpa) == (
-        "records",
-        pytest.approx(0.00125 * math.exp(-0.1) * v50_ms**2 / 2, abs=0.001),
-    )
+    assert found.method == "records"
+    assert found.w0_kpa == pytest.approx(0.00125 * math.exp(-0.1) * v50_ms**2 / 2, abs=0.001)
     assert found.records.w0_interval_kpa[0] < found.w0_kpa < found.w100_kpa < found.records.w0_interval_kpa[1]
     assert {"records_short", "w0_below_derived"} <= codes(result)
-    assert (result.overrides[0].derived, result.overrides[0].value) == (0.55, found.w0_kpa)
+    assert result.overrides[0].derived == 0.55
+    assert result.overrides[0].value == found.w0_kpa
 
 
 @pytest.mark.parametrize("overrides", [{"w0_kpa": 0.2}, {"records": {"annual_maxima_ms": [10, 11] * 15}}])
 def test_a_low_w0_is_raised_to_the_floor(overrides):
     result = windsite.loads(site=SHANGHAI | {"overrides": overrides}, structure=SHED)
-    assert (result.assessment.basic_pressure.w0_kpa, result.pressure_kpa, "floor_pressure" in floors(result)) == (
-        0.3,
-        0.3,
-        True,
-    )
+    assert result.assessment.basic_pressure.w0_kpa == 0.3
+    assert result.pressure_kpa == 0.3
+    assert "floor_pressure" in floors(result)
 
 
 def site_with_speeds(speeds_ms):
@@ -314,4 +317,5 @@ def test_seeded_structures_of_any_size_are_all_answered():
         result = loads(
             {"roughness": str(random.choice(list("ABCD"))), "w10_kpa": 0.3}, structure=structure, cladding={}
         )
-        assert (result.refused, (wk_kpa(result.structure) > 0).all()) == ((), True)
+        assert result.refused == ()
+        assert (wk_kpa(result.structure) > 0).all()

@@ -41,7 +41,8 @@ def test_a_cable_wall_keeps_the_floor_of_gb_55001_and_the_raised_height():
 )
 def test_a_long_or_slow_cable_wall_needs_an_analysis(kind, span_m, period_s):
     result = with_part(kind=kind, span_m=span_m, period_s=period_s)
-    assert (len(result.envelope.zones), "analysis" in result.refused[0].message) == (3, True)
+    assert len(result.envelope.zones) == 3
+    assert "analysis" in result.refused[0].message
 
 
 @pytest.mark.parametrize(
@@ -61,7 +62,9 @@ def test_table_5_2_16_and_no_sealant_but_for_glass_on_four_sides(panel, limits_m
 
 def test_a_windows_glass_by_7_2_3():
     found = values(loads(envelope=TOWER | {"pane": PANE | {"support": "window"}}).envelope.pane)
-    assert (found["P_3"], found["P_max"], found["u_P3"]) == pytest.approx((1.6 * PEAK_KPA, 2.4 * PEAK_KPA, 20))
+    assert found["P_3"] == pytest.approx(1.6 * PEAK_KPA)
+    assert found["P_max"] == pytest.approx(2.4 * PEAK_KPA)
+    assert found["u_P3"] == pytest.approx(20)
 
 
 @pytest.mark.parametrize(("crowded", "safety_class", "gamma_0"), [(False, 3, 1), (False, 1, 1.1), (True, 1, 2)])
@@ -71,14 +74,19 @@ def test_a_guard_by_8_0_2_and_8_0_4(crowded, safety_class, gamma_0):
     found, wk_kpa = values(result.envelope.members[0].steps), 2.5 * PEAK_KPA
     expected = {"w_d": 1.5 * wk_kpa, "V_d": 1.5 * (1.2 * wk_kpa + 1), "M_d": 1.5 * (0.72 * wk_kpa + 1.2)}
     assert {name: found[name] / gamma_0 for name in expected} == pytest.approx(expected, rel=1e-5)
-    assert (found["u_weight"], found["u_wind"], found["u_strict"], "w_shear" in found) == (3, 15, 10, False)
+    assert found["u_weight"] == 3
+    assert found["u_wind"] == 15
+    assert found["u_strict"] == 10
+    assert "w_shear" not in found
 
 
 @pytest.mark.parametrize("material", ["profiled_steel", "stainless_steel"])
 def test_a_screen_by_8_0_5_and_a_canopy_by_8_0_3(material):
     member = {"crowded": True, "span_mm": 3000, "material": material}
     screen = values(with_part(kind="perforated", porosity=0.5, member=member).envelope.members[0].steps)
-    assert (screen["w_shear"], screen["u_wind"], screen["u_strict"]) == pytest.approx((2 * 1.5 * PEAK_KPA, 12, 10))
+    assert screen["w_shear"] == pytest.approx(2 * 1.5 * PEAK_KPA)
+    assert screen["u_wind"] == pytest.approx(12)
+    assert screen["u_strict"] == pytest.approx(10)
     canopy = loads(roof={"form": "canopy", "height_m": 10, "width_m": 20, "depth_m": 6, "member": member}).roof
     assert values(canopy.members[0].steps)["w_d"] == pytest.approx(2 * 1.5 * 2.3 * 0.5)
 
@@ -95,7 +103,8 @@ def test_a_members_field_is_never_dropped():
     ):
         assert f"{field}: This case does not use" in refusal(**blocks)
     result = with_part(kind="parapet", parapet_m=1.2, member=bare | {"guard_height_m": 1.2})
-    assert (result.refused[0].part, result.envelope.zones[3].part) == ("envelope.parts.0.member", "parapet")
+    assert result.refused[0].part == "envelope.parts.0.member"
+    assert result.envelope.zones[3].part == "parapet"
 
 
 @pytest.mark.parametrize(("width_m", "narrow_m"), [(45, 30), (44, None), (20, 20)])

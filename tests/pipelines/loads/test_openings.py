@@ -46,7 +46,8 @@ def test_an_open_building_takes_no_less_than_item_26_in_any_zone(slope_deg, mu):
     assert min(one.net_factor for one in roof if one.net_factor > 0) == 1.25 * (max(mu, 0) + 0.5)
     walls = {one.zone: one.net_factor for one in result.envelope.zones}
     # To windward the larger opening alone, in the draft's corner of -2.0, is worse than item 26.
-    assert (walls, "counts_as_open" in codes(result)) == ({"windward": 1 + 0.4 * 2, "Sa": -3, "Sb": -2}, True)
+    assert walls == {"windward": 1 + 0.4 * 2, "Sa": -3, "Sb": -2}
+    assert "counts_as_open" in codes(result)
 
 
 @pytest.mark.parametrize(
@@ -72,7 +73,8 @@ def test_leaky_other_faces_relieve_the_largest_opening():
         given = {"walls": walls, "roof": {"area_m2": 1500}}
         return loads(roof=HALL | DRAFT_ROOF, openings=given).roof.zones[0].internal_factor
 
-    assert (inside(199), inside(200)) == (0.55, 0.2)
+    assert inside(199) == 0.55
+    assert inside(200) == 0.2
 
 
 def test_what_a_block_says_of_an_opening_still_counts_and_jgj_t_481_is_never_open():
@@ -83,7 +85,8 @@ def test_what_a_block_says_of_an_opening_still_counts_and_jgj_t_481_is_never_ope
         == 0.55
     )
     result = loads(roof=HALL | {"form": "flat"}, openings=openings(600, 300, 600, 300))
-    assert (result.roof.zones[0].internal_factor, "openings_balance" in codes(result)) == (0.2, True)
+    assert result.roof.zones[0].internal_factor == 0.2
+    assert "openings_balance" in codes(result)
     assert windsite.loads(**result.request.model_dump(mode="json")) == result
     assert "not_used" in codes(loads(structure=HALL, openings=openings(60)))
 

@@ -85,7 +85,9 @@ def test_the_two_standards_differ_in_height_internal_pressure_and_least_load():
     own, draft = roof({"w0_kpa": 0.3}, **gable), loads({"w0_kpa": 0.3}, roof=HALL | gable | DRAFT)
     assert [one.wk_kpa for one in own.zones] == pytest.approx(np.array([-4.7, -3.7, -2.2, 1.2]) * 1.13 * 0.3)
     assert [one.wk_kpa for one in draft.roof.zones] == pytest.approx([-4.7 * 0.369, -3.7 * 0.369, -1, 0.5])
-    assert (step(own, "a"), floors(draft), "draft_standard" in codes(draft)) == (3, {"floor_envelope"}, True)
+    assert step(own, "a") == 3
+    assert floors(draft) == {"floor_envelope"}
+    assert "draft_standard" in codes(draft)
     assert roof(form="flat", enclosure="dominant_opening", **DRAFT).zones[0].net_factor == -5.35
     assert roof(form="cantilever", **STAND).zones[0].net_factor == -5.5
 
@@ -98,7 +100,8 @@ def test_a_tower_raises_the_drafts_reference_height(region):
     request = {"site": at() | {"height_m": 10}, "data": region.data}
     assert step(windsite.loads(**request, roof={"form": "flat"} | DRAFT).roof, "z") == pytest.approx(60, abs=0.3)
     own = windsite.loads(**request, roof={"form": "flat"})
-    assert (step(own.roof, "z"), "roof_beside_tower" in codes(own)) == (10, True)
+    assert step(own.roof, "z") == 10
+    assert "roof_beside_tower" in codes(own)
 
 
 def test_a_plane_truss_by_hand():
@@ -131,7 +134,9 @@ def test_appendices_a_and_b(system, sizes, wind, means, expected):
 def test_a_cantilever_has_its_own_peak_in_each_zone():
     found = roof({"w0_kpa": 1}, **STAND, frame={"system": "cantilever", "frequency_hz": 2}).frame
     last = found.zones[-1]
-    assert (last.wind_deg, last.zone, last.mu_s) == (30, "i", -2.7)
+    assert last.wind_deg == 30
+    assert last.zone == "i"
+    assert last.mu_s == -2.7
     assert last.mu_d == pytest.approx(2.7 * (math.exp(-2.2) + 0.4), rel=1e-5)
 
 
@@ -139,7 +144,8 @@ def test_equivalent_loads_give_the_peak_responses():
     # The two reactions of a beam that is loaded at its quarter points.
     beam = {"influence": [[0.75, 0.5, 0.25], [0.25, 0.5, 0.75]], "peak_responses": [2, 1]}
     found = roof(equivalent=beam | {"basis_kpa": [[1, 1, 1], [1, 0, -1]]}).equivalent
-    assert (found.loads_kpa, found.mu_d) == (pytest.approx((2, 1, 0), abs=1e-9), pytest.approx((4, 2, 0), abs=1e-9))
+    assert found.loads_kpa == pytest.approx((2, 1, 0), abs=1e-9)
+    assert found.mu_d == pytest.approx((4, 2, 0), abs=1e-9)
     assert "equivalent_misses" in codes(loads(roof=HALL | {"equivalent": beam | {"basis_kpa": [[1, 1, 1]]}}))
     one = roof(equivalent={"deviations_kpa": [0.2, 0.1], "correlations": [1, -0.5], "peak_factor": 3}).equivalent
     assert one.loads_kpa == pytest.approx((0.6, -0.15))
@@ -168,13 +174,16 @@ def test_appendix_e_recovers_a_known_peak_by_each_route(minutes, clause):
     assert {one.clause for one in found} == {f"JGJ/T 481 {clause}"}
     # The formula for moments is a straight-line fit, which falls short on a long tail.
     assert np.mean([one.least for one in found]) == pytest.approx(known, rel=0.08 if clause == "E.0.6" else 0.03)
-    assert (result.roof.zones, "too_few_winds" in codes(result)) == ((), True)
+    assert result.roof.zones == ()
+    assert "too_few_winds" in codes(result)
 
 
 def test_the_weights_of_table_e_0_4_are_unbiased():
     for count, weights in records.WEIGHTS.by_name.items():
-        assert (len(weights["a"]), len(weights["b"])) == (int(count), int(count))
-        assert (sum(weights["a"]), sum(weights["b"])) == pytest.approx((1, 0), abs=0.0011)
+        assert len(weights["a"]) == int(count)
+        assert len(weights["b"]) == int(count)
+        assert sum(weights["a"]) == pytest.approx(1, abs=0.0011)
+        assert sum(weights["b"]) == pytest.approx(0, abs=0.0011)
 
 
 def test_moments_of_either_skew_and_of_a_short_tail():

@@ -29,7 +29,8 @@ def moment(damping, period_s=1.5):
 @pytest.mark.parametrize(("more", "assumed"), [({}, 0.05), ({"system": "steel_storeys"}, 0.02)])
 def test_a_default_damping_says_what_bare_steel_would_add(more, assumed):
     severity, text = said("damping_assumed", structure=BLOCK | more | {"storeys": 1})
-    assert (severity, f"{moment(0.01) / moment(assumed) - 1:.0%} more load along" in text) == ("high", True)
+    assert severity == "high"
+    assert f"{moment(0.01) / moment(assumed) - 1:.0%} more load along" in text
 
 
 @pytest.mark.parametrize("more", [{"system": "concrete_shear_wall"}, {"kind": "tower"}])
@@ -41,7 +42,8 @@ def test_an_estimated_period_says_what_the_longest_estimate_would_add():
     given = BLOCK | {"period_s": None, "system": "concrete_shear_wall", "levels_m": [50]}
     rise = moment(0.05, 0.1 * 17) / moment(0.05, 0.03 + 0.03 * 50 / 20 ** (1 / 3)) - 1
     severity, text = said("period_estimated", structure=given)
-    assert (severity, f"{rise:.0%} more load along" in text) == ("medium", True)
+    assert severity == "medium"
+    assert f"{rise:.0%} more load along" in text
 
 
 @pytest.mark.parametrize(
@@ -55,19 +57,22 @@ def test_an_estimated_period_says_what_the_longest_estimate_would_add():
 )
 def test_diagonal_wind_on_a_lattice(more, severity, words):
     found, text = said("lattice_diagonal", structure={"height_m": 40, "width_m": 4, "shape": "square_lattice"} | more)
-    assert (found, words in text) == (severity, True)
+    assert found == severity
+    assert words in text
 
 
 def test_a_higher_shape_factor_is_judged_on_the_worse_axis():
     # Item 31 gives 1.1 at D/B = 4, against 1.3.
     severity, text = said("shape_standard_higher", structure=BLOCK | {"width_m": 60, "depth_m": 15})
-    assert (severity, "18% more" in text) == ("high", True)
+    assert severity == "high"
+    assert "18% more" in text
 
 
 def test_a_closed_building_says_what_an_opening_would_add():
     # Zone Sa goes from 1.4 + 0.2 to 1.4 + 0.8.
     severity, text = said("defaults_taken", cladding={"height_m": 10, "width_m": 60, "depth_m": 30})
-    assert (severity, any(f"opening_ratio = 0.0 (+{share}%)" in text for share in (37, 38))) == ("medium", True)
+    assert severity == "medium"
+    assert any(f"opening_ratio = 0.0 (+{share}%)" in text for share in (37, 38))
 
 
 @pytest.mark.parametrize(("height_m", "severity"), [(10, "medium"), (60, "high")])
@@ -86,7 +91,8 @@ def test_a_missing_vibration_is_high_above_30_m(height_m, severity):
 def test_unseen_neighbours_are_judged_by_the_block_that_they_could_raise(block, severity, words):
     site = at() | {"height_m": 90, "building": {"width_m": 30, "depth_m": 20}, "overrides": {"roughness": "C"}}
     found, text = said("interference_taken_as_one", site=site, **{block: {}})
-    assert (found, words in text) == (severity, True)
+    assert found == severity
+    assert words in text
 
 
 def test_a_gustier_direction_says_what_it_adds():
@@ -99,4 +105,5 @@ def test_a_gustier_direction_says_what_it_adds():
     site = at() | {"height_m": 550, "overrides": overrides}
     severity, text = said("direction_exceeds_plain", site=site, structure=structure)
     rise = rough.base_moment_knm / smooth.base_moment_knm - 1
-    assert (severity, f"{rise:.0%} more load across" in text) == ("medium", True)
+    assert severity == "medium"
+    assert f"{rise:.0%} more load across" in text

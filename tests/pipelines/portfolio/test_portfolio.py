@@ -41,7 +41,8 @@ def test_results_are_those_of_single_calls(demo_data):
         single = windsite.loads(site=site, cladding=cladding, data=demo_data)
         design, interference = single.assessment.design, single.assessment.interference
         assert (row.roughness, row.eta_10m, row.eta_top, row.wind_from_deg) == tuple(design.model_dump().values())
-        assert (row.w0_kpa, row.needs_wind_tunnel) == (single.pressure_kpa, bool(interference.wind_tunnel))
+        assert row.w0_kpa == single.pressure_kpa
+        assert row.needs_wind_tunnel == bool(interference.wind_tunnel)
         assert row.warnings == "; ".join(one.code for one in single.assessment.warnings)
         assert row.peak_pressure_kpa == pytest.approx(single.cladding.levels[0].wk_kpa, abs=0.002)
     assert (
@@ -130,11 +131,9 @@ def test_points_and_footprints_of_a_geodataframe(demo_data, epsg):
     shapes = [footprint.centroid, footprint, shapely.MultiPolygon([footprint]), None, footprint.exterior]
     sites = geopandas.GeoDataFrame({"height": [90] * 5}, geometry=shapes, crs=4326).to_crs(epsg)
     results = windsite.batch(sites, data=demo_data)
-    assert (type(results), results.crs, results["status"].tolist()) == (
-        geopandas.GeoDataFrame,
-        sites.crs,
-        ["ok"] * 3 + ["error"] * 2,
-    )
+    assert type(results) is geopandas.GeoDataFrame
+    assert results.crs == sites.crs
+    assert results["status"].tolist() == ["ok"] * 3 + ["error"] * 2
     plan = {"width_m": 8, "depth_m": 4, "orientation_deg": 0}
     for row, building in ((0, None), (1, plan), (2, plan)):
         single = windsite.assess(**demo.REQUEST.model_dump(exclude={"building"}), building=building, data=demo_data)
@@ -144,7 +143,8 @@ def test_points_and_footprints_of_a_geodataframe(demo_data, epsg):
 
 def test_an_empty_frame_gives_the_columns():
     results = windsite.batch(pd.DataFrame(columns=list(SHANGHAI)))
-    assert (len(results), "peak_pressure_kpa" in results) == (0, True)
+    assert len(results) == 0
+    assert "peak_pressure_kpa" in results
 
 
 @pytest.mark.parametrize(
@@ -200,7 +200,5 @@ def test_a_missing_dem_needs_data_only_where_there_is_relief():
     given = {"height_m": 30, "w0_kpa": 0.5, "roughness": "B", "along_wind": 1.0, "across_wind": 1.0}
     results = windsite.batch(pd.DataFrame({"lon": [121.7, 117.1, 139.7], "lat": [30.98, 36.25, 35.7]} | given))
     assert results["not_assessed"].tolist() == ["eta"] * 3
-    assert (results["needs_data"].tolist(), results["relief"].fillna("").tolist()) == (
-        [False, True, True],
-        ["low", "high", ""],
-    )
+    assert results["needs_data"].tolist() == [False, True, True]
+    assert results["relief"].fillna("").tolist() == ["low", "high", ""]

@@ -72,7 +72,10 @@ def said(result, code):
 def test_a_table_is_read_as_people_keep_it(add, assess, table):
     assert not add(table).notes
     found = assess(CONGHUA).basic_pressure
-    assert (found.method, found.w0_kpa, found.local.layer, found.local.national_kpa) == ("local", 0.45, "省标", 0.35)
+    assert found.method == "local"
+    assert found.w0_kpa == 0.45
+    assert found.local.layer == "省标"
+    assert found.local.national_kpa == 0.35
 
 
 @pytest.mark.parametrize(
@@ -101,7 +104,8 @@ def test_a_table_is_read_as_people_keep_it(add, assess, table):
 def test_what_is_not_sure_is_refused(add, table, code):
     with pytest.raises(windsite.InputError) as error:
         add(table)
-    assert (error.value.code, error.value.field) == (code, "files")
+    assert error.value.code == code
+    assert error.value.field == "files"
 
 
 def test_names_that_are_not_clear_are_reported_and_not_applied(add, assess):
@@ -117,7 +121,8 @@ def test_names_that_are_not_clear_are_reported_and_not_applied(add, assess):
     assert [assess(point).basic_pressure.local for point in (NANSHAN, CHANGSHA_COUNTY, TIANHE)] == [None] * 3
     assert assess(CONGHUA).basic_pressure.w0_kpa == 0.5
     severity, text = said(assess(NANSHAN), "w0_local_ambiguous")
-    assert (severity, "0.90 would make every load 20% higher" in text) == ("high", True)
+    assert severity == "high"
+    assert "0.90 would make every load 20% higher" in text
 
 
 @pytest.mark.parametrize(
@@ -127,7 +132,9 @@ def test_a_row_for_a_part_of_a_county_is_not_applied_but_warns_there(add, assess
     assert codes_of(add(f"代码,县区,乡镇,名称,w0|,,,从化,0.5|{row},0.6")) == ["pressure_unmatched"]
     result = assess(CONGHUA)
     severity, text = said(result, "w0_local_ambiguous")
-    assert (periods(result)[1], severity, "20% higher" in text) == (0.5, "high", True)
+    assert periods(result)[1] == 0.5
+    assert severity == "high"
+    assert "20% higher" in text
 
 
 @pytest.mark.parametrize(
@@ -171,20 +178,25 @@ def test_a_workbook_with_merged_cells_and_a_row_for_a_city(add, assess, tmp_path
         sheet.write_row(6, 0, ["深圳", "南山", None, 0.8])
     add(tmp_path / "表.xlsx")
     own, of_city, estimated = map(assess, (CONGHUA, TIANHE, NANSHAN))
-    assert (periods(own), periods(of_city)) == ((0.3, 0.45, 0.55), (0.35, 0.6, 0.7))
+    assert periods(own) == (0.3, 0.45, 0.55)
+    assert periods(of_city) == (0.35, 0.6, 0.7)
     assert [one.basic_pressure.other_periods_estimated for one in (own, estimated)] == [False, True]
     assert periods(estimated)[0] < 0.8 < periods(estimated)[2]
-    assert (own.sources[0].name, own.sources[0].kind) == ("表", "pressure")
+    assert own.sources[0].name == "表"
+    assert own.sources[0].kind == "pressure"
     assert assess(CHANGSHA_COUNTY).basic_pressure.method != "local"
 
 
 def test_the_national_value_warns_where_it_is_higher_and_an_override_still_wins(add, assess):
     add("县区,w0|深圳南山,0.6|从化,0.25")
     severity, text = said(assess(NANSHAN), "w0_national_higher")
-    assert (severity, "0.75 would make every load 25% higher" in text) == ("high", True)
-    assert (periods(floored := assess(CONGHUA))[1], "floor_pressure" in codes(floored)) == (0.3, True)
+    assert severity == "high"
+    assert "0.75 would make every load 25% higher" in text
+    assert periods(floored := assess(CONGHUA))[1] == 0.3
+    assert "floor_pressure" in codes(floored)
     given = assess(NANSHAN, overrides={"w0_kpa": 0.7})
-    assert (given.basic_pressure.method, given.overrides[0].derived) == ("user", 0.6)
+    assert given.basic_pressure.method == "user"
+    assert given.overrides[0].derived == 0.6
     assert "0.75 of GB 50009" in said(given, "w0_below_derived")[1]
 
 
@@ -222,10 +234,13 @@ def test_the_command_line_adds_lists_and_removes_it_and_only_then_is_the_catalog
     (tmp_path / "gd.csv").write_text("county,w0\nConghua,0.45\nAtlantis,0.5\n")
     assert "Atlantis" in run("data", "add", tmp_path / "gd.csv", "--kind", "pressure")[0]
     listed, version = run("data", "list")
-    assert ("pressure" in listed, version) == (True, 2)
+    assert "pressure" in listed
+    assert version == 2
     assert "layer gd, row Conghua" in run("assess", "--lon", CONGHUA[0], "--lat", CONGHUA[1], "--height", 30)[0]
     sites = pd.DataFrame({"lon": [CONGHUA[0]], "lat": CONGHUA[1], "height_m": 30})
     row = windsite.batch(sites, data=tmp_path / "data").iloc[0]
-    assert (row["w0_kpa"], row["w0_method"], row["w0_national_kpa"]) == (0.45, "local", 0.35)
+    assert row["w0_kpa"] == 0.45
+    assert row["w0_method"] == "local"
+    assert row["w0_national_kpa"] == 0.35
     assert run("data", "remove", "gd")[1] == 1
     assert assess(CONGHUA).basic_pressure.method == "contour_map"

@@ -59,7 +59,8 @@ def test_on_a_slope_and_in_shifted_coordinates_too(region, tmp_path_factory):
     assert result.directions == windsite.assess(**site, building=PLAN, data=built.data).directions
     # 24 m up the slope the lower tower is of similar height, and 24 m down it the higher one is not.
     on_chart = {one.height_m: one.across_wind is not None for one in result.interference.neighbours}
-    assert (on_chart[70], on_chart[90]) == (True, False)
+    assert on_chart[70]
+    assert not on_chart[90]
 
 
 def test_a_removed_building_counts_as_never_imported_in_every_layer(mapped, region, tmp_path_factory):
@@ -95,7 +96,8 @@ def test_with_no_layer_the_planned_stand_alone_and_the_city_stays_a_city():
     site = {"lon": 121.45, "lat": 31.23, "height_m": 100, "building": PLAN}
     tower = {"lon": 121.4512, "lat": 31.23, "height_m": 100, "name": "T2", "width_m": 30, "depth_m": 30}
     bare, result = windsite.assess(**site), windsite.assess(**site, surroundings={"add": [tower]})
-    assert (result.interference.across_wind, result.interference.neighbours[0].name) == (1.2, "T2")
+    assert result.interference.across_wind == 1.2
+    assert result.interference.neighbours[0].name == "T2"
     assert {"interference_planned_only", "planned_faces_north", "eta_not_assessed"} <= codes(result)
     for one, other in zip(result.directions, bare.directions, strict=True):
         assert (
@@ -162,4 +164,5 @@ def test_loads_and_pictures_see_the_planned_buildings():
 def test_a_planned_building_that_cannot_be_right_is_named(building, code):
     with pytest.raises(windsite.InputError) as refused:
         windsite.assess(**at(), height_m=50, surroundings={"add": [building | {"height_m": 50}]})
-    assert (refused.value.code, refused.value.field) == (code, "surroundings.add.0")
+    assert refused.value.code == code
+    assert refused.value.field == "surroundings.add.0"

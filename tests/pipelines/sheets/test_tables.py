@@ -268,7 +268,8 @@ def test_a_stored_zero_is_no_result_of_a_formula(tmp_path):
             sheet.write_row(row, 0, cells)
         sheet.write_formula(2, 2, "=20*3", value=60)
     first, second = read(tmp_path / "a.xlsx")
-    assert ("formula" in first, second) == (True, SITE)
+    assert "formula" in first
+    assert second == SITE
 
 
 def test_what_is_hidden_or_unused_is_said(book):
@@ -278,7 +279,8 @@ def test_what_is_hidden_or_unused_is_said(book):
 
     rows = [["经度", "纬度", "高度", "层数", "基本风速", "业主"], [113.9, 34.3, 60, 20, 30, "甲"], ["注：含地下室"]]
     count, reading = inspect_sites(Source(book(rows, change=change)), 9)
-    assert (count, reading.unused_columns) == (1, ["层数", "基本风速", "业主"])
+    assert count == 1
+    assert reading.unused_columns == ["层数", "基本风速", "业主"]
     codes = ["note_not_used", "hidden_rows", "hidden_sheets", "column_not_used", "hidden_column"]
     assert [note.code for note in reading.warnings] == codes
     with pytest.warns(UserWarning, match="设计风压"):
@@ -368,7 +370,8 @@ def test_xls_and_ods_show_their_merged_cells_and_errors(tmp_path):
         archive.writestr("content.xml", f"<office:document-content {spaces}>{table}</office:document-content>")
     for name in "a.xls", "a.ods":
         *good, bad = read(tmp_path / name)
-        assert (good, "#N/A" in bad) == ([pressure(0.9)] * 2, True)
+        assert good == [pressure(0.9)] * 2
+        assert "#N/A" in bad
 
 
 @pytest.mark.parametrize(

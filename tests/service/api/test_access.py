@@ -25,7 +25,9 @@ def test_facing_a_network_needs_keys_or_the_flag(host, monkeypatch):
 )
 def test_a_bad_setting_is_named_and_not_quoted(name, value):
     result = CliRunner().invoke(app, ["serve"], env={name: value})
-    assert (result.exit_code, name in result.stderr, value in result.stderr) == (2, True, False)
+    assert result.exit_code == 2
+    assert name in result.stderr
+    assert value not in result.stderr
 
 
 def test_every_route_but_the_page_itself_needs_a_key(api):
@@ -61,7 +63,8 @@ def test_other_sites_are_shut_out_unless_listed(api):
     assert closed.post("/v1/jobs", content=SITES, headers=origin).status_code == 403
     assert closed.post("/v1/jobs", content=SITES, headers={"Origin": "http://127.0.0.1"}).status_code == 202
     allowed = opened.post("/v1/jobs", content=SITES, headers=origin)
-    assert (allowed.status_code, allowed.headers["access-control-allow-origin"]) == (202, "https://a.example")
+    assert allowed.status_code == 202
+    assert allowed.headers["access-control-allow-origin"] == "https://a.example"
 
 
 def test_a_server_without_keys_answers_only_to_its_own_name(api):

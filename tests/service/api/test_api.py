@@ -67,18 +67,19 @@ def test_get_post_and_python_agree(client):
 def test_failures_are_problem_json(client, method, url, body, status, code, field):
     response = client.request(method, url, content=body)
     problem = response.json()
-    assert (response.status_code, response.headers["content-type"]) == (status, "application/problem+json")
-    assert (problem["status"], problem["code"], problem["field"]) == (status, code, field)
+    assert response.status_code == status
+    assert response.headers["content-type"] == "application/problem+json"
+    assert problem["status"] == status
+    assert problem["code"] == code
+    assert problem["field"] == field
 
 
 def test_a_fault_shows_no_traceback(client, monkeypatch):
     monkeypatch.setattr(site_routes, "assess_request", lambda *_: 1 / 0)
     response = client.post("/v1/assess", json=SITE)
-    assert (response.status_code, response.json()["code"], "division" in response.text) == (
-        500,
-        "internal_error",
-        False,
-    )
+    assert response.status_code == 500
+    assert response.json()["code"] == "internal_error"
+    assert "division" not in response.text
 
 
 def test_the_server_follows_its_data_directory_and_never_shows_its_path(api, region):
@@ -89,7 +90,8 @@ def test_the_server_follows_its_data_directory_and_never_shows_its_path(api, reg
     assert client.post("/v1/assess", json=site).json()["site"]["ground_elevation_m"] == 70
     shutil.rmtree(region.data)
     response = client.post("/v1/assess", json=site)
-    assert (response.status_code, str(region.folder) in response.text) == (503, False)
+    assert response.status_code == 503
+    assert str(region.folder) not in response.text
 
 
 def test_every_reference_in_the_openapi_document_resolves(client):
@@ -102,7 +104,8 @@ def test_loads(client):
     request = {"site": SITE, "structure": {"width_m": 30, "depth_m": 20}, "cladding": {}}
     assert client.post("/v1/loads", json=request).json() == windsite.loads(**request).model_dump(mode="json")
     refused = client.post("/v1/loads", json=request | {"structure": {"width_m": -1}})
-    assert (refused.status_code, refused.json()["field"]) == (422, "structure.width_m")
+    assert refused.status_code == 422
+    assert refused.json()["field"] == "structure.width_m"
 
 
 def test_a_body_of_unstated_length_is_cut_off(client):
@@ -138,13 +141,12 @@ def test_geojson_puts_sectors_crests_and_neighbours_where_they_are(api, region):
     assert east.bounds == pytest.approx((0, -390.2, 2000, 390.2), abs=2)
     assert east.exterior.is_ccw
     crest, about = found["crest", 270]
-    assert (crest.x, about["feature"], about["height_m"]) == (
-        pytest.approx(-100, abs=6),
-        "hill",
-        pytest.approx(100, 0.03),
-    )
+    assert crest.x == pytest.approx(-100, abs=6)
+    assert about["feature"] == "hill"
+    assert about["height_m"] == pytest.approx(100, 0.03)
     tower, about = found["neighbour", None]
-    assert (tower.bounds, about["height_m"]) == (pytest.approx((-10, 80, 10, 100), abs=0.1), 70)
+    assert tower.bounds == pytest.approx((-10, 80, 10, 100), abs=0.1)
+    assert about["height_m"] == 70
     assert found["subject", None][0].area == pytest.approx(900, 0.01)
     assert "sources" in response.json()
 
@@ -155,7 +157,8 @@ def test_geojson_puts_sectors_crests_and_neighbours_where_they_are(api, region):
 )
 def test_station_search(client, query, name, w0_kpa):
     first = client.get("/v1/stations", params=query).json()["stations"][0]
-    assert (first["name"], first["w0_kpa"]) == (name, w0_kpa)
+    assert first["name"] == name
+    assert first["w0_kpa"] == w0_kpa
 
 
 def test_datasets_and_coverage(api, region):

@@ -106,7 +106,8 @@ def test_work_whose_client_has_gone_is_dropped_and_frees_its_place(serve):
     assert held.logged.get(timeout=PATIENCE_S).fields["status"] is None
     late = held.book("late")
     # The book that had begun still has its worker, so the next must not take the other.
-    assert (held.send("/v1/assess", SITE).getresponse().status, held.started.empty()) == (200, True)
+    assert held.send("/v1/assess", SITE).getresponse().status == 200
+    assert held.started.empty()
     held.finish.release(3)
     assert [client.getresponse().status for client in (kept, late)] == [200, 200]
     assert [request.project for request in held.started.queue] == ["kept", "late"]

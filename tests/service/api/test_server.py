@@ -66,12 +66,15 @@ def test_cancelling_stops_a_running_job_and_the_next_one_runs(server):
     server.client.post(f"/v1/jobs/{long}/cancel")
     assert server.wait_for_job(short)["status"] == "done"
     state = server.wait_for_job(long)
-    assert (state["status"], state["done"] < state["total"]) == ("cancelled", True)
+    assert state["status"] == "cancelled"
+    assert state["done"] < state["total"]
 
 
 def test_a_port_in_use_is_a_clear_error(server):
     result = subprocess.run([*COMMAND, "--port", server.url.rpartition(":")[2]], capture_output=True, text=True)
-    assert (result.returncode, "--port" in result.stderr, "Traceback" in result.stderr) == (2, True, False)
+    assert result.returncode == 2
+    assert "--port" in result.stderr
+    assert "Traceback" not in result.stderr
 
 
 def test_schemathesis_finds_no_server_error(server, tmp_path):

@@ -24,13 +24,12 @@ def zipped(name, content):
 def test_unused_columns_are_listed(api, tmp_path):
     (tmp_path / "a.csv").write_text(SITES, "utf-8")
     said = CliRunner().invoke(app, ["batch", str(tmp_path / "a.csv"), "-o", str(tmp_path / "b.csv")]).stderr
-    assert ("Not used: 设计风压, 业主" in said, "Warning: The column '设计风压'" in said) == (True, True)
+    assert "Not used: 设计风压, 业主" in said
+    assert "Warning: The column '设计风压'" in said
     client = api()
     job = client.get(client.post("/v1/jobs", content=SITES).headers["location"]).json()
-    assert (job["unused_columns"], [one["code"] for one in job["warnings"]]) == (
-        ["设计风压", "业主"],
-        ["column_not_used"],
-    )
+    assert job["unused_columns"] == ["设计风压", "业主"]
+    assert [one["code"] for one in job["warnings"]] == ["column_not_used"]
 
 
 def test_kml_and_zips_are_taken_where_they_point_nowhere(api):
@@ -39,7 +38,9 @@ def test_kml_and_zips_are_taken_where_they_point_nowhere(api):
         assert client.post(f"/v1/jobs?format={form}&height_m=60", content=body).json()["columns"]["crs"] == "gcj02"
     pointing = client.post("/v1/jobs?format=zip", content=zipped("a.shp", "<OGRVRTDataSource/>"))
     nested = client.post("/v1/jobs?format=zip", content=zipped("a.zip", zipped("a.kml", " " * 30_000)))
-    assert (pointing.status_code, pointing.json()["code"], nested.status_code) == (422, "no_files", 413)
+    assert pointing.status_code == 422
+    assert pointing.json()["code"] == "no_files"
+    assert nested.status_code == 413
 
 
 @pytest.mark.parametrize(
@@ -64,4 +65,5 @@ def test_the_points_of_an_output_are_not_shifted_twice(tmp_path):
     for source, output in ("a.csv", "b.parquet"), ("b.parquet", "c.jsonl"):
         CliRunner().invoke(app, ["batch", str(tmp_path / source), "-o", str(tmp_path / output)])
     row = json.loads((tmp_path / "c.jsonl").read_bytes())
-    assert (row["lon_wgs84"], row["lat_wgs84"]) == pytest.approx((113.9, 34.3), abs=1e-5)
+    assert row["lon_wgs84"] == pytest.approx(113.9, abs=1e-5)
+    assert row["lat_wgs84"] == pytest.approx(34.3, abs=1e-5)

@@ -57,8 +57,11 @@ def test_the_raster_describes_itself_and_lies_where_it_says(made, demo_data):
     path, result = made
     assert sorted(one.name for one in path.parent.iterdir()) == ["山.png", "山.qml", "山.tif"]
     with rasterio.open(path) as file:
-        assert (file.descriptions, file.crs.to_epsg(), np.isnan(file.nodata)) == (BANDS, 4326, True)
-        assert (file.tags(ns="IMAGE_STRUCTURE")["LAYOUT"], file.shape) == ("COG", (3, 37))
+        assert file.descriptions == BANDS
+        assert file.crs.to_epsg() == 4326
+        assert np.isnan(file.nodata)
+        assert file.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"
+        assert file.shape == (3, 37)
         tags, peak_kpa = file.tags(), file.read(5)
         lon, lat = file.xy(*np.unravel_index(peak_kpa.argmax(), peak_kpa.shape))
         last_eta, last = file.read(4)[2, 33], file.xy(2, 33)
@@ -71,7 +74,9 @@ def test_the_raster_describes_itself_and_lies_where_it_says(made, demo_data):
 
     renderer = ElementTree.parse(path.with_suffix(".qml")).find("pipe/rasterrenderer")
     stops = [float(item.get("value")) for item in renderer.iter("item")]
-    assert (renderer.get("band"), [stops[0], stops[-1]]) == ("5", pytest.approx([peak_kpa.min(), peak_kpa.max()]))
+    assert renderer.get("band") == "5"
+    assert stops[0] == pytest.approx(peak_kpa.min())
+    assert stops[-1] == pytest.approx(peak_kpa.max())
     assert len(Image.open(path.with_suffix(".png")).getcolors(1 << 24)) > 100
 
 
@@ -81,12 +86,15 @@ def test_a_boundary_in_metres_with_bands_by_direction_and_no_data(tmp_path):
     shapes.to_file(tmp_path / "红线.gpkg")
     flags = "--height", 30, "--cell", 50, "--directions", 8, "--by-direction", "--lang", "zh"
     outcome = area("--boundary", tmp_path / "红线.gpkg", "-o", tmp_path / "map.tif", *flags)
-    assert (outcome.exit_code, "没有峰值风压" in outcome.stdout, "1 个要素" in outcome.stdout) == (0, True, True)
+    assert outcome.exit_code == 0
+    assert "没有峰值风压" in outcome.stdout
+    assert "1 个要素" in outcome.stdout
     with rasterio.open(tmp_path / "map.tif") as file:
         bands = dict(zip(file.descriptions, file.read(), strict=True))
         centres = np.reshape(file.xy(*np.indices(file.shape).reshape(2, -1)), (2, *file.shape))
     inside = shapely.contains_xy(shapes.to_crs(4326)[0], *centres)
-    assert (len(bands), 50 < inside.sum() < 80) == (5 + 4 * 8, True)
+    assert len(bands) == 5 + 4 * 8
+    assert 50 < inside.sum() < 80
     assert (np.isfinite(bands["roughness_from_315"]) == inside).all()
     assert np.isnan([bands["eta_top"], bands["peak_pressure_kpa"]]).all()
     assert ElementTree.parse(tmp_path / "map.qml").find("pipe/rasterrenderer").get("band") == "2"
@@ -134,7 +142,8 @@ def test_a_map_repeats_why_its_sites_may_be_too_low(tmp_path):
         path=tmp_path / "a.tif", box=(121.52, 25.03, 121.53, 25.04), height_m=30, cell_m=300, lang="ZH"
     )
     (warning,) = (one for one in result.warnings if one.code == "local_code")
-    assert (warning.severity, "1.13 kPa" in warning.message) == ("high", True)
+    assert warning.severity == "high"
+    assert "1.13 kPa" in warning.message
     assert "Of 4 cells that were spot-checked, 4 had" in warning.message
     severities = [one.severity for one in result.warnings]
     assert severities == sorted(severities, key=["high", "medium", "info"].index)
@@ -147,7 +156,8 @@ def test_a_dem_that_is_cut_close_to_the_area_is_warned_of(region, tmp_path, reac
     box = LON - 0.001, LAT - 0.001, LON + 0.001, LAT + 0.001
     result = windsite.area(path=tmp_path / "a.tif", box=box, height_m=30, cell_m=100, data=region.data)
     codes = {one.code for one in result.warnings}
-    assert ("eta_dem_ends" in codes, "area_no_peak" in codes) == (is_warned, False)
+    assert ("eta_dem_ends" in codes) == is_warned
+    assert "area_no_peak" not in codes
 
 
 @pytest.mark.usefixtures("no_picture")
@@ -181,7 +191,9 @@ def test_the_picture_has_no_shore_where_the_built_in_coast_ends_and_no_two_keys_
 )
 def test_what_cannot_be_mapped_is_refused_and_leaves_nothing(tmp_path, flags, says):
     outcome = area("-o", tmp_path / "map.tif", "--height", 30, "--cell", 30, *flags)
-    assert (outcome.exit_code, says in outcome.stderr, list(tmp_path.iterdir())) == (2, True, []), outcome.stderr
+    assert outcome.exit_code == 2, outcome.stderr
+    assert says in outcome.stderr, outcome.stderr
+    assert list(tmp_path.iterdir()) == [], outcome.stderr
 
 
 @pytest.mark.usefixtures("no_picture")
@@ -197,8 +209,10 @@ def test_a_stopped_run_resumes_unless_it_is_asked_for_another_map(made, demo_dat
 
     monkeypatch.setattr(run, "assess_patches", stopping_once)
     flags = *FLAGS, "--data", demo_data, "-o", tmp_path / "map.tif"
-    assert (area(*flags, "--height", height_m).exit_code, (tmp_path / "map.tif").exists()) == (130, False)
-    assert (area(*flags).exit_code, asked[2:]) == (0, [1] if height_m == 30 else [0, 1])
+    assert area(*flags, "--height", height_m).exit_code == 130
+    assert not (tmp_path / "map.tif").exists()
+    assert area(*flags).exit_code == 0
+    assert asked[2:] == ([1] if height_m == 30 else [0, 1])
     assert (values(tmp_path / "map.tif") == values(made[0])).all()
 
 
@@ -223,10 +237,14 @@ def test_a_map_is_a_job_beside_portfolios(made, api, demo_data, tmp_path, monkey
     client, body = api(data=demo_data, max_area_cells=200), {"box": BOX, "height_m": 30, "cell_m": 30}
     portfolio = client.post("/v1/jobs", content="lon,lat,height_m\n121.5,31.2,30").json()["id"]
     refused = client.post("/v1/areas", json=body | {"cell_m": 10})
-    assert (refused.status_code, "cells of 22 m" in refused.json()["detail"], stored_version()) == (413, True, 1)
+    assert refused.status_code == 413
+    assert "cells of 22 m" in refused.json()["detail"]
+    assert stored_version() == 1
     accepted = client.post("/v1/areas", json=body)
     job_id = accepted.json()["id"]
-    assert (accepted.status_code, accepted.json()["total"], stored_version()) == (202, 2, 2)
+    assert accepted.status_code == 202
+    assert accepted.json()["total"] == 2
+    assert stored_version() == 2
     assert [one["kind"] for one in client.get("/v1/jobs").json()["jobs"]] == ["area", "portfolio"]
     assert client.get(f"/v1/areas/{job_id}/result").status_code == 409
 
@@ -237,7 +255,9 @@ def test_a_map_is_a_job_beside_portfolios(made, api, demo_data, tmp_path, monkey
     settings = Settings(data=demo_data, jobs=tmp_path / "jobs", job_workers=1)
     runner._work(settings, *Store(settings.jobs_folder).next_unfinished())
     state = client.get(accepted.headers["location"]).json()
-    assert (state["status"], state["done"], state["warnings"][0]["code"]) == ("done", 2, "made_up_data")
+    assert state["status"] == "done"
+    assert state["done"] == 2
+    assert state["warnings"][0]["code"] == "made_up_data"
     (tmp_path / "got.tif").write_bytes(client.get(f"/v1/areas/{job_id}/result").content)
     assert (values(tmp_path / "got.tif") == values(made[0])).all()
     assert client.get(f"/v1/areas/{job_id}/result?format=qml").content == made[0].with_suffix(".qml").read_bytes()

@@ -76,7 +76,8 @@ def test_who_may_change_the_data(api, region, settings, headers, allowed):
     region.buildings([(block(0, 0, 30), 20)])
     client = api(data=region.data, **settings)
     statuses = {client.request(method, f"/map/changes/{path}", headers=headers).status_code for method, path in CHANGES}
-    assert (statuses, len(list_layers(region.data))) == (({200, 204}, 0) if allowed else ({403}, 1))
+    assert statuses == ({200, 204} if allowed else {403})
+    assert len(list_layers(region.data)) == (0 if allowed else 1)
 
 
 def test_a_layer_is_used_only_once_it_is_kept_and_then_as_it_was_previewed(api, region, tmp_path, own_directory):
@@ -84,27 +85,29 @@ def test_a_layer_is_used_only_once_it_is_kept_and_then_as_it_was_previewed(api, 
     client = api()
     url = drop(client, **{"../塔楼.geojson": file.read_bytes()})
     (draft,) = settled(client)["uploads"][0]["drafts"]
-    assert (draft["options"]["kind"], draft["found_height_field"], draft["fields"]) == (
-        "buildings",
-        "height",
-        ["roof", "height"],
-    )
+    assert draft["options"]["kind"] == "buildings"
+    assert draft["found_height_field"] == "height"
+    assert draft["fields"] == ["roof", "height"]
     assert client.get(f"{url}/0/picture").content.startswith(b"\x89PNG")
 
     client.post(f"{url}/0/preview", json={"kind": "buildings", "height_field": "none"})
     error = settled(client)["uploads"][0]["drafts"][0]["error"]["message"]
-    assert ("no field 'none'" in error, client.post(f"{url}/0/keep", json={}).status_code) == (True, 409)
+    assert "no field 'none'" in error
+    assert client.post(f"{url}/0/keep", json={}).status_code == 409
     assert client.get(f"{url}/0/picture").status_code == 204
     assert client.post(f"{url}/0/preview", json={"kind": "landcover", "legend": str(file)}).status_code == 422
     client.post(f"{url}/0/preview", json={"kind": "buildings", "height_field": "roof"})
-    assert (settled(client)["uploads"][0]["drafts"][0]["status"], own_directory.exists()) == ("done", False)
+    assert settled(client)["uploads"][0]["drafts"][0]["status"] == "done"
+    assert not own_directory.exists()
 
     client.post(f"{url}/0/keep", json={"licence": "ours"}).raise_for_status()
     region.add("buildings", file, height_field="roof")
     served = client.get("/v1/assess", params={"lon": LON, "lat": LAT, "height_m": 60}).json()
     assert served["interference"] == region.assess(height_m=60).interference.model_dump(mode="json")
-    assert (served["sources"][0]["name"], served["sources"][0]["licence"]) == ("塔楼", "ours")
-    assert (settled(client)["uploads"], client.get(f"{url}/0/picture").status_code) == ([], 204)
+    assert served["sources"][0]["name"] == "塔楼"
+    assert served["sources"][0]["licence"] == "ours"
+    assert settled(client)["uploads"] == []
+    assert client.get(f"{url}/0/picture").status_code == 204
 
 
 def test_surveys_are_dropped_as_they_are_added(tmp_path, region):
@@ -127,7 +130,8 @@ def test_the_files_of_an_upload_share_its_limit(api, tmp_path, monkeypatch):
     client = api(max_layer_bytes=1000)
     url = f"/map/changes/uploads/{client.post('/map/changes/uploads').json()['id']}"
     statuses = [client.post(f"{url}/files?name={name}", content=bytes(600)).status_code for name in "abc"]
-    assert (statuses, list((tmp_path / "scratch").iterdir())) == ([204, 413, 404], [])
+    assert statuses == [204, 413, 404]
+    assert list((tmp_path / "scratch").iterdir()) == []
 
 
 def test_a_killed_import_leaves_the_catalog_whole_and_the_server_answering(api, region, tmp_path):
@@ -154,7 +158,8 @@ def test_a_killed_import_leaves_the_catalog_whole_and_the_server_answering(api, 
 def test_a_download_is_offered_without_the_network_and_can_be_cancelled(api, mirror, own_directory):
     client, wanted = api(), {"site": {"lon": LON, "lat": LAT, "height_m": 60}}
     offer = client.post("/map/offer", json=wanted).json()
-    assert ([one["kind"] for one in offer], mirror.sent) == (["dem", "landcover", "heights", "buildings"], [])
+    assert [one["kind"] for one in offer] == ["dem", "landcover", "heights", "buildings"]
+    assert mirror.sent == []
     stalled, release = threading.Event(), threading.Event()
 
     def stall(path, *_):
@@ -202,7 +207,9 @@ def test_a_vrt_is_not_opened_under_any_name_or_in_any_zip(tmp_path, tiff, name, 
     for _ in range(depth):
         files = {"a.zip": zipped(**files)}
     found = vetted(tmp_path, **files)
-    assert (found.datasets, found.legends, len(found.notes)) == ([], [], 1)
+    assert found.datasets == []
+    assert found.legends == []
+    assert len(found.notes) == 1
 
 
 def test_a_vrt_of_the_size_of_an_hgt_is_only_numbers(tmp_path, tiff):
@@ -260,11 +267,9 @@ def test_each_format_in_a_zip_gives_the_clean_files_layer(tmp_path, region, suff
     found = vetted(tmp_path, **{"a.zip": zipped(**{f"x/{path.name}": path.read_bytes() for path in folder.iterdir()})})
     (candidate,), notes = suggest(found)
     region.add(candidate.options.kind, *candidate.paths)
-    assert ([one.height_m for one in region.assess(height_m=60).interference.neighbours], found.notes, notes) == (
-        [70],
-        [],
-        [],
-    )
+    assert [one.height_m for one in region.assess(height_m=60).interference.neighbours] == [70]
+    assert found.notes == []
+    assert notes == []
 
 
 @pytest.mark.parametrize(
@@ -299,7 +304,5 @@ def test_what_is_suggested_for_a_raster(tmp_path, name, values, layout, expected
 def test_what_is_suggested_for_sheets_of_polygons(tmp_path, properties, expected):
     file = polygons(tmp_path / "made.geojson", [(block(50 * n, 0, 30), properties) for n in range(100)])
     (candidate,), _ = suggest(vetted(tmp_path, **{f"sheet{n}.json": file.read_bytes() for n in (1, 2)}))
-    assert ({name: value for name, value in vars(candidate.options).items() if value}, len(candidate.paths)) == (
-        expected,
-        2,
-    )
+    assert {name: value for name, value in vars(candidate.options).items() if value} == expected
+    assert len(candidate.paths) == 2

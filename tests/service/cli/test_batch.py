@@ -171,7 +171,8 @@ def test_an_earlier_output_is_read_as_its_input(tmp_path, suffix):
 def test_what_is_ambiguous_is_refused_and_leaves_nothing(tmp_path, text, flags, says):
     (tmp_path / "a.csv").write_text(text, encoding="utf-8")
     outcome = batch("a.csv", "-o", "out.csv", *flags)
-    assert (outcome.exit_code, says in outcome.stderr) == (2, True), outcome.stderr
+    assert outcome.exit_code == 2, outcome.stderr
+    assert says in outcome.stderr, outcome.stderr
     assert [path.name for path in tmp_path.iterdir()] == ["a.csv"]
 
 
@@ -179,13 +180,15 @@ def test_what_is_ambiguous_is_refused_and_leaves_nothing(tmp_path, text, flags, 
 def test_files_that_are_not_what_they_claim(tmp_path, name):
     (tmp_path / name).write_text("<html>Not found</html>" if "xls" in name else CLEAN)
     outcome = batch(name, "-o", "out.csv")
-    assert (outcome.exit_code, name in outcome.stderr) == (2, True)
+    assert outcome.exit_code == 2
+    assert name in outcome.stderr
 
 
 def test_bad_rows_are_counted_and_strict_exits_1(tmp_path):
     (tmp_path / "a.csv").write_text(CLEAN + "Tower, west,121.5,31.2,50\n010,121.5\n")
     outcome = batch("a.csv", "-o", "out.csv")
-    assert (outcome.exit_code, "2 sites assessed, 2 with errors" in outcome.stderr) == (0, True)
+    assert outcome.exit_code == 0
+    assert "2 sites assessed, 2 with errors" in outcome.stderr
     assert all(
         text in outcome.stdout for text in ("Most exposed", "Need better data: 2", "row 4", "more cells", "row 5")
     )
@@ -206,12 +209,10 @@ def test_every_output_has_the_same_values_and_text_stays_text(tmp_path):
     single = windsite.assess(lon=121.5013, lat=31.2355, height_m=100)
 
     first, second = rows_of()
-    assert (first["'=note"], first["input_Status"], second["id"], second["input_Status"]) == (
-        '\'=HYPERLINK("x")',
-        "-1.5",
-        "'@b",
-        "'+x",
-    )
+    assert first["'=note"] == '\'=HYPERLINK("x")'
+    assert first["input_Status"] == "-1.5"
+    assert second["id"] == "'@b"
+    assert second["input_Status"] == "'+x"
     lines = [json.loads(line) for line in (tmp_path / "out.jsonl").read_text(encoding="utf-8").splitlines()]
     assert [line["assessment"] for line in lines] == [single.model_dump(mode="json"), None]
     book = openpyxl.load_workbook("out.xlsx")
@@ -233,16 +234,19 @@ def test_every_output_has_the_same_values_and_text_stays_text(tmp_path):
             0.55,
             1.394,
         ]
-        assert (table["status"].tolist(), table["eta_top"].isna().all()) == (["ok", "error"], True)
+        assert table["status"].tolist() == ["ok", "error"]
+        assert table["eta_top"].isna().all()
     for table in spatial:
-        assert (table.crs.is_geographic, table.geometry.tolist()) == (True, [shapely.Point(121.5013, 31.2355), None])
+        assert table.crs.is_geographic
+        assert table.geometry.tolist() == [shapely.Point(121.5013, 31.2355), None]
 
 
 def test_a_full_sheet_goes_on_in_the_next(clean, monkeypatch):
     monkeypatch.setattr(workbook, "SHEET_ROWS", 21)
     batch("clean.csv", "-o", "out.xlsx")
     book = openpyxl.load_workbook("out.xlsx")
-    assert (book["directions"].max_row, book["directions 2"].max_row) == (21, 13)
+    assert book["directions"].max_row == 21
+    assert book["directions 2"].max_row == 13
 
 
 def test_a_failed_write_keeps_the_old_output_and_the_work(clean, tmp_path, monkeypatch):
@@ -295,7 +299,9 @@ def test_old_work_is_not_reused_after_a_change(tmp_path, region, monkeypatch, ch
         "job file": lambda: (tmp_path / "out.csv.windsite-job").write_text("damaged"),
     }[change]()
     outcome = batch("a.csv", "-o", "out.csv", "--data", region.data, *["--crs", "gcj02"] * (change == "flags"))
-    assert (outcome.exit_code, "Resuming" in outcome.stderr, len(rows_of())) == (0, False, 2)
+    assert outcome.exit_code == 0
+    assert "Resuming" not in outcome.stderr
+    assert len(rows_of()) == 2
 
 
 def test_two_runs_cannot_share_an_output(clean):
@@ -308,7 +314,8 @@ def test_a_scheduler_that_does_not_answer(clean, monkeypatch):
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         outcome = batch("clean.csv", "-o", "out.csv", "--scheduler", f"tcp://127.0.0.1:{unused.getsockname()[1]}")
-    assert (outcome.exit_code, "No Dask scheduler" in outcome.stderr) == (2, True)
+    assert outcome.exit_code == 2
+    assert "No Dask scheduler" in outcome.stderr
 
 
 @pytest.mark.parametrize("victim", ["parent", "worker"])
@@ -323,7 +330,8 @@ def test_a_killed_process_leaves_no_other_running_and_the_job_resumes(victim):
         (process if victim == "parent" else max(children, key=lambda child: child.memory_info().rss)).kill()
         assert victim == "parent" or process.wait() == 2
     wait_until_ended(children)
-    assert ("Resuming" in batch("a.csv", "-o", "out.csv").stderr, len(rows_of())) == (True, 3000)
+    assert "Resuming" in batch("a.csv", "-o", "out.csv").stderr
+    assert len(rows_of()) == 3000
 
 
 def test_the_summary_names_the_sites_that_the_rules_have_overtaken(tmp_path):
@@ -340,4 +348,6 @@ def test_the_summary_leads_with_the_sites_that_have_most_high_warnings(tmp_path)
     counts = pd.read_csv(tmp_path / "out.csv").set_index("id")["high_warnings"]
     assert counts["farm"] == 0 < counts["hill"] < counts["town"]
     lead = output[output.index("may be too low: 2") : output.index("Most exposed")]
-    assert ("farm" not in lead, lead.index("town") < lead.index("hill"), "eta_not_assessed" in lead) == (True,) * 3
+    assert "farm" not in lead
+    assert lead.index("town") < lead.index("hill")
+    assert "eta_not_assessed" in lead

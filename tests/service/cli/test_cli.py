@@ -63,7 +63,8 @@ def test_language(flags, locale, expected):
 )
 def test_bad_input_exits_2(arguments, says):
     result = run("assess", *arguments)
-    assert (result.exit_code, result.stdout) == (2, "")
+    assert result.exit_code == 2
+    assert result.stdout == ""
     assert says in result.stderr
 
 
@@ -168,14 +169,17 @@ def test_add_says_what_it_understood_and_saves_a_preview(tmp_path, kind, flags, 
         path = raster(tmp_path / "a.tif", lambda x, y: 40 + 10 * (x > 0).astype(int) if flags else 45 + x / 620)
     preview = "--preview", tmp_path / "a.png", "--name", "$图_层$"
     output = run("data", "add", path, "--data", tmp_path / "data", "--kind", kind, *flags, *preview).stdout
-    assert (says in output, "河南省" in output, (tmp_path / "a.png").read_bytes()[1:4]) == (True, True, b"PNG")
+    assert says in output
+    assert "河南省" in output
+    assert (tmp_path / "a.png").read_bytes()[1:4] == b"PNG"
 
 
 def test_a_place_gives_its_point_with_a_warning():
     outcome = CliRunner().invoke(app, ["assess", "--place", "厦门", "--height", "30", "--json"])
     result = windsite.Assessment.model_validate_json(outcome.stdout)
     assert (result.site.lon, result.site.lat) == pytest.approx((118.08, 24.48), abs=0.02)
-    assert (result.basic_pressure.w0_kpa, "place_point" in [one.code for one in result.warnings]) == (0.8, True)
+    assert result.basic_pressure.w0_kpa == 0.8
+    assert "place_point" in [one.code for one in result.warnings]
 
 
 @pytest.mark.parametrize(
@@ -190,7 +194,8 @@ def test_a_place_gives_its_point_with_a_warning():
 )
 def test_a_place_that_is_not_clear_is_refused(arguments, says):
     outcome = CliRunner().invoke(app, ["assess", *arguments])
-    assert (outcome.exit_code, says in outcome.stderr) == (2, True)
+    assert outcome.exit_code == 2
+    assert says in outcome.stderr
 
 
 def test_version():

@@ -74,8 +74,10 @@ def test_an_estate_in_a_drawing_has_the_factors_of_its_towers_imported(mapped, d
     for row, (name, shape_m, _, height_m) in zip(rows, TOWERS, strict=True):
         alone = built.assess(*shape_m.centroid.coords[0], height_m, building=footprint(shape_m))
         found = windsite.Assessment.model_validate(row["assessment"])
-        assert (row["name"], found.site.height_m) == (name, height_m)
-        assert (found.directions, found.design) == (alone.directions, alone.design)
+        assert row["name"] == name
+        assert found.site.height_m == height_m
+        assert found.directions == alone.directions
+        assert found.design == alone.design
         assert found.interference.neighbours == alone.interference.neighbours
     before = mapped.assess(height_m=99, building=footprint(TOWERS[0][1]))
     first = windsite.Assessment.model_validate(rows[0]["assessment"])
@@ -90,7 +92,9 @@ def test_an_estate_in_a_drawing_has_the_factors_of_its_towers_imported(mapped, d
             expected.along_wind,
             expected.across_wind,
         ]
-    assert (office["across_wind_before"], office["across_wind_after"], office["nearest_planned"]) == (1, 1.2, "2#")
+    assert office["across_wind_before"] == 1
+    assert office["across_wind_after"] == 1.2
+    assert office["nearest_planned"] == "2#"
     # Clause 4.5.3: 28 m from a tower 24 m wide, which is within R = 48 m.
     assert school[["gap_m", "roof_reference_before_m", "roof_reference_after_m"]].tolist() == [28, 12, 48]
 
@@ -113,7 +117,8 @@ def test_features_and_tables_with_heights_or_storeys_agree_with_the_drawing(mapp
 def test_storeys_are_used_or_refused_and_never_dropped():
     table = pd.DataFrame([at() | {"层数": 33}, at(100) | {"层数": "many"}]).assign(宽度=30, 进深=20, 朝向=0)
     found = scheme(table.assign(高度="—"))
-    assert (found["status"][0], "'many' gives no storeys" in found["error"][1]) == ("ok", True)
+    assert found["status"][0] == "ok"
+    assert "'many' gives no storeys" in found["error"][1]
     with pytest.raises(windsite.InputError, match="'层数' has them"):
         scheme(table, height_m=50)
 
@@ -183,10 +188,12 @@ def test_a_stopped_scheme_resumes(drawing, monkeypatch):
 def test_a_job_gives_the_table_the_neighbours_and_the_book(api, mapped, drawing):
     client = api(running=True, data=mapped.data)
     refused = client.post("/v1/jobs", params={"format": "dxf", "crs": CRS}, content=drawing.read_bytes())
-    assert (refused.status_code, "only with --scheme" in refused.text) == (422, True)
+    assert refused.status_code == 422
+    assert "only with --scheme" in refused.text
     query = {"format": "dxf", "crs": CRS, "scheme": "true"}
     job = client.post("/v1/jobs", params=query, content=drawing.read_bytes()).headers["location"]
-    assert (ended(client, job)["status"], client.get(job).json()["scheme"]) == ("done", True)
+    assert ended(client, job)["status"] == "done"
+    assert client.get(job).json()["scheme"] is True
     book = openpyxl.load_workbook(io.BytesIO(client.get(f"{job}/result?format=xlsx").content))
     assert book["summary"].max_row == 7
     assert ("=Office", "s") in [(cell.value, cell.data_type) for cell in book["affected"]["A"]]
@@ -194,7 +201,8 @@ def test_a_job_gives_the_table_the_neighbours_and_the_book(api, mapped, drawing)
     wanted = "规划方案", "6#", "=Office", "1.00 → 1.20", "12 → 48", "surroundings.add"
     assert [text for text in wanted if text not in page] == []
     assert page.count("<img") == 2
-    assert ("similar_height_ratio" in page, "supertall_m" in page) == (True, False)
+    assert "similar_height_ratio" in page
+    assert "supertall_m" not in page
 
 
 def test_the_page_is_told_why_a_building_of_its_masterplan_was_not_read(api):

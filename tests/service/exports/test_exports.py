@@ -66,7 +66,8 @@ def test_storey_forces_read_back(export, program, form):
     found = sheets(export(program, format=form))
     header, *rows, total = found["Storey forces"]
     columns = {name.partition(",")[0]: [float(row[index]) for row in rows] for index, name in enumerate(header)}
-    assert (columns.pop("Storey"), columns.pop("z")) == ([1, 2, 3, 4], [50, 100, 150, 200])
+    assert columns.pop("Storey") == [1, 2, 3, 4]
+    assert columns.pop("z") == [50, 100, 150, 200]
     assert columns == close(expected_patterns())
     assert float(total[2]) == pytest.approx(sum(columns["WX FX"]))
     notes = [row[0] for row in found["Read first"]]
@@ -81,7 +82,8 @@ def test_the_dialogs_fold_eta_into_the_pressure_and_interference_into_the_shape(
     pkpm, yjk = (dict(sheets(export(program, format="xlsx"))["Wind dialog"]) for program in ("pkpm", "yjk"))
     assert list(pkpm.values()) == [0.692, "C", 3.5, 4, 4, 1.1, 0.415, 2, "是", "是", "是", 1, 4, 1.54, 1.375]
     assert [yjk[f"{axis}向{face}"] for axis in "XY" for face in ("迎风", "背风")] == [0.88, -0.66, 0.88, -0.495]
-    assert (yjk["修正后的基本风压"], yjk["风荷载计算用阻尼比"]) == (0.692, "0.04（4%）")
+    assert yjk["修正后的基本风压"] == 0.692
+    assert yjk["风荷载计算用阻尼比"] == "0.04（4%）"
     header, *rows = sheets(export("sap2000", format="xlsx"))["SetChinese2010"]
     picked = "DirAngle", "BuildingWidth", "Us", "wzero", "Rt", "UserT", "DampRatio"
     assert [[row[header.index(name)] for name in picked] for row in rows] == [
@@ -113,7 +115,8 @@ def test_user_wind_and_joint_loads_read_back(export):
     for _, case, _, *loads in found["Joint Loads - Force"][1:]:
         ((name, value),) = (pair for pair in zip(("FX", "FY", "FZ", "MX", "MY", "MZ"), loads, strict=True) if pair[1])
         joints.setdefault(f"{case} {name}", []).append(value)
-    assert (user, joints) == (close(expected), close(expected))
+    assert user == close(expected)
+    assert joints == close(expected)
     assert [row[0] for row in found["Joint Loads - Force"][1:5]] == ["11", "21", "31", "41"]
 
 
@@ -130,7 +133,9 @@ def test_midas_loads_read_back_and_a_name_cannot_add_a_command(export):
             )
             found.setdefault(f"{case} {name}", []).append(value)
             nodes.add(node)
-    assert (found, nodes, "<b>塔</b>" in text) == (close(expected_patterns()), {7, 9, 30, 31}, True)
+    assert found == close(expected_patterns())
+    assert nodes == {7, 9, 30, 31}
+    assert "<b>塔</b>" in text
 
 
 def test_what_was_not_assessed_travels_with_the_numbers(export):
@@ -162,11 +167,10 @@ def test_the_summary_shows_the_structure_and_no_number_for_what_was_not_assessed
     summary, described, *_ = ({row[0]: row[1] for row in rows if row[1:]} for rows in found.values())
     missing = "Across-wind acceleration, m/s²", "Across-wind base moment, kN·m"
     missing += ("Facade by the envelope standard (draft)",)
-    assert ([summary[name] for name in missing], summary["Along-wind acceleration, m/s²"] > 0) == (
-        ["Not assessed"] * 3,
-        True,
-    )
-    assert (described["Taken as"], described["Width × depth"]) == ("building · rectangle", "28 m × 28 m")
+    assert [summary[name] for name in missing] == ["Not assessed"] * 3
+    assert summary["Along-wind acceleration, m/s²"] > 0
+    assert described["Taken as"] == "building · rectangle"
+    assert described["Width × depth"] == "28 m × 28 m"
 
 
 def test_json_follows_the_published_schema_and_geojson_agrees(export, api):
@@ -176,7 +180,9 @@ def test_json_follows_the_published_schema_and_geojson_agrees(export, api):
     exported, site = export("json", request).json(), export("geojson", request).json()["features"][0]["properties"]
     jsonschema.validate(exported, schema)
     assert exported == windsite.assess(**SITE, project=MARKUP).model_dump(mode="json")
-    assert (site["project"], site["w0_kpa"], site["eta_10m"]) == (MARKUP, exported["basic_pressure"]["w0_kpa"], None)
+    assert site["project"] == MARKUP
+    assert site["w0_kpa"] == exported["basic_pressure"]["w0_kpa"]
+    assert site["eta_10m"] is None
 
 
 @pytest.mark.parametrize(
@@ -222,6 +228,7 @@ def test_the_examples_run(tmp_path):
             subprocess.check_output([program, ROOT / "examples" / name, server.url], cwd=tmp_path, env=os.environ | key)
             for program, name in ((sys.executable, "client.py"), ("sh", "curl.sh"))
         )
-    assert (python.startswith(b"w0 = 0.55"), json.loads(shell)["basic_pressure"]["w0_kpa"]) == (True, 0.55)
+    assert python.startswith(b"w0 = 0.55")
+    assert json.loads(shell)["basic_pressure"]["w0_kpa"] == 0.55
     assert docx.Document(tmp_path / "book.docx").paragraphs[0].text == "风荷载计算书"
     assert "修正后的基本风压 WO,0.900" in (tmp_path / "pkpm.csv").read_text(encoding="utf-8")

@@ -76,7 +76,8 @@ def test_etabs(export, expected, form, query, names, centre):
     assert [f"{row['NumberSets'] or ''}{row['Reversible'] or ''}" for row in rows] == ["1Yes", "", "", ""] * 5
     assert {(int(row["SetNumber"]), row["Diaphragm"], row["X"], row["Y"]) for row in rows} == {(1, "D1", *centre)}
     notes = " ".join(row[0] for row in found["Read first"])
-    assert ("FILL IN X AND Y" in notes, "basements" in notes) == (not query, not query)
+    assert ("FILL IN X AND Y" in notes) == (not query)
+    assert ("basements" in notes) == (not query)
 
 
 def test_sap2000(export, expected):
@@ -95,7 +96,8 @@ def test_sap2000(export, expected):
     assert {(row["CoordSys"], *(float(row[key]) for key in ("F3", "M1", "M2"))) for row in rows} == {
         ("GLOBAL", 0, 0, 0)
     }
-    assert (tables, {line[:1] for line in lines[end + 1 :]}) == ({}, {"", ";"})
+    assert tables == {}
+    assert {line[:1] for line in lines[end + 1 :]} == {"", ";"}
     (total,) = (line.rpartition(" ")[2] for line in lines if line.startswith("; Total WYT MZ"))
     assert [0, 0, 0, 0, float(total)] == expected["WYT"]
 
@@ -118,7 +120,8 @@ def test_midas(export, expected, tmp_path, suffix):
     assert reactions(loads) == expected
     assert data == {"*UNIT": [["KN", "M", "KJ", "C"]], "*STLDCASE": [[name, "W", "windsite"] for name in expected]}
     sent = export("midas", nodes=",".join(NODES))
-    assert (sent.content, sent.headers["content-disposition"][-5:]) == (output.read_bytes(), '.mgt"')
+    assert sent.content == output.read_bytes()
+    assert sent.headers["content-disposition"][-5:] == '.mgt"'
 
 
 def test_a_podium_s_storeys_take_its_width_on_each_axis(tmp_path):

@@ -31,20 +31,24 @@ def rows(response):
 def test_submit_follow_download_delete(api, tmp_path):
     client = api(running=True)
     accepted = client.post("/v1/jobs?name=../../客户.csv&crs=gcj02", content=SITES.encode("gb18030"))
-    assert (accepted.status_code, accepted.json()["total"], accepted.json()["columns"]["lon"]) == (202, 3, "经度")
+    assert accepted.status_code == 202
+    assert accepted.json()["total"] == 3
+    assert accepted.json()["columns"]["lon"] == "经度"
     job = accepted.headers["location"]
     state = ended(client, job)
-    assert (state["status"], state["done"], state["summary"]["errors"]) == ("done", 3, 1)
+    assert state["status"] == "done"
+    assert state["done"] == 3
+    assert state["summary"]["errors"] == 1
 
     first, second, third = rows(client.get(f"{job}/result?lang=zh"))
     alone = windsite.assess(lon=121.5013, lat=31.2355, height_m=100, crs="gcj02")
-    assert (first["编号"], float(first["lon_wgs84"]), first["w0_kpa"]) == ("'=1+1", alone.site.lon, "0.55")
-    assert (second["编号"], second["w0_kpa"], third["status"], "无法确定" in third["error"]) == (
-        "007",
-        "0.8",
-        "error",
-        True,
-    )
+    assert first["编号"] == "'=1+1"
+    assert float(first["lon_wgs84"]) == alone.site.lon
+    assert first["w0_kpa"] == "0.55"
+    assert second["编号"] == "007"
+    assert second["w0_kpa"] == "0.8"
+    assert third["status"] == "error"
+    assert "无法确定" in third["error"]
     book = openpyxl.load_workbook(io.BytesIO(client.get(f"{job}/result?format=xlsx").content))
     assert book["directions"].max_row == 1 + 2 * 16
     for form in ("gpkg", "parquet"):
@@ -52,7 +56,8 @@ def test_submit_follow_download_delete(api, tmp_path):
         assert again.json()["total"] == 3
 
     assert client.delete(job).status_code == 204
-    assert (client.get(job).status_code, (tmp_path / "jobs" / state["id"]).exists()) == (404, False)
+    assert client.get(job).status_code == 404
+    assert not (tmp_path / "jobs" / state["id"]).exists()
 
 
 def test_results_outlast_a_change_of_the_data(api, region):
@@ -71,14 +76,16 @@ def test_a_job_whose_data_is_damaged_fails_and_the_queue_moves_on(api, region):
     client = api(running=True, data=region.data)
     here, far = "lon,lat,height_m\n{lon},{lat},30\n".format(**at()), SITES
     first, second = (client.post("/v1/jobs", content=sites).headers["location"] for sites in (here, far))
-    assert (ended(client, first)["error"]["code"], ended(client, second)["status"]) == ("job_failed", "done")
+    assert ended(client, first)["error"]["code"] == "job_failed"
+    assert ended(client, second)["status"] == "done"
 
 
 def test_a_cancelled_job_has_no_result_and_frees_its_place(api):
     client = api(max_queued_jobs=1, max_jobs_per_key=2)
     job = client.post("/v1/jobs", content=SITES).headers["location"]
     refused = client.post("/v1/jobs", content=SITES)
-    assert (refused.status_code, "retry-after" in refused.headers) == (429, True)
+    assert refused.status_code == 429
+    assert "retry-after" in refused.headers
     assert client.post(f"{job}/cancel").json()["status"] == "cancelled"
     assert client.get(f"{job}/result").status_code == 409
     client.post(client.post("/v1/jobs", content=SITES).headers["location"] + "/cancel")
@@ -115,7 +122,8 @@ LINKED = {"type": "FeatureCollection", "features": [], "crs": {"type": "link", "
 )
 def test_a_bad_upload_is_refused_at_once_and_leaves_nothing(api, tmp_path, query, body, status, says):
     response = api(max_rows=3, max_upload_bytes=2000).post(f"/v1/jobs?{query}", content=body)
-    assert (response.status_code, says in response.json()["detail"]) == (status, True)
+    assert response.status_code == status
+    assert says in response.json()["detail"]
     assert str(tmp_path) not in response.text
     assert [path for path in (tmp_path / "jobs").glob("*") if path.is_dir()] == []
 

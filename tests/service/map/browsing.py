@@ -30,7 +30,9 @@ def visit(browser, url, width=1360, refusals=0, locale="en-GB", prepare=id):
         page.goto(url, wait_until="commit")
         yield page
         refused = [text for text in errors if re.search("status of 4(22|01|29)", text)]
-        assert (outside, [text for text in errors if text not in refused], len(refused)) == ([], [], refusals)
+        assert outside == []
+        assert [text for text in errors if text not in refused] == []
+        assert len(refused) == refusals
 
 
 def state(page):

@@ -51,7 +51,9 @@ def test_mountains_are_shaded_with_no_data_at_all(api):
 
 def test_the_largest_places_in_view_are_named_first(api):
     names = [one["latin"] for one in api().get("/map/towns?west=120&south=30&east=122&north=32").json()]
-    assert (names[0], "Hangzhou" in names[:5], "Beijing" in names) == ("Shanghai", True, False)
+    assert names[0] == "Shanghai"
+    assert "Hangzhou" in names[:5]
+    assert "Beijing" not in names
 
 
 def test_buildings_are_drawn_in_place(api, region):
@@ -104,10 +106,8 @@ def test_no_message_that_the_page_can_show_names_a_command_or_a_flag_without_a_f
         *root.glob("geodata/files/*.py"),
     ]
     flags = {flag for path in sources for flag in re.findall(r"--([a-z][\w-]+)", path.read_text(encoding="utf-8"))}
-    assert (len(flags) > 8, {flag for flag in flags if f"option_{flag.replace('-', '_')}" not in labels("page")}) == (
-        True,
-        set(),
-    )
+    assert len(flags) > 8
+    assert {flag for flag in flags if f"option_{flag.replace('-', '_')}" not in labels("page")} == set()
 
 
 @pytest.mark.parametrize(
@@ -128,7 +128,8 @@ def test_typed_coordinates(api, text):
 )
 def test_places(api, text, name, lon, lat):
     first = api().get("/map/search", params={"q": text}).json()["places"][0]
-    assert (first["full_name"], (first["lon"], first["lat"])) == (name, pytest.approx((lon, lat), abs=0.3))
+    assert first["full_name"] == name
+    assert (first["lon"], first["lat"]) == pytest.approx((lon, lat), abs=0.3)
 
 
 def test_the_overview_shows_the_ground_and_the_surroundings_as_they_were_made(api, region):
@@ -149,7 +150,8 @@ def test_the_overview_shows_the_ground_and_the_surroundings_as_they_were_made(ap
     )
     assert dict(map(tuple, west["ground"]))[0] == pytest.approx(95, abs=0.5)
     shares = derived["evidence"]["upwind"][12]["shares"]
-    assert (shares["forest"][:9], shares["sea"][12:]) == ([1] * 9, [1] * 8)
+    assert shares["forest"][:9] == [1] * 9
+    assert shares["sea"][12:] == [1] * 8
 
 
 def test_no_base_shear_rests_on_an_assumed_plan(api):
@@ -163,7 +165,8 @@ def test_no_base_shear_rests_on_an_assumed_plan(api):
     assert codes.pop() - set().union(*codes) == {"eta_taken_as_one", "interference_taken_as_one", "defaults_taken"}
     assert {one["severity"] for one in shown["warnings"][0]} == {"high"}
     widening = api().post("/map/overview", json=request | {"structure": {"top_width_m": 50}}).json()
-    assert (widening["structure_refusal"]["code"], widening["figures"]["base_shears_kn"]) == ("bad_taper", [])
+    assert widening["structure_refusal"]["code"] == "bad_taper"
+    assert widening["figures"]["base_shears_kn"] == []
 
 
 def test_every_label_of_the_page_exists():

@@ -112,7 +112,8 @@ def test_draw_move_strike_out_and_load_a_masterplan(browser, demo_server, demo_d
         assert len(json.loads(state(page)["surroundings"])["add"]) == 1
         gaps_m = {one.name: one.gap_m for one in windsite.assess(**request, data=demo_data).interference.neighbours}
         # At this zoom a pixel is a metre.
-        assert (gaps_m["1#"], "Demo North" in gaps_m) == (pytest.approx(80 - 15 + 40, abs=3), False)
+        assert gaps_m["1#"] == pytest.approx(80 - 15 + 40, abs=3)
+        assert "Demo North" not in gaps_m
 
         page.reload()
         page.locator("#planned .delete").first.click()
@@ -127,7 +128,8 @@ def test_draw_move_strike_out_and_load_a_masterplan(browser, demo_server, demo_d
         assert state(page)["height_m"] == "120"
         page.click("#planned .link >> text=2#")
         result = windsite.assess(**saved_request(page), data=demo_data)
-        assert (result.site.height_m, result.interference.across_wind) == (99.5, 1.2)
+        assert result.site.height_m == 99.5
+        assert result.interference.across_wind == 1.2
 
 
 def test_pick_and_draw_a_footprint(browser, demo_server):
@@ -293,7 +295,8 @@ def test_the_wind_map_covers_the_view_and_follows_the_height(browser, demo_serve
     with visit(browser, f"{demo_server.url}/#height_m=90", width=390) as page:
         with page.expect_request("**/map/area") as first:
             page.select_option("#area", "roughness")
-        assert (first.value.post_data_json["height_m"], state(page)["area"]) == (90, "roughness")
+        assert first.value.post_data_json["height_m"] == 90
+        assert state(page)["area"] == "roughness"
         expect(page.locator(".legend")).to_contain_text("Roughness, the smoothestABCD")
         with page.expect_request(lambda request: '"height_m":20,' in (request.post_data or "")) as again:
             page.fill("#height", "20")

@@ -120,7 +120,8 @@ def test_a_deleted_job_does_not_come_back(browser, demo_server, tmp_path):
         asked = []
         page.on("request", lambda request: "/points" in request.url and asked.append(request))
         listing.free()
-        assert (job.count(), asked) == (0, [])
+        assert job.count() == 0
+        assert asked == []
 
 
 def test_what_was_cancelled_is_not_done_when_its_reply_comes(browser, demo_server, tmp_path):

@@ -79,7 +79,8 @@ def test_a_gable_roof_is_drawn_as_in_table_8_3_3(drawn):
 def test_a_monopitch_roof_has_a_figure_for_each_side_and_a_thin_plan_no_sb(drawn):
     book(TYPED | {"cladding": SHED | {"depth_m": 3, "roof": "monopitch", "roof_slope_deg": 15}})
     high, low, _ = map(written, drawn)
-    assert (zone("Rc", -1.4) in high, zone("Rc", -0.8, 0.4) in low) == (True, True)
+    assert zone("Rc", -1.4) in high
+    assert zone("Rc", -0.8, 0.4) in low
     assert not any(text.startswith(("Sb", "Rd")) for text in (*high, *low))
 
 
@@ -100,7 +101,8 @@ def test_a_low_building_s_walls_are_drawn_by_the_draft(drawn):
 )
 def test_zones_of_unknown_shape_are_not_drawn(drawn, title, request_part):
     blocks = next(blocks for name, blocks in book(TYPED | request_part).items() if name.startswith(title))
-    assert (drawn, says_not_drawn(blocks)) == ([], True)
+    assert drawn == []
+    assert says_not_drawn(blocks)
 
 
 def appendix(request, data=None):
@@ -112,7 +114,8 @@ def test_the_appendix_has_only_the_thresholds_that_bore(demo_data):
     screening, on_hill = appendix({"lon": 116.39, "lat": 39.91, "height_m": 40}), appendix(HILL, demo_data)
     of_data = {"least_slope", "flow_roughness_m", "similar_height_ratio"}
     assert {"table_reach_km", "wedge_deg", "urban_edge_cells"} <= screening - of_data
-    assert (of_data & screening, of_data <= on_hill) == (set(), True)
+    assert of_data & screening == set()
+    assert of_data <= on_hill
     assert not on_hill & {"bump_width_m", "supertall_m", "axis_sector_deg", "similar_plan_ratio"}
     given = HILL | {"overrides": {"w0_kpa": 0.6, "roughness": "B", "eta": 1.5}}
     assert not appendix(given, demo_data) & {"table_reach_km", "wedge_deg", "least_slope"}
@@ -127,7 +130,8 @@ def test_typed_parameters_have_an_appendix_only_where_a_threshold_bore():
 
 def test_the_rules_name_real_warnings_and_thresholds():
     names = {name for text in BY_WARNING.values() for name in text.split()}
-    assert (BY_WARNING.keys() - texts().keys(), names - Thresholds.model_fields.keys()) == (set(), set())
+    assert BY_WARNING.keys() - texts().keys() == set()
+    assert names - Thresholds.model_fields.keys() == set()
 
 
 def test_the_book_has_the_flow_model_unasked(demo_data):
@@ -145,7 +149,8 @@ def test_every_face_and_system_has_a_chinese_name():
     for form in forms().values():
         faces = form.faces(lambda name: sizes.get(name, 0.3))
         names = {phrase("faces", face, Words(Language.ZH)) for face in faces}
-        assert (len(names), re.findall("[A-Za-z_]+", "".join(names))) == (len(faces), [])
+        assert len(names) == len(faces)
+        assert re.findall("[A-Za-z_]+", "".join(names)) == []
     assert {f"system_{one}" for one in get_args(System)} <= labels("report").keys()
 
 

@@ -140,7 +140,8 @@ def test_the_numbers_read_back_are_those_of_the_json_and_markup_stays_text(writt
         assert list(map(float, under(rows, header, len(expected)))) == pytest.approx(expected, abs=tolerance)
     summary = {row[0]: row[1] for row in reversed(rows) if len(row) > 1}
     assert float(summary["顺风向基底剪力 kN"]) == pytest.approx(loads.structure.base_shear_kn, abs=0.051)
-    assert (summary["工程名称"], under(rows, "理由", 1)[0].strip()) == (MARKUP, MARKUP)
+    assert summary["工程名称"] == MARKUP
+    assert under(rows, "理由", 1)[0].strip() == MARKUP
     checksums = [source.checksum for source in loads.assessment.sources]
     assert under(rows, "校验值", len(checksums)) == checksums
 
@@ -150,10 +151,8 @@ def test_the_html_needs_nothing_else_and_its_request_gives_the_same_book(written
     assert not Page(text).tags & {"script", "link", "a", "iframe"}
     assert set(re.findall(r'(?:src="|url\()(\w+):', text)) == {"data"}
     again = api(data=demo_data).post("/v1/report?lang=zh", content=Page(text).code)
-    assert (again.text == text, again.headers["content-disposition"]) == (
-        True,
-        'attachment; filename="windsite-report.html"',
-    )
+    assert again.text == text
+    assert again.headers["content-disposition"] == 'attachment; filename="windsite-report.html"'
 
 
 def test_both_files_carry_every_character_that_they_show(written):
@@ -204,7 +203,8 @@ def test_the_other_standards_are_in_the_workbook_with_their_numbers(api, tmp_pat
 
 def test_a_site_with_built_in_data_says_on_its_first_page_what_is_missing(api):
     text = api().post("/v1/report", json=OTHERS[-1]).text.partition("</section>")[0]
-    assert (text.count('<td class="number">Not assessed'), "Screening only" in text) == (4, True)
+    assert text.count('<td class="number">Not assessed') == 4
+    assert "Screening only" in text
 
 
 @pytest.mark.parametrize(
@@ -213,4 +213,6 @@ def test_a_site_with_built_in_data_says_on_its_first_page_what_is_missing(api):
 def test_bad_outputs(tmp_path, output, says):
     (tmp_path / "request.html").write_text(json.dumps(OTHERS[1]))
     result = CliRunner().invoke(app, ["report", str(tmp_path / "request.html"), "-o", str(tmp_path / output)])
-    assert (result.exit_code, says in result.stderr, len(list(tmp_path.iterdir()))) == (2, True, 1)
+    assert result.exit_code == 2
+    assert says in result.stderr
+    assert len(list(tmp_path.iterdir())) == 1

@@ -84,7 +84,8 @@ def test_turning_the_ground_turns_the_factors(ridge, region):
     region.dem(lambda x, y: 50 + 60 * np.exp(-(along(180, x, y) ** 2) / 2 / 130**2), epsg=3857, **FINE)
     first, turned = factors(ridge.assess(flow_check=True)), factors(region.assess(flow_check=True))
     assert np.roll(first, 5) == pytest.approx(turned, rel=0.01)
-    assert (np.argmax(first), first[7]) == (3, pytest.approx(1, abs=0.02))
+    assert np.argmax(first) == 3
+    assert first[7] == pytest.approx(1, abs=0.02)
 
 
 def test_the_map_has_the_hill_where_it_is(region):
@@ -110,7 +111,8 @@ def test_it_is_given_on_request_and_changes_nothing_else(ridge):
 def test_a_tilted_plain_has_no_speed_up_and_no_warning(region):
     region.dem(lambda x, y: 3000 + 0.1 * along(30, x, y), **COARSE)
     result = region.assess(height_m=2, flow_check=True)
-    assert (factors(result), flow_codes(result)) == (pytest.approx([1] * 16, abs=0.01), set())
+    assert factors(result) == pytest.approx([1] * 16, abs=0.01)
+    assert flow_codes(result) == set()
 
 
 def test_a_low_structure_on_a_crest_is_warned_and_can_follow_the_advice(ridge):
@@ -123,10 +125,12 @@ def test_a_low_structure_on_a_crest_is_warned_and_can_follow_the_advice(ridge):
     flow, eta, percent = (
         float(found.message.split(after)[1].split()[0].strip(":%")) for after in ("gives", "of", "be")
     )
-    assert (found.severity, flow_codes(low)) == ("high", {"flow_above_eta"})
+    assert found.severity == "high"
+    assert flow_codes(low) == {"flow_above_eta"}
     assert "At 2 m" in found.message
     assert "from 67.5° or 247.5°" in found.message
-    assert (flow, eta) == (pytest.approx(expected, rel=0.03), pytest.approx(low.design.eta_top, abs=0.005))
+    assert flow == pytest.approx(expected, rel=0.03)
+    assert eta == pytest.approx(low.design.eta_top, abs=0.005)
     assert percent == pytest.approx(100 * (flow / eta - 1), abs=1)
     assert not flow_codes(ridge.assess(height_m=2, flow_check=True, overrides={"eta": min(flow, 4)}))
 
@@ -135,7 +139,8 @@ def test_a_knoll_under_higher_ground_is_called_cautious(region):
     region.dem(lambda x, y: bell(30, 90)(x, y) + 0.3 * np.maximum(np.hypot(x, y) - 250, 0), **COARSE)
     result = region.assess(flow_check=True)
     found = warning(result, "flow_below_eta")
-    assert (found.severity, "flow_above_eta" in codes(result)) == ("medium", False)
+    assert found.severity == "medium"
+    assert "flow_above_eta" not in codes(result)
     assert f"{result.design.eta_10m:.2f} at 10 m" in found.message
     assert "flow_below_eta" not in codes(region.assess(flow_check=True, overrides={"eta": 2.5}))
 
@@ -144,7 +149,8 @@ def test_a_knoll_under_higher_ground_is_called_cautious(region):
 def test_a_mound_too_low_for_eta_is_found(region, surface, severity):
     region.dem(bell(11, 110), surface=surface, **COARSE)
     result = region.assess(height_m=3, flow_check=True)
-    assert (result.design.eta_top, warning(result, "flow_above_eta").severity) == (1, severity)
+    assert result.design.eta_top == 1
+    assert warning(result, "flow_above_eta").severity == severity
 
 
 def test_steep_slopes_are_flagged_nearby_and_count_only_up_to_the_limit(region):
@@ -172,7 +178,8 @@ def test_a_small_void_is_bridged(region):
 
 def test_without_a_dem_it_says_so():
     result = windsite.assess(**at(), height_m=30, flow_check=True)
-    assert (factors(result), flow_codes(result)) == ([None] * 16, {"flow_not_assessed"})
+    assert factors(result) == [None] * 16
+    assert flow_codes(result) == {"flow_not_assessed"}
 
 
 def test_the_command_line_and_http_take_it(ridge, api):

@@ -23,11 +23,15 @@ def test_the_chart_is_read_per_direction_and_held_to_the_clause(region, side):
     # For the north wind this is x = 7 b, y = 3.4 b, where the charts give 1.10 and 1.30.
     region.buildings([(block(side * 3.4 * B, 7 * B, B), 100)])
     result = region.assess(height_m=100, building=SQUARE)
-    assert (factors(result, 0), factors(result, 180)) == ((1.1, 1.2), (1, 1))
-    assert (result.interference.along_wind, result.interference.across_wind) == (1.1, 1.2)
+    assert factors(result, 0) == (1.1, 1.2)
+    assert factors(result, 180) == (1, 1)
+    assert result.interference.along_wind == 1.1
+    assert result.interference.across_wind == 1.2
     (neighbour,) = result.interference.neighbours
-    assert (neighbour.along_wind, neighbour.across_wind) == (1.1, 1.3)
-    assert (neighbour.gap_m, neighbour.bearing_deg) == pytest.approx((193.9, side * 25.9 % 360), abs=0.2)
+    assert neighbour.along_wind == 1.1
+    assert neighbour.across_wind == 1.3
+    assert neighbour.gap_m == pytest.approx(193.9, abs=0.2)
+    assert neighbour.bearing_deg == pytest.approx(side * 25.9 % 360, abs=0.2)
     assert "interference_above_clause" in codes(result)
     assert tunnel_codes(result) == {"tunnel_strong_interference"}
 
@@ -65,7 +69,8 @@ def test_several_neighbours_call_for_a_test(region):
 def test_facing_walls(region, gap_m, expected):
     region.buildings([(block(B + gap_m, 0, B), 60)])
     (neighbour,) = region.assess(height_m=100, building=SQUARE).interference.neighbours
-    assert (neighbour.facing_wall_factors, neighbour.affected) == (expected, gap_m < 2 * B)
+    assert neighbour.facing_wall_factors == expected
+    assert neighbour.affected == (gap_m < 2 * B)
 
 
 def test_a_low_roof_beside_a_tower_either_way_round(region):
@@ -84,7 +89,8 @@ def test_a_stack_of_parts_in_two_layers_is_one_neighbour_and_the_subject_is_none
     region.buildings(stack(0) + stack(150))
     region.buildings([(block(1, 0, 40), 198), (block(151, 0, 40), 198)])
     found = region.assess(height_m=200).interference
-    assert (found.subject.basis, found.subject.width_m) == ("mapped", 40)
+    assert found.subject.basis == "mapped"
+    assert found.subject.width_m == 40
     assert [(one.height_m, round(one.gap_m)) for one in found.neighbours] == [(200, 110)]
 
 
@@ -94,7 +100,8 @@ def test_what_governs_a_low_roof_or_wall_is_listed_among_many_that_rank_higher(r
     region.buildings([*masts, (block(250, 0, 100), 200), (block(0, 25, 10), 8)])
     listed = region.assess(height_m=10, building=SQUARE).interference.neighbours
     # Within R = min(200, 2 x 100) of the tower the reference height is R. The hut's gap is the least.
-    assert (len(listed), max(one.roof_reference_height_m or 0 for one in listed)) == (20, 200)
+    assert len(listed) == 20
+    assert max(one.roof_reference_height_m or 0 for one in listed) == 200
     assert min(one.gap_m for one in listed) == pytest.approx(5, abs=0.1)
 
 
@@ -111,7 +118,8 @@ def test_a_tower_across_a_tile_edge_is_listed_once(region):
 def test_without_a_suitable_plan_one_is_assumed(region, mapped):
     region.buildings([*mapped, (block(400, 0, B), 150)])
     result = region.assess(height_m=150)
-    assert (result.interference.subject.basis, result.interference.subject.width_m) == ("assumed", 30)
+    assert result.interference.subject.basis == "assumed"
+    assert result.interference.subject.width_m == 30
     assert "plan_assumed" in codes(result)
 
 
@@ -120,7 +128,8 @@ def test_a_footprint_as_a_ring_or_as_geojson(region):
     outline = to_wgs84(block(0, 0, B))
     for footprint in (outline.exterior.coords[:-1], shapely.geometry.mapping(outline)):
         result = region.assess(height_m=100, building={"footprint": footprint})
-        assert (result.interference.subject.basis, factors(result, 0)) == ("given", (1.1, 1.2))
+        assert result.interference.subject.basis == "given"
+        assert factors(result, 0) == (1.1, 1.2)
 
 
 @pytest.mark.parametrize(
@@ -143,7 +152,8 @@ def test_bad_footprints(region, corners_m, code):
 def test_no_evidence_is_not_a_factor_of_one(region, buildings):
     region.buildings(buildings)
     result = region.assess()
-    assert (result.interference.status, result.interference.along_wind) == ("not_assessed", None)
+    assert result.interference.status == "not_assessed"
+    assert result.interference.along_wind is None
     assert "interference_not_assessed" in codes(result)
 
 
@@ -193,7 +203,8 @@ def test_the_chart_is_for_tall_buildings_but_the_envelope_rules_are_for_all(regi
     assert factors(result, 0) == expected
     assert ("interference_low_building" in codes(result)) == (height_m < 24) == (not tunnel_codes(result))
     tower = result.interference.neighbours[0]
-    assert (tower.facing_wall_factors[0], tower.roof_reference_height_m) == (1.3, pytest.approx(60, abs=0.1))
+    assert tower.facing_wall_factors[0] == 1.3
+    assert tower.roof_reference_height_m == pytest.approx(60, abs=0.1)
 
 
 def test_each_direction_names_its_neighbour_and_so_does_the_advice(region):
@@ -213,18 +224,23 @@ def test_the_two_neighbour_chart_is_reported_and_applied_on_request(region, hand
     region.buildings([(block(hand * y * B, x * B, B), 100) for x, y in ((3.5, 2.7), (4.5, -0.9))])
     result = region.assess(height_m=100, building=SQUARE)
     north = facing(result, 0).interference
-    assert (north.along_wind, north.two_neighbours, len(north.pair)) == (1.1, 1.3, 2)
-    assert (result.interference.two_neighbours, facing(result, 180).interference.two_neighbours) == (1.3, None)
+    assert north.along_wind == 1.1
+    assert north.two_neighbours == 1.3
+    assert len(north.pair) == 2
+    assert result.interference.two_neighbours == 1.3
+    assert facing(result, 180).interference.two_neighbours is None
     assert severities(result)["interference_two_neighbours"] == "high"
     assert "add 18%" in said(result, "interference_two_neighbours")
     applied = region.assess(height_m=100, building=SQUARE, overrides={"two_neighbours": True})
-    assert (factors(applied, 0), factors(applied, 180)) == ((1.3, north.across_wind), factors(result, 180))
+    assert factors(applied, 0) == (1.3, north.across_wind)
+    assert factors(applied, 180) == factors(result, 180)
     assert ("two_neighbours", 0, 1.1, 1.3) in [
         (o.field, o.wind_from_deg, o.derived, o.value) for o in applied.overrides
     ]
     assert "interference_two_neighbours" not in codes(applied)
     own = region.assess(height_m=100, building=SQUARE, overrides={"two_neighbours": True, "along_wind": 1.4})
-    assert (own.interference.along_wind, "two_neighbours_not_applied" in codes(own)) == (1.4, True)
+    assert own.interference.along_wind == 1.4
+    assert "two_neighbours_not_applied" in codes(own)
 
 
 @pytest.mark.parametrize(

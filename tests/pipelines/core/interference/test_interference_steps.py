@@ -15,7 +15,8 @@ HULL_M = np.array([(-20.0, -10), (20, -10), (20, 10), (-20, 10)])
 def test_gap_between_boxes():
     own = steps.box_around(HULL_M)
     others = Box(50, 50, 60, 60), Box(-5, -40, 5, -25), Box(0, 0, 90, 90)
-    assert (own, [steps.box_gap_m(own, other) for other in others]) == ((-20, -10, 20, 10), [50, 15, 0])
+    assert own == (-20, -10, 20, 10)
+    assert [steps.box_gap_m(own, other) for other in others] == [50, 15, 0]
 
 
 @pytest.mark.parametrize(
@@ -29,7 +30,8 @@ def test_candidates(height_m, own_height_m, reach_m):
 
 
 def test_widths_are_taken_along_a_direction():
-    assert (extent_m(HULL_M, 1, 0), steps.passage_width_m(HULL_M, 30, 40)) == pytest.approx((40, 40 * 0.6 + 20 * 0.8))
+    assert extent_m(HULL_M, 1, 0) == pytest.approx(40)
+    assert steps.passage_width_m(HULL_M, 30, 40) == pytest.approx(40 * 0.6 + 20 * 0.8)
     assert steps.passage_width_m(HULL_M, 0, -70) == 20
 
 
@@ -45,7 +47,9 @@ def test_the_chart_is_read_for_similar_neighbours_and_counts_those_on_it_at_once
     one, two = (read_chart(HULL_M, offsets_m, np.array([True, twin, True]), 16) for twin in (False, True))
     assert (one.by_neighbour[1] > 0).tolist() == [True, False, False]
     # The wind from the south has it 3.75 widths downwind, which is off the chart.
-    assert (one.most_at_once.max(), two.most_at_once.max(), two.most_at_once[8]) == (1, 2, 0)
+    assert one.most_at_once.max() == 1
+    assert two.most_at_once.max() == 2
+    assert two.most_at_once[8] == 0
 
 
 def test_each_wall_governor_is_taller_than_all_with_a_factor_as_high():

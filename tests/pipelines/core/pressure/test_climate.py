@@ -35,14 +35,19 @@ def values(climate):
 def test_a_site_gets_its_row_of_the_table_whatever_gave_w0(point, station, row):
     for overrides in {}, {"w0_kpa": 0.8}:
         climate = assess(*point, overrides=overrides).climate
-        assert (climate.station, values(climate), climate.nearest_stations) == (station, row, ())
+        assert climate.station == station
+        assert values(climate) == row
+        assert climate.nearest_stations == ()
 
 
 def test_an_empty_cell_is_null_and_no_pressure_is_out_of_order():
     climate = assess(114.17, 22.32).climate
-    assert (climate.station, climate.snow_kpa, climate.snow_zone) == ("香港", None, None)
+    assert climate.station == "香港"
+    assert climate.snow_kpa is None
+    assert climate.snow_zone is None
     with_snow = [one for one in climate_stations() if one.snow_kpa is not None]
-    assert (len(climate_stations()), len(with_snow)) == (667, 543)
+    assert len(climate_stations()) == 667
+    assert len(with_snow) == 543
     assert all(0 < one.snow_10_kpa <= one.snow_kpa <= one.snow_100_kpa and one.snow_zone for one in with_snow)
 
 
@@ -50,15 +55,18 @@ def test_a_station_without_wind_pressures_still_gives_its_snow():
     windy = {one.name for one in stations()}
     station = next(one for one in climate_stations() if one.name not in windy and one.snow_kpa)
     result = at_station(station.name)
-    assert (result.climate.station, result.basic_pressure.station) == (station.name, None)
+    assert result.climate.station == station.name
+    assert result.basic_pressure.station is None
 
 
 @pytest.mark.parametrize("point", [XINGSHAN, (120.81, 40.498)], ids=["no station", "across the sea"])
 def test_elsewhere_the_nearest_stations_are_shown_and_nothing_is_interpolated(point):
     climate = assess(*point).climate
-    assert (climate.station, set(values(climate))) == (None, {None})
+    assert climate.station is None
+    assert set(values(climate)) == {None}
     distances_km = [one.distance_km for one in climate.nearest_stations]
-    assert (len(distances_km), distances_km) == (3, sorted(distances_km))
+    assert len(distances_km) == 3
+    assert distances_km == sorted(distances_km)
 
 
 def test_a_named_station_gives_its_whole_row_and_abroad_there_is_none():
@@ -69,13 +77,15 @@ def test_a_named_station_gives_its_whole_row_and_abroad_there_is_none():
 def test_mountains_and_doubtful_rows_are_mentioned():
     under_mount_tai = assess(117.1, 36.23)
     (warning,) = (one for one in under_mount_tai.warnings if one.code == "snow_in_mountains")
-    assert (under_mount_tai.climate.snow_kpa, "0.42 kPa" in warning.message) == (0.35, True)
+    assert under_mount_tai.climate.snow_kpa == 0.35
+    assert "0.42 kPa" in warning.message
     for result in at_station("泰安市泰山"), assess(121.5, 31.23), assess(114.15, 22.27):
         assert "snow_in_mountains" not in codes(result)
     assert "snow_below_2001" in codes(at_station("库尔勒"))
     assert "snow_unconfirmed" in codes(at_station("修水"))
     withheld = at_station("加格达奇")
-    assert (withheld.climate.min_temperature_c, "temperature_withheld" in codes(withheld)) == (None, True)
+    assert withheld.climate.min_temperature_c is None
+    assert "temperature_withheld" in codes(withheld)
 
 
 def test_it_reaches_the_terminal_and_the_portfolio():

@@ -48,7 +48,9 @@ def test_the_map_reproduces_its_lines():
 )
 def test_the_table_applies_by_jurisdiction(lon, lat, station, w0_kpa):
     found = assess(lon, lat).basic_pressure
-    assert (found.method, found.station, found.w0_kpa) == ("table", station, w0_kpa)
+    assert found.method == "table"
+    assert found.station == station
+    assert found.w0_kpa == w0_kpa
 
 
 @pytest.mark.parametrize(
@@ -57,7 +59,8 @@ def test_the_table_applies_by_jurisdiction(lon, lat, station, w0_kpa):
 def test_elsewhere_the_map_is_rounded_up(lon, lat):
     result = assess(lon, lat)
     found = result.basic_pressure
-    assert (found.method, found.station) == ("contour_map", None)
+    assert found.method == "contour_map"
+    assert found.station is None
     assert found.map_kpa <= found.w0_kpa < found.map_kpa + 0.05
     assert round(found.w0_kpa * 100) % 5 == 0
     assert found.w10_kpa < found.w0_kpa < found.w100_kpa
@@ -109,7 +112,8 @@ def warning(result, code):
 def test_no_station_reaches_across_the_sea_and_none_is_undercut(lon, lat, station):
     result, row = assess(lon, lat), next(one for one in stations() if one.name == station)
     found = result.basic_pressure
-    assert (found.station, station in warning(result, "w0_island").message) == (None, True)
+    assert found.station is None
+    assert station in warning(result, "w0_island").message
     assert np.all([found.w10_kpa, found.w0_kpa, found.w100_kpa] >= np.array([row.w10_kpa, row.w50_kpa, row.w100_kpa]))
 
 
@@ -133,7 +137,8 @@ def test_no_station_reaches_across_the_sea_and_none_is_undercut(lon, lat, statio
 )
 def test_a_doubt_is_judged_for_its_site(lon, lat, code, severity, words):
     found = warning(assess(lon, lat), code)
-    assert (found.severity, words in found.message) == (severity, True), found.message
+    assert found.severity == severity, found.message
+    assert words in found.message, found.message
 
 
 def test_a_local_code_is_set_against_a_given_w0_too():
@@ -158,11 +163,9 @@ def test_a_named_station_applies_anywhere():
 
 def test_a_given_w0_is_kept_beside_the_derived_one():
     result = assess(121.5, 31.23, overrides={"w0_kpa": 0.47})
-    assert (result.basic_pressure.w0_kpa, result.basic_pressure.method, result.overrides[0].derived) == (
-        0.47,
-        "user",
-        0.55,
-    )
+    assert result.basic_pressure.w0_kpa == 0.47
+    assert result.basic_pressure.method == "user"
+    assert result.overrides[0].derived == 0.55
     assert "w0_below_derived" in codes(result)
 
 
@@ -177,7 +180,8 @@ def test_without_a_source_w0_must_be_given(lon, lat, code):
 @pytest.mark.parametrize(("years", "w_kpa"), [(10, 0.40), (25, 0.48), (50, 0.55), (51, 0.55), (100, 0.60)])
 def test_return_periods_in_shanghai(years, w_kpa):
     found = assess(121.5, 31.23, return_period_years=years).basic_pressure
-    assert (found.w0_kpa, found.return_period_kpa) == (0.55, w_kpa)
+    assert found.w0_kpa == 0.55
+    assert found.return_period_kpa == w_kpa
 
 
 def test_abroad_other_periods_are_not_invented():

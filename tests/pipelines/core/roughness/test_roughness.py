@@ -74,7 +74,8 @@ def test_uniform_towns(region, height_m, category):
 def test_a_few_towers_do_not_make_a_city(region):
     region.buildings([(block(x, 1000, 40), 300) for x in (-1200, 1200)])
     north = facing(region.assess(), 0).roughness
-    assert (north.half_circle_category, north.category) == ("D", "B")
+    assert north.half_circle_category == "D"
+    assert north.category == "B"
 
 
 @pytest.mark.parametrize(("code", "category"), [(CROPS, "B"), (FOREST, "B"), (BUILT, "C"), (BARE, "A"), (WATER, "A")])
@@ -100,7 +101,8 @@ def test_a_height_raster_counts_only_on_built_land(region):
     region.add("heights", raster(region.folder / "h.tif", lambda x, y: 30, cell_m=100))
     region.landcover(lambda x, y: np.where(x > 0, BUILT, CROPS))
     result = region.assess()
-    assert (facing(result, 90).roughness.category, facing(result, 270).roughness.category) == ("D", "B")
+    assert facing(result, 90).roughness.category == "D"
+    assert facing(result, 270).roughness.category == "B"
 
 
 def test_built_up_land_without_footprints_is_unmapped_not_empty(region):
@@ -122,7 +124,8 @@ def test_footprints_without_heights_are_no_evidence_either_way(region):
 def test_a_lake_is_a_and_a_river_is_not_even_along_its_length(region):
     region.water(shapely.box(-300, 0, 300, 6000), shapely.box(-3000, -5000, 3000, -200))
     result = region.assess()
-    assert (facing(result, 0).roughness.category, facing(result, 180).roughness.category) == ("B", "A")
+    assert facing(result, 0).roughness.category == "B"
+    assert facing(result, 180).roughness.category == "A"
     assert facing(result, 180).roughness.reaches[0].smooth_share == pytest.approx(0.9, abs=0.02)
 
 
@@ -139,7 +142,8 @@ def test_every_distance_counts_equally_for_a(region, shore_m, category, borderli
 def test_above_100_m_the_smoother_of_2_km_and_20_h_governs(region):
     region.landcover(lambda x, y: np.where((np.hypot(x, y) < 2200) == (x > 0), 1, 17), "lcz", **WIDE)
     low, tall = region.assess(height_m=100), region.assess(height_m=300)
-    assert (low.site.fetch_m, tall.site.fetch_m) == (2000, 6000)
+    assert low.site.fetch_m == 2000
+    assert tall.site.fetch_m == 6000
     assert [facing(result, b).roughness.category for result in (low, tall) for b in (90, 270)] == ["D", "A", "A", "A"]
     assert facing(tall, 90).roughness.reaches[1].smooth_share == pytest.approx(1 - 2200 / 6000, abs=0.02)
 
@@ -149,10 +153,12 @@ def test_the_best_layer_wins_cell_by_cell_and_coverage_is_reported(region):
     region.landcover(lambda x, y: np.where(y > -1000, WATER, 0), cell_m=60, box_m=(-3000, -3000, 3000, 3000))
     result = region.assess()
     north, south = facing(result, 0).roughness, facing(result, 180).roughness
-    assert (north.category, north.coverage) == ("C", 1)
+    assert north.category == "C"
+    assert north.coverage == 1
     # A triangle 1 km deep in a sector of 2 km.
     assert south.coverage == pytest.approx(np.tan(np.pi / 8) / (np.pi / 2), abs=0.02)
-    assert (south.basis, "roughness_partial_coverage" in codes(result)) == ("builtin", True)
+    assert south.basis == "builtin"
+    assert "roughness_partial_coverage" in codes(result)
 
 
 @pytest.mark.parametrize("directions", [8, 12, 24, 36])

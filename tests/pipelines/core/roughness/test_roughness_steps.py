@@ -79,10 +79,14 @@ def test_category(half_m, upwind, category):
 
 def test_basis_goes_by_height_in_a_city_and_by_area_elsewhere():
     mixed, unknown = Wedge(2000, 0, 12, 0, [8, 4, 0], [0.2, 0.7, 0.1]), Wedge(2000, 0, 0, 0, [0, 0, 0], [0, 0.3, 0.1])
-    assert [basis_of("C", mixed), basis_of("B", mixed), basis_of("B", unknown)] == ["buildings", "landcover", "none"]
+    assert basis_of("C", mixed) == "buildings"
+    assert basis_of("B", mixed) == "landcover"
+    assert basis_of("B", unknown) == "none"
 
 
 @pytest.mark.parametrize(("far_m", "borderline"), [(12, False), (17, True)])
 def test_the_smoother_reach_counts(far_m, borderline):
     found = classify(HalfCircle(30, 30, 0), [wedge(30), wedge(far_m, radius_m=6000)], 1)
-    assert (found.category, [one.category for one in found.reaches], found.borderline) == ("C", ["D", "C"], borderline)
+    assert found.category == "C"
+    assert [one.category for one in found.reaches] == ["D", "C"]
+    assert found.borderline == borderline

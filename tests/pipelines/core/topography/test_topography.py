@@ -121,7 +121,8 @@ def test_a_gap_along_the_wind(region):
 def test_a_closed_valley_is_reduced_only_on_request(region):
     region.dem(lambda x, y: 50 + np.clip(np.hypot(x, y) - 200, 0, 700) * 0.4)
     result = region.assess()
-    assert ({one.topography.feature for one in result.directions}, result.design.eta_10m) == ({"valley"}, 1)
+    assert {one.topography.feature for one in result.directions} == {"valley"}
+    assert result.design.eta_10m == 1
     assert "valley_reduction_offered" in codes(result)
     assert region.assess(overrides={"valley_eta": 0.8}).design.eta_top == 0.8
 
@@ -129,20 +130,21 @@ def test_a_closed_valley_is_reduced_only_on_request(region):
 def test_no_dem_is_not_flat_ground(region):
     region.dem(lambda x, y: 50, box_m=(-3000, -3000, 200, 3000))
     result = region.assess()
-    assert (facing(result, 90).topography.status, facing(result, 90).topography.eta_10m) == ("not_assessed", None)
-    assert (facing(result, 270).topography.eta_10m, "eta_partly_assessed" in codes(result)) == (1, True)
+    assert facing(result, 90).topography.status == "not_assessed"
+    assert facing(result, 90).topography.eta_10m is None
+    assert facing(result, 270).topography.eta_10m == 1
+    assert "eta_partly_assessed" in codes(result)
     outside = region.assess(1000, 0)
-    assert (outside.design.eta_10m, outside.site.ground_elevation_m, "eta_not_assessed" in codes(outside)) == (
-        None,
-        None,
-        True,
-    )
+    assert outside.design.eta_10m is None
+    assert outside.site.ground_elevation_m is None
+    assert "eta_not_assessed" in codes(outside)
 
 
 def test_nodata_is_not_sea_level(region):
     region.dem(lambda x, y: np.where(x > 700, -9999, 800), nodata=-9999)
     result = region.assess()
-    assert (result.design.eta_10m, "eta_dem_ends" in codes(result)) == (1, True)
+    assert result.design.eta_10m == 1
+    assert "eta_dem_ends" in codes(result)
 
 
 def test_a_slope_that_runs_off_the_dem_is_flagged(region):
@@ -153,7 +155,8 @@ def test_a_slope_that_runs_off_the_dem_is_flagged(region):
 def test_a_slope_longer_than_the_profiles_is_not_the_end_of_the_dem(region):
     region.dem(figure_8_2_2(270, 2400, 12_000, 4000), cell_m=100, box_m=(-13_000, -13_000, 13_000, 13_000))
     result = region.assess()
-    assert (result.design.eta_10m > 1.5, "eta_dem_ends" in codes(result)) == (True, False)
+    assert result.design.eta_10m > 1.5
+    assert "eta_dem_ends" not in codes(result)
 
 
 def test_ground_below_sea_level_keeps_its_depth_inland(region):
@@ -178,7 +181,8 @@ def test_zeros_on_land_are_no_data_in_a_dem_that_writes_the_sea_as_zero(region):
         file.write(np.zeros((1, 300, 300), "int16"))
     region.add("dem", region.folder / "z.tif")
     nanshan_hill = windsite.assess(lon=113.9015, lat=22.4992, height_m=30, data=region.data)
-    assert (nanshan_hill.design.eta_10m, "dem_zero_fill" in codes(nanshan_hill)) == (None, True)
+    assert nanshan_hill.design.eta_10m is None
+    assert "dem_zero_fill" in codes(nanshan_hill)
 
 
 def test_offshore_factor():
@@ -191,10 +195,12 @@ def test_offshore_factor():
     assert platform.design.eta_top == pytest.approx(1.1 + (platform.site.offshore_km - 60) / 400, abs=0.001)
     assert at_sea(121.65, 33.7, offshore_km=50).design.eta_top == 1.05
     beyond = at_sea(121.65, 33.7, offshore_km=150)
-    assert (beyond.design.eta_top, "offshore_beyond_table" in codes(beyond)) == (None, True)
+    assert beyond.design.eta_top is None
+    assert "offshore_beyond_table" in codes(beyond)
 
 
 def test_no_offshore_factor_on_top_of_an_island_station():
     shengshan = windsite.assess(lon=122.82, lat=30.72, height_m=30)
-    assert (shengshan.basic_pressure.station, shengshan.site.offshore_km > 60) == ("嵊泗县嵊山", True)
+    assert shengshan.basic_pressure.station == "嵊泗县嵊山"
+    assert shengshan.site.offshore_km > 60
     assert shengshan.directions[0].topography.offshore_eta == 1

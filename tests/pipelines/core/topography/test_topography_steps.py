@@ -120,7 +120,9 @@ def test_a_low_hill_counts_in_part(height_m, position):
 def test_a_summit_stays_a_crest_in_part_when_the_next_outgrows_it(second_m, share):
     found = found_at_site((-300, 0, 200, 400, 700), (0, 100, 90, second_m, 0))
     (first,) = {one for one in found if one.is_hill and abs(one.crest_m) < 1}
-    assert (first.height_m, first.windward_m, first.position) == pytest.approx((100, 300, share))
+    assert first.height_m == pytest.approx(100)
+    assert first.windward_m == pytest.approx(300)
+    assert first.position == pytest.approx(share)
 
 
 def test_the_steps_together_give_figure_8_2_2_compiled_or_not():
@@ -145,9 +147,11 @@ def test_a_wall_is_high_and_near():
 def test_gap_and_valley():
     cases = (0, 0.05, 0.3, 0.4), (0, 0.1, 0.3, 0.4), (0, 0, 0.19, 0.4)
     assert [walls.gap_slope(*case) for case in cases] == [0.3, 0, 0]
-    assert (walls.valley_slope(0.5, 0.2), walls.valley_slope(0.5, 0.19)) == (0.2, 0)
+    assert walls.valley_slope(0.5, 0.2) == 0.2
+    assert walls.valley_slope(0.5, 0.19) == 0
 
 
 def test_a_short_void_is_bridged_and_a_long_one_ends_the_ray():
     ray_m = np.array([10, np.nan, 40, np.nan, np.nan, np.nan, 90])
-    assert (mend(np.arange(7) * 100.0, ray_m), ray_m.tolist()) == (2, [10, 25, 40, 40, 40, 40, 40])
+    assert mend(np.arange(7) * 100.0, ray_m) == 2
+    assert ray_m.tolist() == [10, 25, 40, 40, 40, 40, 40]

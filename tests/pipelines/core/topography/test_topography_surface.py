@@ -61,7 +61,9 @@ def test_a_built_in_town_accounts_for_a_low_block_and_not_for_a_knoll(region, mo
         monkeypatch.setattr(bare_earth, "in_urban_core", lambda window, is_in=in_town: np.full(window.shape, is_in))
         region.data = shutil.copytree(region.data, region.folder / f"town-{in_town}")
         etas.append(region.assess().design.eta_10m)
-    assert (etas[0] > 1.2, etas[1] > 1.5, etas[1] == 1) == (True, is_hill, not is_hill)
+    assert etas[0] > 1.2
+    assert (etas[1] > 1.5) == is_hill
+    assert (etas[1] == 1) == (not is_hill)
 
 
 def test_an_estate_of_towers_is_no_hill(region):
@@ -86,7 +88,8 @@ def test_what_clearing_takes_from_eta_is_given_with_both_values(region):
     cover(region, TOWN)
     result = region.assess()
     warning = lowered(result)
-    assert (result.design.eta_10m, warning.severity) == (1, "high")
+    assert result.design.eta_10m == 1
+    assert warning.severity == "high"
     for text in (warning.message, warning.message_zh):
         assert all(figure in text for figure in ("10 m", "1.00", f"{as_ground:.2f}", f"{as_ground - 1:.0%}"))
     assert "high" not in {one.severity for one in result.warnings if one.code == "dem_surface_model"}
