@@ -1,8 +1,9 @@
 """The errors that a user can cure."""
 
+from dataclasses import replace
 from typing import Any, Self
 
-from geodata.findings import Finding, finding, verbatim
+from geodata.findings import Finding, Message, Reference, finding, verbatim
 
 
 class InputError(ValueError):
@@ -31,6 +32,14 @@ class InputError(ValueError):
     @property
     def finding(self) -> Finding:
         return self._finding
+
+    def with_field(self) -> Finding:
+        """Its finding, which names the field first."""
+        return replace(self._finding, values={**self._finding.values, "culprit": Reference("field", self.field)})
+
+    def told(self) -> Message:
+        """With its field, as a result publishes it."""
+        return self.with_field().told().model_copy(update={"code": self.code})
 
     def __str__(self) -> str:
         return f"{self.field}: {self.message}"

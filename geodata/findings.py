@@ -61,7 +61,7 @@ class Finding:
     key: str
     """The stable code, and after a dot the case, where one code has several texts."""
     values: Mapping[str, Any] = field(default_factory=dict, hash=False)
-    """Numbers, users' text, references, other findings, and tuples of them."""
+    """Numbers, users' text, references, other findings, and tuples of them. A `culprit` is named before the text."""
     severity: Severity = "medium"
     rise: float | None = None
     """The share by which a design value would rise."""
@@ -85,6 +85,8 @@ class Finding:
         blanks["rise"] = _rounded(self.rise)
         blanks |= {name: _worded(value, language, terms) for name, value in self.values.items()}
         own = texts()[self.key][language].format_map(blanks)
+        if "culprit" in self.values:
+            own = f"{blanks['culprit']}{': ' if language == 'en' else '：'}{own}"
         if not self.more:
             return own
         space = " " if language == "en" else ""

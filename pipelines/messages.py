@@ -70,7 +70,7 @@ def judged(warning: Message, severity: Severity, stake: Message | None = None) -
 
 def as_message(error: InputError) -> Message:
     """An error with its field, in both languages."""
-    return Message(code=error.code, message=str(error), message_zh=f"{error.field}：{error.message_zh}")
+    return error.told()
 
 
 def in_ranges(bearings_deg: Iterable[float], flags: Iterable[object]) -> str:

@@ -10,10 +10,7 @@ from geodata.errors import InputError
 def check_suffix(path: Path, field: str, suffixes: Collection[str]) -> str:
     """The suffix of a file to be written, which must be one of some."""
     if path.suffix.lower() not in suffixes:
-        known = " ".join(suffixes)
-        raise InputError(
-            "unknown_format", field, f"End the name with one of {known}.", f"文件扩展名应为以下之一：{known}。"
-        )
+        raise InputError.of("unknown_format.file_name", field, suffixes=" ".join(suffixes))
     return path.suffix.lower()
 
 
@@ -26,9 +23,4 @@ def save(path: Path, field: str, contents: bytes) -> None:
     except OSError as error:
         with suppress(OSError):
             draft.unlink()
-        raise InputError(
-            "cannot_write",
-            field,
-            f"Cannot write {path} ({error.strerror}). Check the folder, and close the file if it is open.",
-            f"无法写入 {path}（{error.strerror}）。请检查目录；若文件已打开请关闭。",
-        ) from error
+        raise InputError.of("cannot_write.document", field, path=str(path), cause=error.strerror) from error

@@ -14,12 +14,7 @@ from pipelines.online import Needs, box_needs, site_needs
 def chosen_needs(portfolio: Iterable[AssessRequest] | None, box: str | None, point: Mapping[str, Any]) -> Needs:
     """`box` is W,S,E,N. `point` has fields of an assess request, and None for those that were not given."""
     if [portfolio, box, point["lon"] if point["lat"] is None else point["lat"]].count(None) != 2:
-        raise InputError(
-            "bad_arguments",
-            "sites, box, lon",
-            "Give one of: a portfolio; a box; or a site's lon, lat and height.",
-            "请给出以下之一：场地文件；范围 box；或单个场地的 lon、lat 和高度。",
-        )
+        raise InputError.of("bad_arguments.fetch", "sites, box, lon")
     if portfolio is not None:
         return site_needs(portfolio)
     if box is not None:

@@ -91,19 +91,9 @@ def read_settings(**flags: Any) -> Settings:
         # The value is not quoted, since it may be a key.
         error = failure.errors()[0]
         name = PREFIX + str(error["loc"][0]).upper()
-        raise InputError("bad_setting", name, f"{error['msg']}.", f"取值无效（{error['msg']}）。") from None
+        raise InputError.of("bad_setting", name, cause=error["msg"]) from None
     if settings.api_keys and settings.no_keys:
-        raise InputError(
-            "conflicting_fields",
-            "no-keys",
-            "Give WINDSITE_API_KEYS or --no-keys, not both.",
-            "WINDSITE_API_KEYS 与 --no-keys 只能给出其一。",
-        )
+        raise InputError.of("conflicting_fields.keys", "no-keys")
     if not (is_loopback(settings.host) or settings.api_keys or settings.no_keys):
-        raise InputError(
-            "keys_needed",
-            "host",
-            f"Other machines can reach {settings.host}. Set WINDSITE_API_KEYS, or pass --no-keys to let anyone in.",
-            f"其他机器可以访问 {settings.host}。请设置 WINDSITE_API_KEYS，或加 --no-keys 允许任何人访问。",
-        )
+        raise InputError.of("keys_needed", "host", host=settings.host)
     return settings

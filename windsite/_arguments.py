@@ -18,8 +18,7 @@ def one_of(choices: Collection[Choice], value: str, field: str) -> Choice:
     for choice in choices:
         if choice == str(value).lower():
             return choice
-    known, given = ", ".join(choices), f"{value!r:.40}"
-    raise InputError("bad_value", field, f"Use one of {known}, not {given}.", f"应为 {known} 之一，而不是 {given}。")
+    raise InputError.of("bad_value.keyword", field, choices=tuple(map(str, choices)), given=f"{value!r:.40}")
 
 
 def words_of(lang: str | None) -> "Words":

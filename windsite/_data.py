@@ -42,12 +42,7 @@ def _saved(features: "geopandas.GeoDataFrame", path: Path) -> Path:
     import pandas as pd
 
     if repeated := features.columns[features.columns.duplicated()].tolist():
-        raise InputError(
-            "bad_value",
-            "source",
-            f"Two columns are named {repeated[0]}. Keep one.",
-            f"有两列同名：{repeated[0]}。请只保留一列。",
-        )
+        raise InputError.of("bad_value.repeated_frame_column", "source", column=repeated[0])
     indexed = [name for name in features.index.names if name is not None and name not in features]
     table = features.drop(columns=features.geometry.name).reset_index(indexed).reset_index(drop=True)
     columns = {}
@@ -71,12 +66,7 @@ def _files(source: object, scratch: Path, stem: str) -> list[Path]:
         list(source) if isinstance(source, Iterable) and not isinstance(source, str | pd.DataFrame) else [source]
     )
     if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
-        raise InputError(
-            "bad_value",
-            "source",
-            "Give a path, one or more paths in a list, or a GeoDataFrame with geometry.",
-            "应为路径、非空的路径列表，或含几何列的 GeoDataFrame。",
-        )
+        raise InputError.of("bad_value.source", "source")
     return [Path(path) for path in paths]
 
 

@@ -49,7 +49,7 @@ def report(
 def _in_order(values: Iterable[object] | None, field: str) -> str | None:
     """A set has no order, and a dict would give its keys: either would put the forces in the wrong places."""
     if isinstance(values, Set | Mapping):
-        raise InputError("bad_value", field, "Give a list, not a set or a dict.", "应为列表，而不是集合或字典。")
+        raise InputError.of("bad_value.unordered", field)
     return as_typed(values)
 
 

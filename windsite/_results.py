@@ -94,12 +94,7 @@ def catalog_of(site: Assessment, data: AnyPath | None) -> Catalog:
         return pinned(open_catalog(site._origin.directory), site._origin.identity)
     catalog = open_catalog(assessment.chosen_data(data))
     if assessment.assess_request(site.request, catalog).model_dump() != site.model_dump():
-        raise InputError(
-            "other_data",
-            "data",
-            "This result came from other data or another version. Name its data directory, or assess the site again.",
-            "该结果来自其他数据或其他版本。请指定其数据目录，或重新评估该场地。",
-        )
+        raise InputError.of("other_data", "data")
     return catalog
 
 

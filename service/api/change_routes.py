@@ -88,12 +88,7 @@ async def _receive(upload_id: str, request: Request, service: Shared) -> None:
         raise not_ready()
     try:
         if path.exists() or len(upload.paths) >= LARGEST_FILE_COUNT:
-            raise InputError(
-                "bad_files",
-                "files",
-                f"Drop up to {LARGEST_FILE_COUNT} files, each with a name of its own, or put them in a zip.",
-                f"一次最多 {LARGEST_FILE_COUNT} 个文件且不能重名，也可打包为 zip。",
-            )
+            raise InputError.of("bad_files.dropped", "files", most=LARGEST_FILE_COUNT)
         path.parent.mkdir(exist_ok=True)
         with path.open("wb") as file:
             async for chunk in body_chunks(request, "files", largest_bytes):

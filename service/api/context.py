@@ -107,12 +107,7 @@ async def owner(service: Shared, key: Annotated[str | None, Security(_KEY)]) -> 
     if not service.settings.api_keys:
         return NOBODY
     if not _is_among(key, (*service.settings.api_keys, *service.settings.admin_keys)):
-        raise InputError(
-            "key_needed",
-            KEY_HEADER,
-            f"Send a valid API key in the {KEY_HEADER} header.",
-            f"请在 {KEY_HEADER} 请求头中提供有效的 API 密钥。",
-        )
+        raise InputError.of("key_needed", KEY_HEADER, header=KEY_HEADER)
     return hashlib.sha256((key or "").encode("latin-1")).hexdigest()
 
 
@@ -125,12 +120,7 @@ async def may_change(request: Request, service: Shared, key: Annotated[str | Non
 
 async def admin(allowed: Annotated[bool, Depends(may_change)]) -> None:
     if not allowed:
-        raise InputError(
-            "forbidden",
-            KEY_HEADER,
-            "Only an admin key may change this server's data.",
-            "只有管理员密钥才能更改本服务的数据。",
-        )
+        raise InputError.of("forbidden.admin", KEY_HEADER)
 
 
 Owner = Annotated[str, Depends(owner)]

@@ -32,7 +32,7 @@ class StationQuery(RequestModel):
     @model_validator(mode="after")
     def _whole_point(self) -> Self:
         if (self.lon is None) != (self.lat is None):
-            raise InputError("missing_field", "", "Give lon and lat together.", "lon 与 lat 须同时给出。")
+            raise InputError.of("missing_field.half_point", "")
         return self
 
 

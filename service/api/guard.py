@@ -52,19 +52,9 @@ class Guard:
         if settings.api_keys:
             return None
         if not settings.no_keys and not is_loopback(_host_name(host)):
-            return InputError(
-                "forbidden",
-                "Host",
-                "This server answers only at localhost. Behind a proxy, start it with keys or with --no-keys.",
-                "本服务只响应 localhost。置于代理之后时，请配置密钥或使用 --no-keys。",
-            )
+            return InputError.of("forbidden.host", "Host")
         if method != "GET" and not (is_same_origin(headers) or {origin, "*"} & set(settings.cors_origins)):
-            return InputError(
-                "forbidden",
-                "Origin",
-                "Pages of other sites may call this server only if WINDSITE_CORS_ORIGINS lists them.",
-                "其他网站的页面须列入 WINDSITE_CORS_ORIGINS 才能调用本服务。",
-            )
+            return InputError.of("forbidden.origin", "Origin")
         return None
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:

@@ -42,23 +42,16 @@ async def finished_folder(service: Service, owner: str, job_id: str, kind: Kind 
     state = await run_in_threadpool(service.store.state, owner, job_id)
     if state.kind != kind:
         route = f"/v1/{'areas' if state.kind == 'area' else 'jobs'}/{state.id}/result"
-        raise InputError("no_such_job", "job_id", f"This job's results are at {route}.", f"该任务的结果位于 {route}。")
+        raise InputError.of("no_such_job.other_kind", "job_id", route=route)
     if state.status != "done":
-        raise InputError(
-            "job_not_done", "job_id", f"The job is {state.status}, not done.", f"任务尚未完成（{state.status}）。"
-        )
+        raise InputError.of("job_not_done", "job_id", status=state.status)
     return service.store.folder / state.id
 
 
 async def receive(request: Request, path: Path, largest_bytes: int) -> None:
     """Write the body to a file."""
     if request.headers.get("content-type", "").startswith("multipart/"):
-        raise InputError(
-            "form_upload",
-            "sites",
-            "Send the file itself as the body, not a form: curl --data-binary @sites.csv.",
-            "请将文件本身作为请求体发送，而不是表单：curl --data-binary @sites.csv。",
-        )
+        raise InputError.of("form_upload", "sites")
     with path.open("wb") as file:
         async for chunk in body_chunks(request, "sites", largest_bytes):
             file.write(chunk)

@@ -9,8 +9,7 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
 from geodata.errors import DataError, InputError
-from pipelines.messages import as_message
-from service.api.queues import BusyError
+from geodata.findings import Finding, finding
 from service.logs import log
 
 MEDIA_TYPE = "application/problem+json"
@@ -46,7 +45,7 @@ RESPONSES: dict[int | str, dict[str, Any]] = {
 }
 
 
-def _respond(status: int, code: str, detail: str, detail_zh: str, field: str | None = None) -> Response:
+def _respond(status: int, code: str, found: Finding, field: str | None = None) -> Response:
     def encodable(text: str) -> str:
         # JSON input can hold half a surrogate pair, which errors quote back.
         return text.encode(errors="replace").decode()
@@ -54,8 +53,8 @@ def _respond(status: int, code: str, detail: str, detail_zh: str, field: str | N
     problem = Problem(
         title=HTTPStatus(status).phrase,
         status=status,
-        detail=encodable(detail),
-        detail_zh=encodable(detail_zh),
+        detail=encodable(found.text("en")),
+        detail_zh=encodable(found.text("zh")),
         code=code,
         field=field and encodable(field),
     )
@@ -64,19 +63,17 @@ def _respond(status: int, code: str, detail: str, detail_zh: str, field: str | N
 
 def refuse(error: InputError) -> Response:
     """The reply to bad input."""
-    status, text = STATUS_BY_CODE.get(error.code, 422), as_message(error)
-    response = _respond(status, error.code, text.message, text.message_zh, error.field)
+    status = STATUS_BY_CODE.get(error.code, 422)
+    response = _respond(status, error.code, error.with_field(), error.field)
     response.headers.update(HEADERS_BY_STATUS.get(status, {}))
-    if isinstance(error, BusyError):
-        response.headers["Retry-After"] = str(error.retry_after_s)
+    if error.code == "busy":
+        response.headers["Retry-After"] = str(error.finding.values["retry_after_s"])
     return response
 
 
 def fault() -> Response:
     """The reply when windsite itself fails."""
-    return _respond(
-        500, "internal_error", "windsite failed. See the server's log.", "windsite 出错，请查看服务器日志。"
-    )
+    return _respond(500, "internal_error", finding("internal_error"))
 
 
 def install(app: FastAPI) -> None:
@@ -89,13 +86,11 @@ def install(app: FastAPI) -> None:
     @app.exception_handler(DataError)
     async def bad_data(_: Request, error: DataError) -> Response:
         log("data unusable", logging.ERROR, code=error.code, cause=error.message)
-        return _respond(
-            503, error.code, "The server's data cannot be used. See its log.", "服务器数据无法使用，请查看其日志。"
-        )
+        return _respond(503, error.code, finding("server_data_unusable"))
 
     @app.exception_handler(HTTPException)
     async def bad_route(_: Request, error: HTTPException) -> Response:
         code = HTTPStatus(error.status_code).name.lower()
-        response = _respond(error.status_code, code, "See /docs for the routes.", "可用接口见 /docs。")
+        response = _respond(error.status_code, code, finding("no_such_route"))
         response.headers.update(error.headers or {})
         return response

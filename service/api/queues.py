@@ -19,19 +19,6 @@ SLOW_RETRY_S = 15
 Result = TypeVar("Result")
 
 
-class BusyError(InputError):
-    """A queue is full."""
-
-    def __init__(self, retry_after_s: int) -> None:
-        super().__init__(
-            "busy",
-            "request",
-            f"The server is busy with too many such requests. Try again in {retry_after_s} seconds.",
-            f"服务器繁忙，同类请求过多。请在 {retry_after_s} 秒后重试。",
-        )
-        self.retry_after_s = retry_after_s
-
-
 class Queue:
     """`at_once` requests have their turn together, the oldest first. With `longest` waiting or running, it is full."""
 
@@ -41,9 +28,9 @@ class Queue:
 
     @asynccontextmanager
     async def turn(self) -> AsyncIterator[None]:
-        """Wait for it, or raise `BusyError` at once."""
+        """Wait for it, or refuse at once."""
         if self.length >= self._longest:
-            raise BusyError(self._retry_after_s)
+            raise InputError.of("busy", "request", retry_after_s=self._retry_after_s)
         self.length += 1
         try:
             async with self._turns:

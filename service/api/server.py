@@ -19,12 +19,7 @@ def listen(settings: Settings) -> tuple[socket.socket, str]:
     try:
         listener = socket.create_server((host, settings.port), family=family, backlog=1024)
     except OSError as error:
-        raise InputError(
-            "cannot_listen",
-            "port",
-            f"Cannot listen on {host}:{settings.port} ({error.strerror}). Choose another --port or --host.",
-            f"无法监听 {host}:{settings.port}（{error.strerror}）。请另选 --port 或 --host。",
-        ) from error
+        raise InputError.of("cannot_listen", "port", host=host, port=settings.port, cause=error.strerror) from error
     # Connections inherit this. Without it, a reply's body waits 40 ms behind its headers.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)

@@ -62,12 +62,7 @@ def assess(
             else (lon, lat, crs) == (None, None, None)
         )
         if (given or place is not None) if request_file else not located or height is None:
-            raise InputError(
-                "bad_arguments",
-                "lon, lat, height",
-                "Give either a request file; or --lon, --lat and --height; or --place and --height, with no --crs.",
-                "请给出以下之一：请求文件；--lon、--lat 和 --height；或 --place 和 --height（不带 --crs）。",
-            )
+            raise InputError.of("bad_arguments.assess", "lon, lat, height")
         notes = []
         if place is not None:
             from pipelines.places import place_named

@@ -76,9 +76,7 @@ def add(
     )
     with reporting_errors(lang) as words:
         if preview and kind == Kind.PRESSURE:
-            raise InputError(
-                "unused_flag", "preview", "--kind pressure takes no --preview.", "--kind pressure 不使用 --preview。"
-            )
+            raise InputError.of("unused_flag.preview", "preview")
         if preview:
             check_suffix(preview, "preview", [".png"])
         with Console(stderr=True).status(words("importing")):

@@ -21,12 +21,7 @@ def tile_values(wanted: TileRequest, catalog: Catalog) -> dict[str, list[float |
     """Each band, row by row from the north."""
     west, south, east, north = wanted.box
     if max(east - west, north - south) > LARGEST_SIDE_DEG:
-        raise InputError(
-            "too_large",
-            "box",
-            f"A tile spans at most {LARGEST_SIDE_DEG}°.",
-            f"图块的跨度不得超过 {LARGEST_SIDE_DEG}°。",
-        )
+        raise InputError.of("too_large.tile", "box", largest_deg=LARGEST_SIDE_DEG)
     shares, all_cells = (np.arange(wanted.side) + 0.5) / wanted.side, np.ones((wanted.side, wanted.side), bool)
     lons, lats = west + shares * (east - west), north - shares * (north - south)
     values = assess_cells(lons, lats, all_cells, wanted.height_m, wanted.directions, catalog).values

@@ -34,12 +34,7 @@ def search(text: str, _catalog: Catalog) -> dict[str, Any]:
     meant, found = find_places(text)
     if found:
         return {"places": [_shown(place) for place in found[:LISTED_PLACES]], "count": len(found), "clear": bool(meant)}
-    raise InputError(
-        "not_found",
-        "search",
-        "This is no city, county or town, and no pair of coordinates such as 114.1602, 22.3034.",
-        "没有找到该市县或乡镇，也不是形如 114.1602, 22.3034 的坐标。",
-    )
+    raise InputError.of("not_found.search", "search")
 
 
 def _shown(place: Place) -> dict[str, Any]:

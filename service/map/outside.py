@@ -35,10 +35,6 @@ class BaseMap:
     key: str | None = None
 
 
-def _bad_template(cause: str, cause_zh: str) -> InputError:
-    return InputError("bad_setting", "WINDSITE_TILE_URL", cause, cause_zh)
-
-
 def _with_names(url: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys((url, _TIANDITU_LAYER.sub(lambda found: _TIANDITU_NAMES[found[0]], url))))
 
@@ -55,17 +51,12 @@ def _configured(template: str, settings: Settings) -> BaseMap:
     url = _KEY.sub("{key}", _SUBDOMAINS.sub("{s}", template))
     url = re.sub(r"\{([xyzs]|zoom)\}", lambda found: f"{{{found[1][0].lower()}}}", url, flags=re.IGNORECASE)
     if unknown := [blank for blank in re.findall(r"\{(.*?)\}", url) if blank not in _BLANKS]:
-        raise _bad_template(
-            f"Write out what {{{unknown[0]}}} stands for. The blanks that are filled are x, y, z, s and key.",
-            f"请写明 {{{unknown[0]}}} 的内容。可自动填入的只有 x、y、z、s 和 key。",
-        )
+        raise InputError.of("bad_setting.tile_blank", "WINDSITE_TILE_URL", blank=unknown[0])
     host = urlsplit(url).hostname or ""
     tianditu, amap = host.endswith(_TIANDITU_HOSTS), host.endswith(_AMAP_HOSTS)
     key = settings.tile_key or (settings.tianditu_key if tianditu else None)
     if "{key}" in url and not (key or tianditu):
-        raise _bad_template(
-            "It has a blank for a key. Set WINDSITE_TILE_KEY.", "模板中需要密钥。请设置 WINDSITE_TILE_KEY。"
-        )
+        raise InputError.of("bad_setting.tile_key", "WINDSITE_TILE_URL")
     urls = (
         _with_names(url)
         if tianditu

@@ -6,7 +6,6 @@ from geodata.errors import InputError
 from geodata.findings import Message
 from geodata.store.catalog import EMPTY, Catalog
 from pipelines.explain.evidence import outline_of
-from pipelines.messages import as_message
 from pipelines.models.parsing import parse
 from pipelines.models.request import Surroundings
 from pipelines.portfolio.files import Source, open_source
@@ -31,5 +30,5 @@ def planned_in(source: Source) -> tuple[Any, list[Message]]:
     with open_source(source) as (table, _):
         rows = [row.read for row in table.rows]
     values = next(one for one in rows if isinstance(one, dict))
-    causes = dict.fromkeys(as_message(one) for one in rows if isinstance(one, InputError))
+    causes = dict.fromkeys(one.told() for one in rows if isinstance(one, InputError))
     return drawn(parse(Surroundings, values["surroundings"]), EMPTY)["add"], list(causes)[:LISTED]

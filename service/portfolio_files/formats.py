@@ -36,7 +36,7 @@ _AFFECTED = Format("plain", "write_affected", "none")
 def format_of(path: Path, *, scheme: bool = False) -> Format:
     """The format that a file's name asks for. Only a scheme has a book."""
     if path.suffix.lower() in BOOKS and not scheme:
-        raise InputError("unknown_format", "output", "Only a scheme has a book.", "只有规划方案可输出计算书。")
+        raise InputError.of("unknown_format.book", "output")
     known = FORMATS | BOOKS if scheme else FORMATS
     return known[check_suffix(path, "output", known)]
 

@@ -12,9 +12,9 @@ from playwright.sync_api import expect
 
 import windsite
 from benchmarks.serving import serving
+from geodata.errors import InputError
 from pipelines.demo import FRAME
 from service.api.problems import refuse
-from service.api.queues import BusyError
 from tests.made_up_schemes import CRS, masterplan
 from tests.service.map.browsing import MARKUP, SITE, ZOOM_IN, click_at, saved_request, state, visit
 
@@ -147,7 +147,7 @@ def test_pick_and_draw_a_footprint(browser, demo_server):
 
 
 def test_a_busy_server_is_told_until_the_next_try(browser, demo_server):
-    busy = refuse(BusyError(15))
+    busy = refuse(InputError.of("busy", "request", retry_after_s=15))
     with visit(browser, demo_server.url + SITE, refusals=1) as page:
         page.route("**/v1/report?*", lambda route: route.fulfill(body="book"))
         page.route("**/v1/report?*", lambda route: route.fulfill(status=busy.status_code, body=busy.body), times=1)
