@@ -2,12 +2,14 @@
 
 import hashlib
 import os
+import re
 import threading
 from collections.abc import Callable, Iterator
 from enum import EnumMeta
+from functools import cache
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
-from typing import Any, Generic, ParamSpec, TypeVar
+from types import CodeType, FunctionType, ModuleType, NoneType, UnionType
+from typing import Any, Generic, ParamSpec, TypeGuard, TypeVar, get_args, get_origin
 
 import numpy as np
 
@@ -38,17 +40,28 @@ class Kernel(Generic[Arguments, Result]):
         """The function itself, then every one that it reaches."""
         found: list[Any] = [self.function]
         for step in found:
-            found += {value: None for value in _globals(step) if isinstance(value, FunctionType) and value not in found}
+            found += [called for called in _calls(step) if called not in found]
         return found
 
+    def records(self) -> dict[str, type]:
+        """The named tuples among its argument types."""
+        known = self.function.__globals__
+        return {name: known[name] for name in re.findall(r"\w+", self.argument_types) if _is_record(known.get(name))}
+
     def fingerprint(self) -> str:
-        """A digest of all that ends up in the machine code: every step, and every constant that one reads."""
-        parts = [(step.__code__, step.__defaults__, *_globals(step)) for step in self.steps()]
-        return hashlib.sha256(_described((self.argument_types, *parts)).encode()).hexdigest()
+        """A digest of all that ends up in the machine code: every step, and every constant that one reads.
+
+        It is taken from memory, since a source file may have changed since it was imported.
+        """
+        parts = [(step.__code__, step.__defaults__, allocates(step), *_globals(step)) for step in self.steps()]
+        return hashlib.sha256(_described((self.argument_types, *self.records().values(), *parts)).encode()).hexdigest()
 
 
 def kernel(argument_types: str) -> Callable[[Callable[Arguments, Result]], Kernel[Arguments, Result]]:
-    """Mark a function to be compiled for arguments of these Numba types, such as "float32[:, ::1], int64"."""
+    """Mark a function to be compiled for arguments of these Numba types, such as "float32[:, ::1], int64".
+
+    A named tuple that its module has a name for is written with its fields' types: "Ray(float64[::1], int64)".
+    """
 
     def mark(function: Callable[Arguments, Result]) -> Kernel[Arguments, Result]:
         _KERNELS.append(marked := Kernel(function, argument_types))
@@ -71,6 +84,29 @@ def cache_folders() -> list[Path]:
 
     own = platformdirs.user_cache_path("windsite", appauthor=False) / "kernels"
     return [Path(named), own] if (named := os.environ.get(CACHE_VARIABLE)) else [own]
+
+
+@cache
+def allocates(step: FunctionType) -> bool:
+    """Whether a step may make arrays and lists: if it returns more than numbers, or calls a step that does."""
+    return not _is_plain(step.__annotations__.get("return", Any)) or any(map(allocates, _calls(step)))
+
+
+def _is_record(kind: object) -> TypeGuard[type]:
+    return isinstance(kind, type) and issubclass(kind, tuple) and kind is not tuple
+
+
+def _is_plain(kind: object) -> bool:
+    """Whether a type holds no reference."""
+    if _is_record(kind):
+        return all(map(_is_plain, getattr(kind, "__annotations__", {}).values() or [Any]))
+    if get_origin(kind) in (tuple, UnionType):
+        return all(map(_is_plain, get_args(kind)))
+    return kind in (None, NoneType, ..., bool, int, float) or isinstance(kind, EnumMeta)
+
+
+def _calls(step: FunctionType) -> list[FunctionType]:
+    return list({value: None for value in _globals(step) if isinstance(value, FunctionType) and value is not step})
 
 
 def _names(code: CodeType) -> list[str]:
@@ -103,7 +139,7 @@ def _described(value: object) -> str:
         return f"{getattr(value, '_fields', '')}({', '.join(map(_described, value))})"
     if isinstance(value, EnumMeta):
         return repr(dict(value.__members__))
-    if isinstance(value, type) and issubclass(value, tuple):
+    if _is_record(value):
         return repr((value.__module__, value.__name__, vars(value)["_fields"], vars(value)["_field_defaults"]))
     if isinstance(value, FunctionType):
         return f"{value.__module__}.{value.__qualname__}"

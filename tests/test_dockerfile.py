@@ -59,7 +59,7 @@ def test_the_image_installs_starts_and_reports_its_health(tmp_path, monkeypatch,
     first, last = stages()
     # The suite's kernels are lent too, but for a small one, which the build is left to compile.
     load_kernels()
-    left_out = shutil.ignore_patterns("geodata.ground.elevation.*", "draft", "lock")
+    left_out = shutil.ignore_patterns("geodata.ground.elevation.*", "lock")
     shutil.copytree(cache_folders()[0], tmp_path / "opt/windsite/kernels", ignore=left_out)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     build(first, tmp_path)

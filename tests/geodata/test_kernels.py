@@ -1,22 +1,26 @@
 """Compiling once, and a cache that is never stale."""
 
 import os
+import shutil
 import subprocess
 import sys
 from types import ModuleType
+from typing import NamedTuple
 
+import numba
 import numpy as np
 import pytest
 
 from geodata import compiler
+from geodata.arrays import Floats
 from geodata.ground.elevation import bilinear
-from geodata.kernels import Kernel
+from geodata.kernels import Kernel, allocates
 from pipelines.thresholds import OURS
 from pipelines.topography.slopes import slopes_by_sector
 
 SOURCE = """
 LIMIT = {limit}
-def step(values, index):
+def step(values, index) -> float:
     return values[index] {operator} LIMIT
 def whole(values, index):
     return step(values, index)
@@ -36,9 +40,9 @@ def folder(tmp_path, monkeypatch):
 def loaded(folder, monkeypatch, caplog):
     """Gives a small kernel as a new process would get it, and what was said meanwhile."""
 
-    def load(limit=2, operator="+"):
+    def load(limit=2, operator="+", before=""):
         monkeypatch.setitem(sys.modules, "small", module := ModuleType("small"))
-        exec(SOURCE.format(limit=limit, operator=operator), vars(module))
+        exec(before + SOURCE.format(limit=limit, operator=operator), vars(module))
         caplog.clear()
         compiler.load([kernel := Kernel(module.whole, "float64[::1], int64")])
         return kernel, " ".join(caplog.messages)
@@ -68,12 +72,96 @@ def test_a_threshold_deep_in_the_steps_is_part_of_the_fingerprint(monkeypatch):
     assert slopes_by_sector.fingerprint() != before
 
 
-def test_a_damaged_file_is_replaced(loaded, folder):
+def test_an_edit_beside_the_steps_compiles_nothing(loaded):
     loaded()
-    (file,) = folder.glob("*.bin")
-    file.write_bytes(file.read_bytes()[:-100])
-    assert loaded()[0](VALUES, 0) == 3
+    assert loaded(before="OTHER = 1\ndef other(): ...\n")[1] == ""
+
+
+@pytest.mark.parametrize("pattern", ["*.nbc", "*.nbi", "checksum"])
+def test_a_damaged_file_is_replaced(loaded, folder, pattern):
+    loaded()
+    (file,) = folder.rglob(pattern)
+    contents = bytearray(file.read_bytes())
+    contents[len(contents) // 2] ^= 1
+    file.write_bytes(contents)
+    kernel, said = loaded()
+    assert "Compiling" in said
+    assert kernel(VALUES, 0) == 3
     assert loaded()[1] == ""
+
+
+def test_a_read_only_copy_of_the_cache_is_used_as_it_is(loaded, folder, monkeypatch):
+    loaded()
+    copy = shutil.copytree(folder, folder.with_name("copy"), copy_function=shutil.copyfile)
+    for path in (copy, *copy.rglob("*")):
+        path.chmod(0o555)
+    before = {path: path.stat().st_mtime_ns for path in copy.rglob("*")}
+    monkeypatch.setenv("WINDSITE_CACHE", str(copy))
+    kernel, said = loaded()
+    assert said == ""
+    assert not kernel.compiled.stats.cache_misses
+    assert {path: path.stat().st_mtime_ns for path in copy.rglob("*")} == before
+
+
+def test_old_versions_are_deleted(loaded, folder, monkeypatch):
+    monkeypatch.setattr(compiler, "KEPT_VERSIONS", 2)
+    for limit in range(3):
+        loaded(limit)
+    assert len(list(folder.glob("small.whole-*"))) == 2
+    assert loaded(2)[1] == ""
+
+
+def test_the_callers_own_settings_neither_apply_nor_change(loaded, tmp_path, monkeypatch):
+    settings = {"BOUNDSCHECK": 0, "CACHE_DIR": str(tmp_path / "theirs"), "CACHE_LOCATOR_CLASSES": "InTreeCacheLocator"}
+    numba.config.reload_config()
+    for name, value in settings.items():
+        monkeypatch.setattr(numba.config, name, value)
+    kernel, _ = loaded()
+    with pytest.raises(IndexError):
+        kernel(VALUES, 2)
+    assert {name: getattr(numba.config, name) for name in settings} == settings
+    assert not (tmp_path / "theirs").exists()
+
+
+class Ray(NamedTuple):
+    z_m: Floats
+    foot: int
+
+
+class Crest(NamedTuple):
+    at: int
+    z_m: float
+
+
+def _foot(ray: Ray) -> Crest:
+    return Crest(ray.foot, ray.z_m[ray.foot])
+
+
+def _levelled(ray: Ray) -> Ray:
+    return Ray(ray.z_m - _foot(ray).z_m, ray.foot)
+
+
+def _height_m(ray: Ray) -> float:
+    return _levelled(ray).z_m.max()
+
+
+def _measured(ray: Ray) -> tuple[Ray, float]:
+    return _levelled(ray), _height_m(ray)
+
+
+def test_only_a_step_that_returns_arrays_or_calls_one_counts_references():
+    assert not allocates(_foot)
+    assert allocates(_levelled)
+    assert allocates(_height_m)
+
+
+def test_a_kernel_takes_and_returns_named_tuples_of_arrays(folder):
+    for cache_hits in (0, 1):
+        compiler.load([kernel := Kernel(_measured, "Ray(float64[::1], int64)")])
+        levelled, height_m = kernel(Ray(VALUES, 0))
+        assert levelled.z_m.tolist() == [0, 4]
+        assert height_m == 4
+        assert kernel.compiled.stats.cache_hits.total() == cache_hits
 
 
 def test_a_folder_that_cannot_be_written_gives_way_to_the_users_own(loaded, folder):
