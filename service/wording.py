@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pipelines.interference.advice import named
 from pipelines.models.request import GivenSlope
-from pipelines.models.result import AppliedOverride, Assessment
+from pipelines.models.result import AppliedOverride, Assessment, Roughness
 from pipelines.models.scheme import Affected
 from service.language import Words
 
@@ -25,6 +25,11 @@ def compass_point(degrees: float) -> str | None:
     """None between the eight points."""
     point, between = divmod(degrees, 45)
     return None if between else COMPASS[int(point)]
+
+
+def marked_category(roughness: Roughness) -> str:
+    """With a star if it is borderline."""
+    return f"{roughness.category}*" if roughness.borderline else roughness.category
 
 
 def governing_neighbours(result: Assessment, words: Words) -> dict[str, str]:

@@ -34,6 +34,8 @@ from service.settings import Settings
 LEAST_DEFAULT_WORKERS = 2
 """Even on one core, so that a book holds up nothing else."""
 MOST_DEFAULT_WORKERS = 4
+YOUNG_OBJECTS = 20_000
+"""Between passes of the cycle collector. A figure has fewer, so it seldom lives to set off a full pass."""
 DESCRIPTION = (
     "Wind site parameters and loads of GB 50009 and GB 55001, from a coordinate in China. "
     "A direction is where the wind comes from, clockwise from true north. What was not assessed is null."
@@ -49,6 +51,7 @@ def _prepare_worker(log_level: str, has_layers: bool) -> None:
         load_kernels()
     # All that is loaded by now stays, and a pass of the cycle collector over it would hold up a request.
     gc.freeze()
+    gc.set_threshold(YOUNG_OBJECTS)
 
 
 def _service(settings: Settings) -> Service:

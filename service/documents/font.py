@@ -1,22 +1,35 @@
 """A font with just the characters of one document, to be embedded in it."""
 
 import io
+import operator
 from collections.abc import Iterable
-from functools import cache
-from typing import Any
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.cu2quPen import Cu2QuPen
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 from fontTools.ttLib import TTFont
+from fontTools.ttLib.tables._g_l_y_f import Glyph
 from pylopdf_fonts_zh_cn import sans_path
 
 FAMILY = "Windsite Sans"
 """Noto Sans SC under the Open Font License, which asks that a changed font be renamed."""
 ASCENT, DESCENT = 1000, 260
+KEPT_LETTERS = 4000
 _ALWAYS = "".join(map(chr, range(0x20, 0x7F))) + "•·"
 _LATIN_AND_CHINESE_CODE_PAGES = 1 | 1 << 18
 _COPYRIGHT, _LICENCE = 0, 13
+
+
+class _Letter(NamedTuple):
+    """A glyph, compiled."""
+
+    outline: bytes
+    width: int
+    box: tuple[int, int, int, int]
+    points: int
+    contours: int
 
 
 @cache
@@ -24,25 +37,44 @@ def _source() -> Any:
     return TTFont(io.BytesIO(sans_path().read_bytes()), lazy=True)
 
 
-def _quadratic(glyph: Any) -> Any:
-    pen = TTGlyphPen(None)
-    glyph.draw(Cu2QuPen(pen, 1, reverse_direction=True))
-    return pen.glyph()
+@lru_cache(maxsize=KEPT_LETTERS)
+def _letter(name: str) -> _Letter:
+    """Converting is most of the work, and one document has much the same characters as the next."""
+    shape, pen = _shapes()[name], TTGlyphPen(None)
+    shape.draw(Cu2QuPen(pen, 1, reverse_direction=True))
+    glyph = pen.glyph()
+    glyph.recalcBounds(None)
+    box = glyph.xMin, glyph.yMin, glyph.xMax, glyph.yMax
+    return _Letter(glyph.compile(None), shape.width, box, len(glyph.coordinates), glyph.numberOfContours)
+
+
+@cache
+def _shapes() -> Any:
+    return _source().getGlyphSet()
 
 
 def subset(texts: Iterable[str], *, woff: bool) -> bytes:
     """With TrueType outlines, since Word embeds no others."""
     source = _source()
-    known, shapes = source.getBestCmap(), source.getGlyphSet()
+    known = source.getBestCmap()
     names = {code: known[code] for code in sorted(map(ord, set(_ALWAYS).union(*texts))) if code in known}
-    glyphs = {name: _quadratic(shapes[name]) for name in dict.fromkeys((".notdef", *names.values()))}
+    letters = {name: _letter(name) for name in (".notdef", *names.values())}
+    _, widths, boxes, points, contours = zip(*letters.values(), strict=True)
+    lefts, bottoms, rights, tops = zip(*boxes, strict=True)
     font = FontBuilder(source["head"].unitsPerEm, isTTF=True)
+    # Left to itself, fontTools would take every glyph apart again to find these extremes.
+    font.font.recalcBBoxes = False
+    font.updateHead(xMin=min(lefts), yMin=min(bottoms), xMax=max(rights), yMax=max(tops))
     font.updateHead(created=source["head"].created, modified=source["head"].modified)
-    font.setupGlyphOrder(list(glyphs))
+    font.font["maxp"].maxPoints, font.font["maxp"].maxContours = max(points), max(contours)
+    font.setupGlyphOrder(list(letters))
     font.setupCharacterMap(names)
-    font.setupGlyf(glyphs)
-    font.setupHorizontalMetrics({name: (shapes[name].width, getattr(one, "xMin", 0)) for name, one in glyphs.items()})
-    font.setupHorizontalHeader(ascent=ASCENT, descent=-DESCENT)
+    font.setupGlyf({}, calcGlyphBounds=False)
+    font.font["glyf"].glyphs = {name: Glyph(one.outline) for name, one in letters.items()}
+    font.setupHorizontalMetrics({name: (one.width, one.box[0]) for name, one in letters.items()})
+    extremes = {"advanceWidthMax": max(widths), "minLeftSideBearing": min(lefts), "xMaxExtent": max(rights)}
+    extremes["minRightSideBearing"] = min(map(operator.sub, widths, rights))
+    font.setupHorizontalHeader(ascent=ASCENT, descent=-DESCENT, **extremes)
     about = {"familyName": FAMILY, "styleName": "Regular", "fullName": FAMILY, "uniqueFontIdentifier": FAMILY}
     about |= {"psName": FAMILY.replace(" ", ""), "version": "Version 1.0"}
     about |= {"copyright": source["name"].getDebugName(_COPYRIGHT)}

@@ -72,7 +72,8 @@ class Table:
 
 @dataclass(frozen=True)
 class Picture:
-    png: bytes
+    image: bytes
+    form: Literal["png", "jpeg"]
     caption: str
     width_mm: float
 

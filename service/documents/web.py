@@ -40,8 +40,8 @@ def block_html(block: Block) -> str:
         case Formula(name, in_symbols, in_numbers, result, clause):
             first = f'<span class="note">{_text(clause)}</span>{_text(name)} = {_text(in_symbols)}'
             return f'<div class="formula"><div>{first}</div><div>= {_text(in_numbers)} = {_text(result)}</div></div>'
-        case Picture(png, caption, width_mm):
-            source = f"data:image/png;base64,{b64encode(png).decode()}"
+        case Picture(contents, form, caption, width_mm):
+            source = f"data:image/{form};base64,{b64encode(contents).decode()}"
             image = f'<img alt="" style="width:{width_mm:g}mm" src="{source}">'
             return f"<figure>{image}<figcaption>{_text(caption)}</figcaption></figure>"
         case Table():

@@ -3,8 +3,9 @@
 import io
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -44,8 +45,11 @@ WIDEST_DEG = {"buildings": 0.075, "cover": 0.2, "relief": 1.5, "towns": 12.0, "v
 NARROWEST_DEG = {"rivers": 0.5, "picture": 0.04}
 FULL_PICTURE_DEG, PICTURE_STRENGTH = 3.0, 0.8
 RELIEF_STRENGTH = 0.55
+FINER = 2
+"""Outlines are drawn this many times too large and then reduced, which smooths their edges."""
+DRY, WET = 0, 255
 
-_PALETTE = np.array([ImageColor.getrgb(COVER_COLOURS[cover]) for cover in Cover], np.float32)
+_PALETTE = np.array([ImageColor.getcolor(COVER_COLOURS[cover], "RGBA") for cover in Cover], np.uint8)
 
 
 def _mercator(lats: Floats) -> Floats:
@@ -61,6 +65,13 @@ class View:
     height: int
     widest_factor: float = 1.0
     """A single picture can take longer than a tile, and show more."""
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.width, self.height
+
+    def finer(self) -> "View":
+        return replace(self, width=FINER * self.width, height=FINER * self.height)
 
     @property
     def width_deg(self) -> float:
@@ -88,23 +99,29 @@ class View:
         level = min(max(math.ceil(math.log2(pixel_deg * grid.CELLS_PER_DEG)), 0), grid.COARSEST_LEVEL)
         return Window.covering(self.bounds, level).padded(2, 2)
 
-    def stretched(self, cells: Array, window: Window) -> Floats:
-        """Bilinear values at the pixels. `cells` has a last axis of channels."""
-        lons, lats = self.centres()
-        scale = grid.cells_per_deg(window.level)
-        return _bilinear(cells, (90 - lats) * scale - window.top, (lons + 180) * scale - window.left)
+
+def _in_cells(lons: Floats, lats: Floats, window: Window) -> tuple[Floats, Floats]:
+    """The fractional rows and columns of a window."""
+    scale = grid.cells_per_deg(window.level)
+    return (90 - lats) * scale - window.top, (lons + 180) * scale - window.left
 
 
 def _bilinear(cells: Array, rows: Floats, cols: Floats) -> Floats:
     """Values on the grid of fractional rows and columns. Beyond the edges they stay as they are there."""
-    for axis, along in enumerate((rows, cols)):
-        before = np.floor(along - 0.5).astype(int)
-        share = (along - 0.5 - before).astype(np.float32).reshape((-1, 1, 1) if axis == 0 else (-1, 1))
-        cells = cells.take(before, axis, mode="clip") * (1 - share) + cells.take(before + 1, axis, mode="clip") * share
+    first, last = np.clip([rows.min() - 1, rows.max() + 1], 0, len(cells) - 1).astype(int)
+    cells = cells[first : last + 1].astype(np.float32)
+    # Columns are slow to gather, so they come first, while there are few rows.
+    for axis, along, shape in ((1, cols, (-1, 1)), (0, rows - first, (-1, 1, 1))):
+        place = np.clip(along - 0.5, 0, cells.shape[axis] - 1)
+        before, share = place.astype(int), (place % 1).astype(np.float32).reshape(shape)
+        steps = np.diff(cells, axis=axis, append=cells.take([-1], axis)).take(before, axis)
+        steps *= share
+        cells = cells.take(before, axis)
+        cells += steps
     return cells
 
 
-def _fill(draw: ImageDraw.ImageDraw, view: View, shapes: Geometries, colour: str | int, holes: str | int) -> None:
+def _fill(draw: ImageDraw.ImageDraw, view: View, shapes: Geometries, colour: int, holes: int) -> None:
     parts, pixel_deg = shapely.get_parts(shapes), (view.bounds[2] - view.bounds[0]) / view.width
     for part in parts[shapely.area(parts) > pixel_deg**2]:
         for index, ring in enumerate(shapely.get_rings(part)):
@@ -117,68 +134,81 @@ def _picture() -> Array:
         return np.array(image)
 
 
-def _shaded_land(view: View) -> Floats:
+def _shaded_land(view: View) -> Image.Image:
     """The picture grows fainter as the view comes closer."""
-    plain = np.full((view.height, view.width, 3), ImageColor.getrgb(LAND), np.float32)
+    plain = Image.new("RGB", view.size, LAND)
     if not view.shows("picture"):
         return plain
     west, south, east, north = land.PICTURE_BOUNDS
     (lons, lats), cells = view.centres(), _picture()
     rows, cols = (north - lats) / (north - south) * cells.shape[0], (lons - west) / (east - west) * cells.shape[1]
-    colours = _bilinear(cells, rows, cols)
     strength = PICTURE_STRENGTH * min(view.width_deg / FULL_PICTURE_DEG, 1) ** 0.3
-    return np.asarray(plain + (colours - plain) * strength)
+    return Image.blend(plain, Image.fromarray(_bilinear(cells, rows, cols).astype(np.uint8)), strength)
 
 
-def _tint(colours: Floats, view: View, where: Callable[[Floats, Floats], Mask], colour: str) -> None:
-    """Paint cells of the built-in grid with rounded corners, in place."""
+def _tint(image: Image.Image, view: View, where: Callable[[Floats, Floats], Mask], colour: str) -> None:
+    """Paint cells of the built-in grid with rounded corners."""
     lons, lats = (along * CELLS_PER_DEG for along in view.centres())
     cols, rows = np.arange(int(lons[0]) - 1, lons[-1] + 2), np.arange(int(lats[-1]) - 1, lats[0] + 2)
-    cells = where((cols + 0.5) / CELLS_PER_DEG, (rows + 0.5) / CELLS_PER_DEG).astype(np.float32)[..., None]
-    share = np.clip(3 * _bilinear(cells, lats - rows[0], lons - cols[0]) - 1, 0, 1)
-    colours += (np.array(ImageColor.getrgb(colour), np.float32) - colours) * share
+    cells = where((cols + 0.5) / CELLS_PER_DEG, (rows + 0.5) / CELLS_PER_DEG)
+    if cells.any():
+        share = _bilinear(np.where(cells, 2, -1).astype(np.float32)[..., None], lats - rows[0], lons - cols[0])
+        image.paste(colour, mask=Image.fromarray((255 * share[..., 0].clip(0, 1)).astype(np.uint8)))
 
 
-def _builtin(view: View) -> Floats:
-    mask = Image.new("L", (view.width, view.height))
-    draw = ImageDraw.Draw(mask)
+def _draw_waters(image: Image.Image, view: View) -> None:
     west, south, east, north = view.bounds
-    margin = (east - west) / 50
+    margin, fine = (east - west) / 50, view.finer()
     bounds = west - margin, south - margin, east + margin, north + margin
+    if view.shows("rivers"):
+        rivers = Image.new("L", fine.size)
+        for river in land.rivers(bounds):
+            line = fine.pixels(shapely.get_coordinates(river)).ravel().tolist()
+            ImageDraw.Draw(rivers).line(line, WET, 4 if view.shows("towns") else 2)
+        image.paste(RIVER, mask=rivers.reduce(FINER))
+    sea = Image.new("L", fine.size, WET)
+    draw = ImageDraw.Draw(sea)
     backdrop, coast, lakes = land.outlines(bounds)
-    _fill(draw, view, backdrop, 1, 0)
-    _fill(draw, view, shapely.clip_by_rect(np.array([shapely.box(*land.COAST_BOUNDS)]), *bounds), 0, 0)
-    _fill(draw, view, coast, 1, 0)
-    _fill(draw, view, lakes, 0, 1)
-    rivers = Image.new("L", mask.size)
-    for river in land.rivers(bounds) if view.shows("rivers") else ():
-        ImageDraw.Draw(rivers).line(
-            view.pixels(shapely.get_coordinates(river)).ravel().tolist(), 1, 3 if view.shows("towns") else 1
-        )
-    colours = _shaded_land(view)
+    _fill(draw, fine, backdrop, DRY, WET)
+    _fill(draw, fine, shapely.clip_by_rect(np.array([shapely.box(*land.COAST_BOUNDS)]), *bounds), WET, WET)
+    _fill(draw, fine, coast, DRY, WET)
+    _fill(draw, fine, lakes, WET, DRY)
+    image.paste(SEA, mask=sea.reduce(FINER))
+
+
+def _builtin(view: View) -> Image.Image:
+    image = _shaded_land(view)
     # The deserts end with the built-in data, which a wider view would show as a border.
     if view.shows("cover"):
-        _tint(colours, view, lambda *at: terrain.dryness(*at) == terrain.DESERT, COVER_COLOURS[Cover.WIDE_BARE])
+        _tint(image, view, lambda *at: terrain.dryness(*at) == terrain.DESERT, COVER_COLOURS[Cover.WIDE_BARE])
     if view.shows("villages"):
-        _tint(colours, view, lambda *at: urban.classes(*at) >= urban.VILLAGE, VILLAGE_COLOUR)
+        _tint(image, view, lambda *at: urban.classes(*at) >= urban.VILLAGE, VILLAGE_COLOUR)
     if view.shows("towns"):
-        _tint(colours, view, lambda *at: urban.classes(*at) >= urban.URBAN_CENTRE, TOWN_COLOUR)
-    colours[np.array(rivers) == 1] = ImageColor.getrgb(RIVER)
-    colours[np.array(mask) == 0] = ImageColor.getrgb(SEA)
-    return colours
+        _tint(image, view, lambda *at: urban.classes(*at) >= urban.URBAN_CENTRE, TOWN_COLOUR)
+    _draw_waters(image, view)
+    return image
 
 
-def _with_cover(colours: Floats, view: View, catalog: Catalog) -> Floats:
+def _with_cover(view: View, catalog: Catalog) -> Image.Image:
+    """The layers' land cover, over the built-in ground wherever they have none."""
     if not view.shows("cover") or not catalog.layers(view.bounds, "landcover", "water"):
-        return colours
+        return _builtin(view)
     window = view.window()
     surface = read_surface(catalog, window)
-    known = surface.from_catalog[..., None].astype(np.float32)
-    layer = view.stretched(np.concatenate([_PALETTE[surface.cover] * known, known], axis=2), window)
-    return np.asarray(layer[..., :3] + colours * (1 - layer[..., 3:]))
+    colours = _PALETTE.take(surface.cover, axis=0)
+    colours[~surface.from_catalog, 3] = 0
+    # So close, the rows of a Mercator picture are evenly spaced.
+    west, south, east, north = view.bounds
+    rows, cols = _in_cells(np.array([west, east]), np.array([north, south]), window)
+    layer = Image.fromarray(colours).resize(view.size, Image.Resampling.BILINEAR, (cols[0], rows[0], cols[1], rows[1]))
+    if surface.from_catalog.all():
+        return layer.convert("RGB")
+    image = _builtin(view)
+    image.paste(layer, mask=layer)
+    return image
 
 
-def _with_relief(colours: Floats, view: View, catalog: Catalog) -> Floats:
+def _with_relief(image: Image.Image, view: View, catalog: Catalog) -> Image.Image:
     light: Floats | None = None
     for layer in catalog.layers(view.bounds, "dem") if view.shows("relief") else ():
         window = Window.covering(view.bounds, max(view.window().level, layer.info.level)).padded(3, 3)
@@ -186,13 +216,14 @@ def _with_relief(colours: Floats, view: View, catalog: Catalog) -> Floats:
         ground_m = layer.tiles.read(ELEVATION_BAND, window, np.float32(np.nan))
         southward, eastward = np.gradient(ground_m, frame.north_m_per_deg / scale, frame.east_m_per_deg / scale)
         # The light comes from the north-west, and level ground keeps its colour.
-        own = view.stretched(
-            ((1 + 0.7 * (southward + eastward)) / np.sqrt(1 + southward**2 + eastward**2))[..., None], window
-        )
+        lit = (1 + 0.7 * (southward + eastward)) / np.sqrt(1 + southward**2 + eastward**2)
+        own = _bilinear(lit[..., None], *_in_cells(*view.centres(), window))
         light = own if light is None else np.where(np.isnan(light), own, light)
     if light is None:
-        return colours
-    return np.asarray(colours * (1 + RELIEF_STRENGTH * np.clip(np.nan_to_num(light, nan=1) - 1, -0.7, 0.12)))
+        return image
+    shade = 1 + RELIEF_STRENGTH * np.clip(np.where(np.isnan(light), 1, light) - 1, -0.7, 0.12)
+    bands = (np.minimum(np.asarray(band) * shade[..., 0], 255).astype(np.uint8) for band in image.split())
+    return Image.merge("RGB", list(map(Image.fromarray, bands)))
 
 
 def _draw_buildings(image: Image.Image, view: View, catalog: Catalog) -> None:
@@ -201,20 +232,22 @@ def _draw_buildings(image: Image.Image, view: View, catalog: Catalog) -> None:
     order = np.argsort(heights_m)
     parts, of_building = shapely.get_parts(found.plan[order], return_index=True)
     corners, of_part = shapely.get_coordinates(shapely.get_exterior_ring(parts), return_index=True)
-    rings = np.split(view.pixels(corners) - 0.5, np.flatnonzero(np.diff(of_part)) + 1)
+    pixels = (view.pixels(corners) - 0.5).ravel().tolist()
+    starts = 2 * np.searchsorted(of_part, np.arange(len(parts) + 1))
     shades = np.searchsorted(list(HEIGHT_COLOURS), heights_m[order][of_building], side="right")
-    colours = [UNKNOWN_HEIGHT_COLOUR, *HEIGHT_COLOURS.values()]
-    for ring, shade in zip(rings, shades.tolist(), strict=False):
-        draw.polygon(ring.ravel().tolist(), colours[shade])
+    colours = [ImageColor.getrgb(colour) for colour in (UNKNOWN_HEIGHT_COLOUR, *HEIGHT_COLOURS.values())]
+    for (start, end), shade in zip(pairwise(starts.tolist()), shades.tolist(), strict=True):
+        draw.polygon(pixels[start:end], colours[shade])
 
 
 def draw_ground(view: View, catalog: Catalog) -> Image.Image:
     """Coast, land cover, hillshade, and buildings by height."""
-    colours = _with_relief(_with_cover(_builtin(view), view, catalog), view, catalog)
-    image = Image.fromarray(np.clip(colours, 0, 255).astype(np.uint8))
-    if view.shows("buildings"):
-        _draw_buildings(image, view, catalog)
-    return image
+    image = _with_relief(_with_cover(view, catalog), view, catalog)
+    if not (view.shows("buildings") and catalog.layers(view.bounds, "buildings")):
+        return image
+    fine = image.resize(view.finer().size, Image.Resampling.NEAREST)
+    _draw_buildings(fine, view.finer(), catalog)
+    return fine.reduce(FINER)
 
 
 def tile_jpeg(zoom: int, column: int, row: int, catalog: Catalog) -> bytes:

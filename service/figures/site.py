@@ -1,9 +1,12 @@
 """Pictures of an assessment. Each draws on axes that it is given."""
 
 import math
+from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.patches import Circle, Wedge
 
 from geodata.coordinates.frame import Frame, unit_vectors
@@ -13,11 +16,11 @@ from pipelines.models.result import Assessment, Site
 from pipelines.pressure.contour_map import isolines
 from service.figures.basemap import View, draw_ground
 from service.language import Words
+from service.wording import marked_category
 from windcodes.gb50009.exposure import HALF_CIRCLE_RADIUS_M
 
 CATEGORY_COLOURS = {"A": "#2b7bba", "B": "#35874b", "C": "#c4820a", "D": "#b93a32"}
 INK, CREST, SITE, NEIGHBOUR = "#1d2b3a", "#7b3294", "#e0245e", "#f07f13"
-GROUND_PIXELS = 1000
 RING_SHARE = 0.11
 LABEL_SPACING_SHARE = 0.2
 NUMBERED_NEIGHBOURS = 12
@@ -28,12 +31,31 @@ def _frame(site: Site) -> Frame:
     return Frame.at(site.lon, site.lat)
 
 
+class Ground(Artist):
+    """The base map, made for the pixels that it fills. Resampling an image would take longer than making it."""
+
+    def __init__(self, axes: Axes, frame: Frame, catalog: Catalog, unit_m: float) -> None:
+        super().__init__()
+        self._shown, self._frame, self._catalog, self._unit_m = axes, frame, catalog, unit_m
+
+    def draw(self, renderer: RendererBase) -> None:
+        corners_m = self._unit_m * np.transpose([self._shown.get_xbound(), self._shown.get_ybound()])
+        west, south, east, north = self._frame.to_lonlat(corners_m).ravel().tolist()
+        box = self._shown.bbox
+        width, height = (math.ceil(side * renderer.get_image_magnification()) for side in box.size)
+        image = draw_ground(View((west, south, east, north), width, height, widest_factor=4), self._catalog)
+        rows: Any = np.asarray(image.convert("RGBA"))[::-1]
+        context = renderer.new_gc()
+        renderer.draw_image(context, box.x0, box.y0, rows)
+        context.restore()
+
+
 def draw_base(axes: Axes, site: Site, catalog: Catalog, radius_m: float, words: Words, unit_m: float = 1) -> None:
     """The base map of a square round the site, in units of `unit_m` east and north of it."""
-    view = View(_frame(site).box(radius_m), GROUND_PIXELS, GROUND_PIXELS, widest_factor=4)
     edge, unit = radius_m / unit_m, "m" if unit_m == 1 else "km"
-    axes.imshow(np.asarray(draw_ground(view, catalog)), extent=(-edge, edge, -edge, edge))
-    axes.set(xlim=(-edge, edge), ylim=(-edge, edge), xlabel=words("east", unit=unit), ylabel=words("north", unit=unit))
+    axes.add_artist(Ground(axes, _frame(site), catalog, unit_m))
+    axes.set(xlim=(-edge, edge), ylim=(-edge, edge), aspect=1)
+    axes.set(xlabel=words("east", unit=unit), ylabel=words("north", unit=unit))
 
 
 def draw_rose(axes: Axes, result: Assessment, catalog: Catalog, words: Words) -> None:
@@ -45,8 +67,8 @@ def draw_rose(axes: Axes, result: Assessment, catalog: Catalog, words: Words) ->
         colour = CATEGORY_COLOURS[one.roughness.category]
         axes.add_patch(Wedge((0, 0), fetch_m, *span, width=RING_SHARE * fetch_m, facecolor=colour, edgecolor="white"))
         east_m, north_m = unit_vectors(np.array(one.wind_from_deg)) * (1 - RING_SHARE / 2) * fetch_m
-        mark = "!" if one.roughness.basis == "user" else "*" * one.roughness.borderline
-        axes.text(east_m, north_m, one.roughness.category + mark, color="white", size=10, ha="center", va="center")
+        name = f"{one.roughness.category}!" if one.roughness.basis == "user" else marked_category(one.roughness)
+        axes.text(east_m, north_m, name, color="white", size=10, ha="center", va="center")
         for slope in one.topography.slopes[:1]:
             if slope.crest_upwind_m is not None:
                 crest_m = unit_vectors(np.array(slope.profile_from_deg)) * slope.crest_upwind_m

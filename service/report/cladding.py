@@ -6,7 +6,7 @@ from functools import partial
 from pipelines.models.loads_result import CladdingLoads, Loads, SurfaceLoads
 from service.documents.model import MISSING, Block, Cell, Number, Paragraph, Symbols, Table
 from service.report.formulas import formulas, step_table, symbol, values_of
-from service.report.parts import Report
+from service.report.parts import Margins, Report
 from service.report.phrases import phrase
 
 
@@ -41,7 +41,9 @@ def _zone_pictures(cladding: CladdingLoads, report: Report) -> Iterator[Block]:
                 )
         draw = partial(draw_plan, zones=patches, largest_kpa=largest_kpa, words=report.words)
         key, size_mm = ("plan_caption", (140, 68)) if "Sa" in patches else ("round_plan_caption", (110, 50))
-        yield from report.picture(Symbols(report.words(key, side=report.words(f"on_{side}"))), size_mm, draw)
+        yield from report.picture(
+            Symbols(report.words(key, side=report.words(f"on_{side}"))), size_mm, draw, Margins(10, 1, 1, 1)
+        )
 
 
 def _zone_blocks(cladding: CladdingLoads, report: Report) -> Iterator[Block]:

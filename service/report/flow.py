@@ -6,7 +6,7 @@ from functools import partial
 from pipelines.thresholds import THRESHOLDS
 from service.documents.model import MISSING, Block, Cell, Number, Paragraph, Table
 from service.figures.flow import draw_flow
-from service.report.parts import Report
+from service.report.parts import Margins, Report
 
 DISAGREEMENTS = ("flow_above_eta", "flow_overshoots", "flow_below_eta")
 
@@ -27,7 +27,7 @@ def flow_blocks(report: Report) -> Iterator[Block]:
     ).wind_from_deg
     draw = partial(draw_flow, flow=flow, wind_from_deg=wind_deg, site=result.site, catalog=report.catalog, words=words)
     caption = report.label("flow_caption", bearing=wind_deg, slope=THRESHOLDS.flow_steep_slope)
-    yield from report.picture(caption, (120, 95), draw)
+    yield from report.picture(caption, (121, 95), draw, Margins(left=14.5))
     rows: list[list[Cell]] = [
         [
             report.bearing(one.wind_from_deg),

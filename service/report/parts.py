@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from geodata.store.catalog import Catalog
 from pipelines.explain.evidence import gather_evidence
@@ -18,15 +18,31 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MM_PER_INCH = 25.4
+Drawer: TypeAlias = Callable[["Axes"], object]
 
 
-def picture(caption: str, size_mm: tuple[float, float], draw: Callable[["Axes"], object]) -> Picture:
+class Margins(NamedTuple):
+    """Round the axes, in millimetres. They are fixed, since fitting them would take as long as drawing."""
+
+    left: float = 17.5
+    bottom: float = 10.5
+    right: float = 4
+    top: float = 1.5
+
+
+USUAL_MARGINS = Margins()
+
+
+def picture(caption: str, size_mm: tuple[float, float], draw: Drawer, margins: Margins = USUAL_MARGINS) -> Picture:
     """What `draw` puts on some axes."""
-    from service.figures.canvas import drawing, png
+    from service.figures.canvas import drawing, jpeg, png, with_margins
+    from service.figures.site import Ground
 
-    with drawing(size_mm[0] / MM_PER_INCH, size_mm[1] / MM_PER_INCH) as figure:
-        draw(figure.add_subplot())
-        return Picture(png(figure), caption, size_mm[0])
+    with drawing(size_mm[0] / MM_PER_INCH, size_mm[1] / MM_PER_INCH, "none") as figure:
+        draw(axes := with_margins(figure, *(side_mm / MM_PER_INCH for side_mm in margins)))
+        if any(isinstance(one, Ground) for one in axes.artists):
+            return Picture(jpeg(figure), "jpeg", caption, size_mm[0])
+        return Picture(png(figure), "png", caption, size_mm[0])
 
 
 @dataclass(frozen=True)
@@ -69,5 +85,7 @@ class Report:
         point = compass_point(degrees)
         return f"{degrees:g}°" + (f" {self.words(f'compass_{point}')}" if point else "")
 
-    def picture(self, caption: str, size_mm: tuple[float, float], draw: Callable[["Axes"], object]) -> list[Picture]:
-        return [picture(caption, size_mm, draw)] if self.with_pictures else []
+    def picture(
+        self, caption: str, size_mm: tuple[float, float], draw: Drawer, margins: Margins = USUAL_MARGINS
+    ) -> list[Picture]:
+        return [picture(caption, size_mm, draw, margins)] if self.with_pictures else []

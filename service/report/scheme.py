@@ -16,7 +16,7 @@ from service.documents.model import MISSING, Block, Cell, Document, Number, Para
 from service.figures.scheme import Coloured, draw_scheme
 from service.language import Words
 from service.report.closing import source_table, threshold_table
-from service.report.parts import picture
+from service.report.parts import Margins, picture
 from service.wording import affected_changes, affected_name
 from windcodes.gb50009.interference import CLAUSE_LIMIT
 
@@ -43,7 +43,7 @@ def _plan(assessed: Sequence[Finished], effects: SchemeEffects, words: Words, co
         "interference_across_wind": ("field_across_wind", (1.0, CLAUSE_LIMIT["across_wind"])),
     }[column]
     draw = partial(draw_scheme, effects=effects, planned=planned, quantity=words(key), span=span, words=words)
-    return picture(words("scheme_caption", quantity=words(key)), (150, 128), draw)
+    return picture(words("scheme_caption", quantity=words(key)), (156, 128), draw, Margins(top=8))
 
 
 def _summary_blocks(

@@ -10,21 +10,22 @@ from pipelines.topography.eta import REFERENCE_HEIGHT_M, working
 from service.documents.model import MISSING, Block, Cell, Number, Paragraph, Table
 from service.figures import site as figures
 from service.report.formulas import formulas
-from service.report.parts import Report
+from service.report.parts import Margins, Report
+from service.wording import marked_category
 
 
 def plan_blocks(report: Report) -> Iterator[Block]:
     result = report.study.site()
     draw = partial(figures.draw_rose, result=result, catalog=report.standing, words=report.words)
     yield Paragraph(report.label("fetch_line", height=result.site.height_m, fetch=result.site.fetch_m))
-    yield from report.picture(report.label("rose_caption"), (135, 130), draw)
+    yield from report.picture(report.label("rose_caption"), (139, 129), draw)
 
 
 def _roughness_row(one: Direction, report: Report) -> list[Cell]:
     roughness = one.roughness
     return [
         report.bearing(one.wind_from_deg),
-        roughness.category + "*" * roughness.borderline,
+        marked_category(roughness),
         report.words(f"basis_{roughness.basis}"),
         Number(100 * roughness.coverage, 0),
         Number(roughness.half_circle_height_m, 1),
@@ -99,7 +100,9 @@ def terrain_blocks(report: Report) -> Iterator[Block]:
         yield Paragraph(f"{words('wind_from')} {report.bearing(one.wind_from_deg)}: {outcome}", "heading")
         if profile:
             draw = partial(figures.draw_profile, profile=profile, site=result.site, words=words)
-            yield from report.picture(report.label("profile_caption", bearing=profile.from_deg), (165, 52), draw)
+            yield from report.picture(
+                report.label("profile_caption", bearing=profile.from_deg), (165, 52), draw, Margins(top=6)
+            )
         for z_m in dict.fromkeys((REFERENCE_HEIGHT_M, result.site.height_m)) if terrain.slopes else ():
             yield from formulas(working(z_m, terrain), "eta_B", "eta")
         if terrain.eta_10m and not terrain.slopes:
@@ -138,7 +141,7 @@ def pressure_blocks(report: Report) -> Iterator[Block]:
         ]
         yield Table(report.labels("station", "station_kind", "distance_km", "field_w0_kpa"), stations)
         draw = partial(figures.draw_pressure_sources, result=result, catalog=report.catalog, words=words)
-        yield from report.picture(report.label("pressure_caption"), (100, 95), draw)
+        yield from report.picture(report.label("pressure_caption"), (102, 95), draw, Margins(left=15))
 
 
 def _governing_blocks(result: Assessment, listed: Sequence[Neighbour], report: Report) -> Iterator[Block]:
@@ -182,7 +185,7 @@ def neighbour_blocks(report: Report) -> Iterator[Block]:
         draw = partial(
             figures.draw_neighbours, result=result, evidence=report.evidence, catalog=report.standing, words=words
         )
-        yield from report.picture(report.label("neighbours_caption"), (105, 100), draw)
+        yield from report.picture(report.label("neighbours_caption"), (107, 100), draw, Margins(left=15.5))
         rows: list[list[Cell]] = [
             [
                 f"{number}  {one.name or ''}".strip(),

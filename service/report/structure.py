@@ -11,7 +11,7 @@ from pipelines.models.loads_result import Axis, Loads, StructureLoads
 from service.documents.model import Block, Cell, Number, Paragraph, Symbols, Table
 from service.figures.site import INK, NEIGHBOUR
 from service.report.formulas import formulas, step_table, symbol, values_of
-from service.report.parts import Report
+from service.report.parts import Margins, Report
 from windcodes.gb50009.exposure import PEAK_FACTOR
 
 
@@ -49,7 +49,7 @@ def _draw_pressures(axes: Axes, structure: StructureLoads, report: Report) -> No
             )
     axes.set(xlim=(0, None), ylim=(0, None), xlabel="wk, kPa", ylabel=report.words("height_m"))
     axes.grid(color="#e8ecf0")
-    axes.figure.legend(loc="outside right upper")
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
 
 def _outcome(key: str, check: Check, report: Report, suffix: str = "") -> Iterator[Block]:
@@ -136,9 +136,8 @@ def _axis_blocks(axis: Axis, structure: StructureLoads, loads: Loads, report: Re
 
 def structure_blocks(structure: StructureLoads, loads: Loads, report: Report) -> Iterator[Block]:
     yield report.note("structure_key")
-    yield from report.picture(
-        report.label("pressures_caption"), (130, 55), partial(_draw_pressures, structure=structure, report=report)
-    )
+    draw = partial(_draw_pressures, structure=structure, report=report)
+    yield from report.picture(report.label("pressures_caption"), (146, 55), draw, Margins(left=14, right=50))
     for axis in filter(None, (structure, structure.second_axis)):
         yield from _axis_blocks(axis, structure, loads, report)
     if (comfort := structure.comfort) and comfort.note:

@@ -8,7 +8,7 @@ from pipelines.models.load_parts import TunnelLoad, ZoneLoad
 from pipelines.models.roof import EquivalentLoads, FrameLoads, RoofLoads
 from service.documents.model import Block, Cell, Number, Paragraph, Table
 from service.report.formulas import formulas, step_table, symbol, values_of
-from service.report.parts import Report
+from service.report.parts import Margins, Report
 
 _FACTORS = ("external_factor", "area_reduction", "interference", "internal_factor", "net_factor")
 
@@ -52,7 +52,7 @@ def _low_wall_picture(envelope: EnvelopeLoads, corners_m: dict[str, float], repo
 
     walls = {report.words(f"on_{side}"): (patch("Sa", size_m), patch("Sb", 0)) for side, size_m in corners_m.items()}
     caption = report.label("low_walls_caption", height=top.z_m)
-    yield from report.picture(caption, (140, 32), partial(draw_low_walls, walls=walls))
+    yield from report.picture(caption, (140, 32), partial(draw_low_walls, walls=walls), Margins(1, 1, 1, 5))
 
 
 def _wall_figure(envelope: EnvelopeLoads, report: Report) -> Iterator[Block]:

@@ -35,7 +35,7 @@ def drawn(monkeypatch):
     """The texts of each picture, with their places, in place of the pictures."""
     found = []
 
-    def picture(_report, _caption, size_mm, draw):
+    def picture(_report, _caption, size_mm, draw, _margins=None):
         with drawing(*size_mm) as figure:
             draw(axes := figure.add_subplot())
         found.append([(one.get_text(), *one.get_position()) for one in axes.texts if one.get_text()])
