@@ -9,10 +9,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from geodata.errors import InputError
-from geodata.findings import Message
+from geodata.findings import Finding, finding
 from pipelines.loads.coverage import as_error
 from pipelines.loads.sizes import required
-from pipelines.messages import message
 from pipelines.models.load_parts import Check
 from pipelines.models.loads_request import ROUND_SHAPES, Structure
 from pipelines.models.loads_result import Axis, Loads, StructureLoads
@@ -57,8 +56,8 @@ class Handoff:
     comfort_damping: float
     z_m: tuple[float, ...]
     patterns: tuple[Pattern, ...]
-    dialog_notes: tuple[Message, ...]
-    force_notes: tuple[Message, ...]
+    dialog_notes: tuple[Finding, ...]
+    force_notes: tuple[Finding, ...]
 
 
 def _up(value: float) -> float:
@@ -97,26 +96,11 @@ def _structure(loads: Loads | None) -> tuple[Loads, Structure, StructureLoads]:
         if refusal.part.startswith("structure"):
             raise as_error(refusal)
     if not (loads and given and loads.structure and (given.storeys or given.levels_m)):
-        raise InputError(
-            "missing_field",
-            "structure.levels_m",
-            "A design program needs a loads request whose structure has its real storeys: levels_m or storeys.",
-            "导出到设计软件需要荷载请求，且 structure 中给出实际楼层：levels_m 或 storeys。",
-        )
+        raise InputError.of("missing_field.real_storeys", "structure.levels_m")
     if not math.isclose(loads.structure.levels[-1].z_m, loads.structure.height_m):
-        raise InputError(
-            "levels_stop_short",
-            "structure.levels_m",
-            "The last level must be the top, or the load above it would be lost.",
-            "最后一个标高须为结构顶部，否则其上的荷载会被遗漏。",
-        )
+        raise InputError.of("levels_stop_short.export", "structure.levels_m")
     if RULES[loads.edition].is_earlier:
-        raise InputError(
-            "old_edition",
-            "edition",
-            "These files are for design, so they need GB55001-2021 or GB50009-2012.",
-            "这些文件用于设计，须采用 GB55001-2021 或 GB50009-2012。",
-        )
+        raise InputError.of("old_edition", "edition")
     subject = required(loads.description, "structure")
     taken = {"kind": subject.kind, "shape": subject.shape}
     return loads, given.model_copy(update=taken), loads.structure
@@ -127,7 +111,7 @@ def hand_off(result: Loads | None) -> Handoff:
     loads, given, on_width = _structure(result)
     on_depth = on_width.second_axis or on_width
     if on_width.second_axis is None and given.shape not in ROUND_SHAPES:
-        raise InputError("missing_field", "structure.depth_m", "Both directions are needed.", "需要两个方向的尺寸。")
+        raise InputError.of("missing_field.both_axes", "structure.depth_m")
     levels = [level for axis in (on_width, on_depth) for level in axis.levels]
     least_eta, eta = min(level.eta for level in levels), max(level.eta for level in levels)
     # A lower w0 would also lower the resonance, so a valley's reduction is not folded in.
@@ -142,13 +126,13 @@ def hand_off(result: Loads | None) -> Handoff:
     has_across_wind = _switch((*on_width.across_wind, *on_depth.across_wind), is_open=has_open_modes)
     has_torsion = _switch((on_width.torsion, on_depth.torsion))
     conditional = {
-        message("handoff_eta_varies", least=least_eta, most=eta): least_eta < eta or eta < 1,
-        message("handoff_floor"): any(level.beta_z > level.beta_z_unfloored for level in levels),
-        message("handoff_across", factor=across_factor): across_factor > 1,
-        message("handoff_tower"): given.kind == "tower",
-        message("handoff_sections"): len(given.sections) > 1 or (given.kind == "building" and bool(given.top_width_m)),
-        message("handoff_own_modes"): given.own_modes is not None,
-        message("handoff_switch"): None in (has_across_wind, has_torsion),
+        finding("handoff_eta_varies", least=least_eta, most=eta): least_eta < eta or eta < 1,
+        finding("handoff_floor"): any(level.beta_z > level.beta_z_unfloored for level in levels),
+        finding("handoff_across", factor=across_factor): across_factor > 1,
+        finding("handoff_tower"): given.kind == "tower",
+        finding("handoff_sections"): len(given.sections) > 1 or (given.kind == "building" and bool(given.top_width_m)),
+        finding("handoff_own_modes"): given.own_modes is not None,
+        finding("handoff_switch"): None in (has_across_wind, has_torsion),
     }
     comfort_damping = required(
         loads.description.comfort_damping if loads.description else None, "structure.comfort_damping"
@@ -170,14 +154,14 @@ def hand_off(result: Loads | None) -> Handoff:
         patterns=(*_patterns(on_depth, "X", 0), *_patterns(on_width, "Y", 1)),
         dialog_notes=(
             *(note for note, holds in conditional.items() if holds),
-            message("handoff_pressure", **folded),
-            message("handoff_shape", **shape),
-            *([] if given.comfort_damping else [message("comfort_damping_assumed", damping=comfort_damping)]),
+            finding("handoff_pressure", **folded),
+            finding("handoff_shape", **shape),
+            *([] if given.comfort_damping else [finding("comfort_damping_assumed", damping=comfort_damping)]),
         ),
         force_notes=(
-            message("handoff_axes", width=on_width.width_m, depth=on_depth.width_m),
-            message("handoff_forces"),
-            message("handoff_sensitive" if given.wind_sensitive else "handoff_not_sensitive"),
-            message("handoff_untried"),
+            finding("handoff_axes", width=on_width.width_m, depth=on_depth.width_m),
+            finding("handoff_forces"),
+            finding("handoff_sensitive" if given.wind_sensitive else "handoff_not_sensitive"),
+            finding("handoff_untried"),
         ),
     )

@@ -2,13 +2,10 @@
 
 from collections.abc import Iterator
 
-from geodata.findings import Message
-from pipelines.interference.advice import height_advice
-from pipelines.loads.climate import Climate
+from geodata.findings import Finding, Reference, finding
 from pipelines.loads.description import ROOFS, has_inside, has_own_roof
 from pipelines.loads.roof.shape import roof_plan_m
 from pipelines.loads.stakes import Trials
-from pipelines.messages import message
 from pipelines.models.loads_request import LoadsRequest
 from pipelines.models.loads_result import CladdingLoads, Description
 from pipelines.models.result import Assessment
@@ -48,7 +45,12 @@ def _open_choices(request: LoadsRequest, subject: Description) -> Iterator[tuple
         yield "surfaces", name
 
 
-def default_warnings(trials: Trials) -> list[Message]:
+def _default(field: str, value: object, rise: float | None) -> Finding:
+    key = "defaults_taken.field" if rise is None else "defaults_taken.field_with_rise"
+    return finding(key, field=Reference("field", field), value=value, rise=rise)
+
+
+def default_warnings(trials: Trials) -> list[Finding]:
     """One warning for all of them, once the blocks have filled each other's gaps, with the rise of the largest load."""
     request, subject, taken = trials.request, trials.subject, []
     for block, name in _open_choices(request, subject):
@@ -58,13 +60,14 @@ def default_warnings(trials: Trials) -> list[Message]:
         is_known = is_known or (name in ("opening_ratio", "enclosure") and request.openings)
         if is_default and not is_known and not (name == "podium_height_m" and subject.sections):
             rises = trials.rises(block, **{name: _WORST[name]}) if name in _WORST else None
-            taken.append(f"{block}.{name} = {getattr(own, name)}" + (f" (+{max(rises.values()):.0%})" if rises else ""))
+            taken.append(_default(f"{block}.{name}", getattr(own, name), max(rises.values()) if rises else None))
     if request.roof and request.roof.frame and not request.roof.frame.says("wind_sensitive"):
-        taken.append(f"roof.frame.wind_sensitive = false (+{SENSITIVITY_FACTOR - 1:.0%})")
-    return [message("defaults_taken", fields="; ".join(taken))] if taken else []
+        taken.append(_default("roof.frame.wind_sensitive", "false", SENSITIVITY_FACTOR - 1))
+    rise = max((one.rise for one in taken if one.rise), default=None)
+    return [finding("defaults_taken", fields=tuple(taken), rise=rise)] if taken else []
 
 
-def left_out_warnings(request: LoadsRequest, subject: Description, site: Assessment | None) -> Iterator[Message]:
+def left_out_warnings(request: LoadsRequest, subject: Description, site: Assessment | None) -> Iterator[Finding]:
     """What the request or the site says, and a block cannot take in."""
     cladding, typed = request.cladding, request.parameters
     if cladding and not RULES[request.edition].is_earlier:
@@ -73,61 +76,57 @@ def left_out_warnings(request: LoadsRequest, subject: Description, site: Assessm
         if request.envelope and (other := request.envelope.neighbour) and subject.width_m:
             factors.append(float(facing_wall_factors(other.gap_m / max(subject.width_m, subject.depth_m or 0))[0]))
         if max(factors, default=1) > 1:
-            yield message("facade_interference", factor=max(factors))
+            yield finding("facade_interference", factor=max(factors), rise=max(factors) - 1)
         form = request.roof.form if request.roof and has_own_roof(request, subject) else None
         if form and form not in ROOFS and cladding.local_shape_factor is None:
-            yield message("roof_form_not_in_cladding", form=form)
+            yield finding("roof_form_not_in_cladding", form=form)
     has_zones = cladding and cladding.local_shape_factor is None and not RULES[request.edition].is_earlier
     if subject.counts_as_open and (has_zones or request.envelope):
-        yield message("counts_as_open")
+        yield finding("counts_as_open")
     if request.openings and not (has_zones or request.envelope or (request.roof and has_inside(request.roof))):
-        yield message("not_used", field="openings")
+        yield finding("not_used", field=Reference("field", "openings"))
     if site and request.site and site.site.height_m > request.site.height_m:
-        yield message("site_raised", given=request.site.height_m, top=site.site.height_m)
+        yield finding("site_raised", given=request.site.height_m, top=site.site.height_m)
     if typed and typed.along_wind > 1 and not (request.structure or request.surfaces):
-        yield message("not_used", field="parameters.along_wind")
+        yield finding("not_used", field=Reference("field", "parameters.along_wind"))
     if typed and typed.across_wind > 1 and not request.structure:
-        yield message("not_used", field="parameters.across_wind")
+        yield finding("not_used", field=Reference("field", "parameters.across_wind"))
 
 
 def governing_roof(
     request: LoadsRequest, subject: Description, cladding: CladdingLoads | None, roof: RoofLoads | None
-) -> list[Message]:
+) -> list[Finding]:
     """Where two standards answer for the same roof, both apply."""
     by_cladding_kpa = [zone.wk_kpa for zone in cladding.zones if zone.surface == "roof"] if cladding else []
     is_same = request.roof and request.roof.form in ROOFS and has_own_roof(request, subject)
     if not (is_same and by_cladding_kpa and roof and roof.zones):
         return []
-    return [message("worse_roof_governs", cladding=min(by_cladding_kpa), roof=min(one.wk_kpa for one in roof.zones))]
+    return [finding("worse_roof_governs", cladding=min(by_cladding_kpa), roof=min(one.wk_kpa for one in roof.zones))]
 
 
-def _complex_features(request: LoadsRequest, subject: Description) -> Iterator[tuple[int, Message]]:
+def _complex_features(request: LoadsRequest, subject: Description) -> Iterator[tuple[int, Finding]]:
     """What meets items 2 to 4 of the draft's clause 4.1.4, each with its item."""
     envelope, roof = request.envelope, request.roof
     said = envelope.features if envelope else ()
     kinds = dict.fromkeys(part.kind for part in envelope.parts) if envelope else {}
     if subject.shape in tunnel.COMPLEX_PLANS and (envelope or request.cladding or roof):
-        yield 2, message("feature_plan", shape=subject.shape)
+        yield 2, finding("feature_plan", shape=subject.shape)
     elif "complex_plan" in said:
-        yield 2, message("feature_complex_plan")
+        yield 2, finding("feature_complex_plan")
     if "complex_elevation" in said:
-        yield 2, message("feature_complex_elevation")
+        yield 2, finding("feature_complex_elevation")
     if "linked" in said or (roof and roof.form == "link_bridge"):
-        yield 3, message("feature_linked")
+        yield 3, finding("feature_linked")
     for item, listed in ((3, tunnel.OPENING_KINDS), (4, tunnel.INTRICATE_KINDS)):
-        yield from ((item, message(f"feature_{kind}")) for kind in kinds if kind in listed)
+        yield from ((item, finding(f"feature_{kind}")) for kind in kinds if kind in listed)
 
 
-def tunnel_advice(
-    request: LoadsRequest, subject: Description, top_m: float, climate: Climate, site: Assessment | None
-) -> tuple[Message, ...]:
-    """The site's advice, and that which follows from the structure, whether the site is typed or derived."""
-    advice = list(site.interference.wind_tunnel) if site else height_advice(top_m, climate.plain[0].category)
+def tunnel_advice(request: LoadsRequest, subject: Description) -> Iterator[Finding]:
+    """That which follows from the structure, whether the site is typed or derived."""
     if (roof := request.roof) and (span_m := roof_plan_m(roof, subject)[1] or 0) > LARGEST_DRAFT_SPAN_M:
-        advice.append(message("tunnel_span", span=span_m))
+        yield finding("tunnel_span", span=span_m)
     for item, feature in _complex_features(request, subject):
         if item == 2 and request.safety_class == 1:
-            advice.append(message("tunnel_important", feature=feature))
+            yield finding("tunnel_important", feature=feature)
         else:
-            advice.append(message("tunnel_facade", item=item, feature=feature))
-    return tuple(advice)
+            yield finding("tunnel_facade", item=item, feature=feature)

@@ -1,19 +1,20 @@
 """A loads request in, loads out."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 from geodata.errors import DataError, InputError
-from geodata.findings import Message
+from geodata.findings import Finding, finding
 from geodata.store.catalog import Catalog, open_catalog
 from pipelines.assessment import assess_request, chosen_data
+from pipelines.interference.advice import height_advice
 from pipelines.loads.advice import default_warnings, governing_roof, left_out_warnings, tunnel_advice
-from pipelines.loads.climate import Climate, from_assessment, from_parameters
+from pipelines.loads.climate import Climate, climate_findings, from_assessment, from_parameters
 from pipelines.loads.completion import completed
-from pipelines.loads.coverage import as_error, as_warning, attempt
+from pipelines.loads.coverage import WithFindings, as_error, attempt, is_floor, refusals
 from pipelines.loads.description import describe, own_plan, ridge_height_m
 from pipelines.loads.earlier.climate import of_the_day
 from pipelines.loads.earlier.comparison import compare
@@ -26,7 +27,6 @@ from pipelines.loads.steps import steps
 from pipelines.loads.structure.axes import structure_loads
 from pipelines.loads.structure.dynamics import with_dynamics
 from pipelines.loads.structure.surfaces import surface_loads
-from pipelines.messages import message
 from pipelines.models.envelope import EnvelopeLoads
 from pipelines.models.load_parts import Step
 from pipelines.models.loads_request import BLOCKS, ROUND_SHAPES, LoadsRequest
@@ -41,8 +41,14 @@ from windcodes.roofs import BELOW_THE_ROOF
 
 Block = Mapping[str, Any] | None
 
-_SAID_OF_EACH = ("part_not_assessed", "formula_unconfirmed", "blocks_differ", "not_used")
-_SAID_OF_EACH_CLAUSE = ("beyond_table", "carried_on")
+_SAID_OF_EACH = {
+    "part_not_assessed": "part",
+    "formula_unconfirmed": "formula",
+    "blocks_differ": "field",
+    "not_used": "field",
+}
+"""The warnings that come once for each of something, with the value that names it."""
+_SAID_OF_EACH_VARIABLE = ("beyond_table", "carried_on")
 
 
 def loads(
@@ -129,7 +135,8 @@ def _assess(site: AssessRequest, catalog: Catalog) -> Assessment:
     except DataError:
         raise
     except InputError as error:
-        raise InputError(error.code, f"site.{error.field}", error.message, error.message_zh) from None
+        error.field = f"site.{error.field}"
+        raise
 
 
 def _factors(request: LoadsRequest) -> list[Step]:
@@ -148,15 +155,18 @@ def _factors(request: LoadsRequest) -> list[Step]:
     ]
 
 
-def _without_repeats(messages: list[Message]) -> list[Message]:
-    """Axes and directions repeat the same trouble with slightly different figures."""
-    first: dict[tuple[str, str], Message] = {}
-    for one in messages:
-        subject = one.message if one.code in _SAID_OF_EACH else ""
-        first.setdefault(
-            (one.code, one.message.partition("=")[0] if one.code in _SAID_OF_EACH_CLAUSE else subject), one
-        )
-    return list(first.values())
+def _subject(warning: Finding) -> Hashable:
+    if warning.code in _SAID_OF_EACH_VARIABLE:
+        return warning.values["clause"], warning.values["cause"].values["variable"]
+    return warning.values[_SAID_OF_EACH[warning.code]] if warning.code in _SAID_OF_EACH else None
+
+
+def _warnings(findings: Iterable[Finding]) -> list[Finding]:
+    """Refusals first, and each once: axes and directions repeat the same trouble with slightly different figures."""
+    first: dict[Hashable, Finding] = {}
+    for one in sorted(findings, key=lambda one: one.code != "part_not_assessed"):
+        first.setdefault((one.code, _subject(one)), one)
+    return [one for one in first.values() if not is_floor(one)]
 
 
 def greatest_height_m(request: LoadsRequest, subject: Description) -> float:
@@ -175,30 +185,31 @@ def _roof_top_m(request: LoadsRequest, subject: Description) -> float | None:
 
 def _then(
     request: LoadsRequest, subject: Description, edition: Edition, today: Climate, site: Assessment | None
-) -> Climate:
+) -> WithFindings[Climate]:
     is_tall = subject.kind == "tower" or greatest_height_m(request, subject) > RIGID_HEIGHT_M
     return of_the_day(today, edition, request, site, is_tall=is_tall)
 
 
 def _comparison(
     request: LoadsRequest, subject: Description, today: Climate, site: Assessment | None, draft: EnvelopeLoads | None
-) -> Comparison | None:
+) -> WithFindings[Comparison | None]:
     edition = request.design_edition
     # A typed pressure for 30 years says nothing of today's.
     if edition is None or (request.parameters and request.edition == "GBJ9-87"):
-        return None
+        return None, []
+    then, findings = _then(request, subject, edition, today, site)
     if request.design_year in CHANGEOVER_YEARS:
-        today.warnings.append(message("changeover_year", year=request.design_year, edition=edition))
-    then = _then(request, subject, edition, today, site)
-    return compare(request, subject, greatest_height_m(request, subject), today, then, draft)
+        findings.insert(0, finding("changeover_year", year=request.design_year, edition=edition))
+    comparison, of_blocks = compare(request, subject, greatest_height_m(request, subject), today, then, draft)
+    return comparison, findings + of_blocks
 
 
-def comparison_at(request: LoadsRequest, site: Assessment) -> tuple[Comparison | None, list[Message]]:
+def comparison_at(request: LoadsRequest, site: Assessment) -> WithFindings[Comparison | None]:
     """The comparison alone, with the warnings that it adds to the site's."""
-    today = replace(from_assessment(request, site), warnings=[], directions=())
-    subject = describe(request, site, [])
-    found = _comparison(completed(request, subject, []), subject, today, site, None)
-    return found, _without_repeats(today.warnings)
+    today = replace(from_assessment(request, site), directions=())
+    subject, _ = describe(request, site)
+    comparison, findings = _comparison(completed(request, subject)[0], subject, today, site, None)
+    return comparison, _warnings(findings)
 
 
 def loads_request(request: LoadsRequest, catalog: Catalog) -> Loads:
@@ -216,9 +227,9 @@ class _Case(NamedTuple):
     """The envelope and roof standards know only today's tables."""
     site: Assessment | None
 
-    def block(self, name: str, structure: StructureLoads | None) -> Answer:
+    def block(self, name: str, structure: StructureLoads | None) -> WithFindings[Answer]:
         request, subject, climate, modern, site = self
-        calculations: dict[str, Callable[[Any], Answer]] = {
+        calculations: dict[str, Callable[[Any], WithFindings[Answer]]] = {
             "structure": lambda given: structure_loads(given, subject, climate),
             "cladding": lambda given: cladding_loads(given, subject, climate),
             "surfaces": lambda given: surface_loads(given, subject, structure, climate),
@@ -228,55 +239,61 @@ class _Case(NamedTuple):
         return calculations[name](getattr(request, name))
 
     def again(self, structure: StructureLoads | None, name: str, changes: dict[str, Any]) -> Answer:
-        """The plain calculation of one block with some of its fields changed. It reports nothing."""
+        """The plain calculation of one block with some of its fields changed, without its findings."""
         given, subject = getattr(self.request, name).model_copy(update=changes), self.subject
         if name == "structure":
             subject = with_dynamics(subject.model_copy(update={"system": given.system}), given)
-        climate, modern = (
-            replace(one, directions=(), warnings=[], floors=[], refused=[]) for one in (self.climate, self.modern)
-        )
+        climate, modern = (replace(one, directions=()) for one in (self.climate, self.modern))
         request = self.request.model_copy(update={name: given})
-        return _Case(request, subject, climate, modern, self.site).block(name, structure)
+        return _Case(request, subject, climate, modern, self.site).block(name, structure)[0]
 
 
-def _blocks(case: _Case) -> dict[str, Any]:
+def _blocks(case: _Case) -> WithFindings[dict[str, Any]]:
     """The answer to each block, or None. Raises the first refusal if there is no answer at all."""
-    found: dict[str, Any] = dict.fromkeys(BLOCKS)
+    answers: dict[str, Any] = dict.fromkeys(BLOCKS)
+    findings: list[Finding] = []
     for name in BLOCKS:
         if getattr(case.request, name):
-            found[name] = attempt(name, case.climate, partial(case.block, name, found["structure"]))
-    if not any(found.values()):
-        raise as_error(case.climate.refused[0])
-    return found
+            answers[name], of_block = attempt(name, partial(case.block, name, answers["structure"]))
+            findings += of_block
+    if not any(answers.values()):
+        raise as_error(refusals(findings)[0])
+    return answers, findings
 
 
 def loads_at(given: LoadsRequest, site: Assessment | None) -> Loads:
     """The same for a site that is assessed already, or for None with typed parameters."""
     today = from_assessment(given, site) if site else from_parameters(given, required(given.parameters, "parameters"))
-    warnings = today.warnings
-    subject = describe(given, site, warnings)
-    request = completed(given, subject, warnings)
-    climate = today if request.edition == CURRENT else _then(request, subject, request.edition, today, site)
-    if RULES[request.edition].is_earlier:
-        warnings.insert(0, message("earlier_edition", edition=request.edition))
-    case = _Case(request, subject, climate, today if RULES[request.edition].is_earlier else climate, site)
-    found = _blocks(case)
-    trials = Trials(request, subject, found, partial(case.again, found["structure"]))
-    comparison = attempt("comparison", today, partial(_comparison, request, subject, today, site, found["envelope"]))
+    subject, inferred = describe(given, site)
+    request, differing = completed(given, subject)
+    edition, is_earlier = request.edition, RULES[request.edition].is_earlier
+    climate, of_edition = (today, []) if edition == CURRENT else _then(request, subject, edition, today, site)
+    case = _Case(request, subject, climate, today if is_earlier else climate, site)
+    answers, of_blocks = _blocks(case)
+    trials = Trials(request, subject, answers, partial(case.again, answers["structure"]))
+    comparison, compared = attempt(
+        "comparison", partial(_comparison, request, subject, today, site, answers["envelope"])
+    )
+    top_m = greatest_height_m(request, subject)
+    of_site = site.interference.wind_tunnel if site else height_advice(top_m, today.plain[0].category)
+    wind_tunnel = (*of_site, *(one.told() for one in tunnel_advice(request, subject)))
 
-    warnings[:0] = map(as_warning, today.refused)
-    warnings += [*left_out_warnings(request, subject, site), *default_warnings(trials)]
-    warnings += governing_roof(request, subject, found["cladding"], found["roof"])
-    wind_tunnel = tunnel_advice(request, subject, greatest_height_m(request, subject), today, site)
+    findings = [finding("earlier_edition", edition=edition)] if is_earlier else []
+    findings += [*climate_findings(given, site), *inferred, *differing, *of_edition, *of_blocks, *compared]
+    findings += [*left_out_warnings(request, subject, site), *default_warnings(trials)]
+    findings += governing_roof(request, subject, answers["cladding"], answers["roof"])
     if wind_tunnel and not (site and site.interference.wind_tunnel):
-        warnings.append(message("wind_tunnel_advised"))
+        findings.append(finding("wind_tunnel_advised"))
+    site_warnings = site.warnings if site else ()
+    floors = [one for one in site_warnings if one.code == "floor_pressure"]
+    floors += [one.told() for one in findings if is_floor(one)]
     return Loads(
-        warnings=(*judged_by(trials, _without_repeats(warnings)), *(site.warnings if site else ())),
-        floors=tuple(dict.fromkeys(climate.floors)),
-        refused=tuple(today.refused),
+        warnings=(*(one.told() for one in judged_by(trials, _warnings(findings))), *site_warnings),
+        floors=tuple(dict.fromkeys(floors)),
+        refused=tuple(refusals(findings)),
         wind_tunnel=wind_tunnel,
         description=subject,
-        edition=request.edition,
+        edition=edition,
         pressure_kpa=climate.pressure_kpa,
         w10_kpa=climate.w10_kpa,
         return_period_years=climate.return_period_years,
@@ -284,5 +301,5 @@ def loads_at(given: LoadsRequest, site: Assessment | None) -> Loads:
         comparison=comparison,
         assessment=site,
         request=given,
-        **found,
+        **answers,
     )

@@ -1,20 +1,20 @@
 """The winds that loads are calculated for, from an assessment or from typed parameters."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from geodata.arrays import Floats
 from geodata.errors import InputError
-from geodata.findings import Message
+from geodata.findings import Finding, finding, verbatim
+from pipelines.loads.sizes import required
 from pipelines.loads.steps import steps
-from pipelines.messages import message
 from pipelines.models.load_parts import Step
 from pipelines.models.loads_request import LoadsRequest, Parameters
-from pipelines.models.loads_result import Refusal
 from pipelines.models.result import Assessment, SlopeFound, Topography
 from pipelines.pressure.periods import at_return_period, check_order
-from pipelines.severity import Findings, judged_at
+from pipelines.severity import JUDGES, Findings
 from pipelines.topography.eta import eta_at
 from windcodes.editions import CURRENT, RULES, Edition
 from windcodes.gb50009 import exposure
@@ -44,7 +44,7 @@ class Wind:
 
 @dataclass(frozen=True)
 class Climate:
-    """What all blocks of a request share. The lists collect what they have to report."""
+    """What all blocks of a request share."""
 
     edition: Edition
     coefficients: Coefficients
@@ -57,10 +57,7 @@ class Climate:
     """Empty for typed parameters."""
     plain: tuple[Wind, ...]
     """The worst eta and factors of any direction, with each category that occurs, the smoothest first."""
-    warnings: list[Message] = field(default_factory=list)
-    floors: list[Message] = field(default_factory=list)
-    refused: list[Refusal] = field(default_factory=list)
-    importance_factor: float = 1.0
+    importance_factor: float
 
     def mu_z(self, z_m: Floats, wind: Wind) -> Floats:
         return exposure.mu_z(z_m, wind.category, self.edition, self.coefficients)
@@ -89,7 +86,7 @@ class Climate:
         ]
 
 
-def _direction_factors(request: LoadsRequest, count: int | None, floors: list[Message]) -> list[float]:
+def _direction_factors(request: LoadsRequest, count: int | None) -> list[float]:
     given = request.direction_factors
     if given is None:
         return [1.0] * (count or 1)
@@ -98,33 +95,22 @@ def _direction_factors(request: LoadsRequest, count: int | None, floors: list[Me
     except OutOfRangeError:
         factors = []
     if not RULES[request.edition].has_general_code or len(factors) != (count or len(given.factors)):
-        raise InputError(
-            "bad_direction_factors",
-            "direction_factors",
-            "These need edition GB55001-2021, 15 years of records or more, one factor for each direction of the "
-            "site, and a largest factor of at least 1.0 (GB 55001 4.6.7).",
-            "须采用 GB55001-2021，有 15 年及以上的资料，每个风向一个系数，且最大值不小于 1.0（GB 55001 第 4.6.7 条）。",
-        )
-    if min(given.factors) < general.LEAST_DIRECTION_FACTOR:
-        floors.append(message("floor_direction_factor"))
+        raise InputError.of("bad_direction_factors", "direction_factors")
     return list(factors)
 
 
-def _floored(w_kpa: float, floors: list[Message]) -> float:
-    if w_kpa < LEAST_W0_KPA:
-        floors.append(message("floor_pressure", value=w_kpa))
-    return max(w_kpa, LEAST_W0_KPA)
+def _typed_pressure(given: Parameters) -> tuple[float, float]:
+    """In kPa before its floor, and its return period in years. One under 50 years cannot be known without w10."""
+    years = given.return_period_years
+    if given.w10_kpa is None:
+        years = max(years, BASIC_RETURN_PERIOD_YEARS)
+    return at_return_period(years, given.w0_kpa, given.w10_kpa, given.w100_kpa, "parameters"), years
 
 
 def from_parameters(request: LoadsRequest, given: Parameters) -> Climate:
     """One wind for all directions."""
-    floors: list[Message] = []
     check_order(given.w0_kpa, given.w10_kpa, given.w100_kpa, "parameters")
-    warnings = []
-    if given.return_period_years < BASIC_RETURN_PERIOD_YEARS and given.w10_kpa is None:
-        warnings.append(message("shorter_period_unknown", years=given.return_period_years))
-        given = given.model_copy(update={"return_period_years": BASIC_RETURN_PERIOD_YEARS})
-    w_kpa = at_return_period(given.return_period_years, given.w0_kpa, given.w10_kpa, given.w100_kpa, "parameters")
+    w_kpa, years = _typed_pressure(given)
     slopes = (SlopeFound(**given.topography.model_dump()),) if given.topography else ()
     terrain = Topography(
         status="assessed",
@@ -135,22 +121,15 @@ def from_parameters(request: LoadsRequest, given: Parameters) -> Climate:
         slopes=slopes,
         uniform_eta=given.eta or 1,
     )
-    factor = max(_direction_factors(request, None, floors))
+    factor = max(_direction_factors(request, None))
     wind = Wind(given.roughness, (terrain,), given.along_wind, given.across_wind, factor)
-    # Under GBJ 9-87 the typed pressure is that edition's, with its own floor.
-    pressures = (
-        _floored(w_kpa, [] if request.edition == "GBJ9-87" else floors),
-        given.return_period_years,
-        given.w10_kpa,
-        given.w0_kpa,
-    )
+    pressures = max(w_kpa, LEAST_W0_KPA), years, given.w10_kpa, given.w0_kpa
     importance = general.IMPORTANCE_FACTOR[request.safety_class]
-    return Climate(CURRENT, request.coefficients, *pressures, (), (wind,), warnings, floors, [], importance)
+    return Climate(CURRENT, request.coefficients, *pressures, (), (wind,), importance)
 
 
 def from_assessment(request: LoadsRequest, site: Assessment) -> Climate:
-    """A wind for each direction. What was not assessed counts as 1.0, and heads the warnings."""
-    floors = [warning for warning in site.warnings if warning.code == "floor_pressure"]
+    """A wind for each direction. What was not assessed counts as 1.0."""
     directions = tuple(
         Wind(
             one.roughness.category,
@@ -160,7 +139,7 @@ def from_assessment(request: LoadsRequest, site: Assessment) -> Climate:
             factor,
             one.wind_from_deg,
         )
-        for one, factor in zip(site.directions, _direction_factors(request, len(site.directions), floors), strict=True)
+        for one, factor in zip(site.directions, _direction_factors(request, len(site.directions)), strict=True)
     )
     plain = tuple(
         Wind(
@@ -172,12 +151,32 @@ def from_assessment(request: LoadsRequest, site: Assessment) -> Climate:
         )
         for category in sorted({wind.category for wind in directions})
     )
-    missing = {
-        "eta_taken_as_one": any(one.topography.status == "not_assessed" for one in site.directions),
-        "interference_taken_as_one": site.interference.status == "not_assessed",
-    }
-    warnings = list(judged_at(Findings.of(site), (message(code) for code in missing if missing[code])))
     basic = site.basic_pressure
-    pressures = _floored(basic.return_period_kpa, floors), basic.return_period_years, basic.w10_kpa, basic.w0_kpa
+    pressures = max(basic.return_period_kpa, LEAST_W0_KPA), basic.return_period_years, basic.w10_kpa, basic.w0_kpa
     importance = general.IMPORTANCE_FACTOR[request.safety_class]
-    return Climate(CURRENT, request.coefficients, *pressures, directions, plain, warnings, floors, [], importance)
+    return Climate(CURRENT, request.coefficients, *pressures, directions, plain, importance)
+
+
+def _taken_as_one(code: str, site: Assessment) -> Finding:
+    severity, stake = JUDGES[code](Findings.of(site))
+    return finding(code).judged(severity, verbatim(stake.message, stake.message_zh) if stake else None)
+
+
+def climate_findings(request: LoadsRequest, site: Assessment | None) -> Iterator[Finding]:
+    """What today's climate takes for granted, and the floors that it meets."""
+    if site:
+        w_kpa = site.basic_pressure.return_period_kpa
+        if any(one.topography.status == "not_assessed" for one in site.directions):
+            yield _taken_as_one("eta_taken_as_one", site)
+        if site.interference.status == "not_assessed":
+            yield _taken_as_one("interference_taken_as_one", site)
+    else:
+        typed = required(request.parameters, "parameters")
+        w_kpa, years = _typed_pressure(typed)
+        if years != typed.return_period_years:
+            yield finding("shorter_period_unknown", years=typed.return_period_years)
+    if request.direction_factors and min(request.direction_factors.factors) < general.LEAST_DIRECTION_FACTOR:
+        yield finding("floor_direction_factor")
+    # Under GBJ 9-87 the typed pressure is that edition's, with its own floor.
+    if w_kpa < LEAST_W0_KPA and (site or request.edition != "GBJ9-87"):
+        yield finding("floor_pressure", value=w_kpa)

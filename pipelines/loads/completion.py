@@ -2,10 +2,10 @@
 
 from typing import Any, TypeVar
 
-from geodata.findings import Message
+from geodata.findings import Finding, Reference, finding
+from pipelines.loads.coverage import WithFindings, gathered
 from pipelines.loads.description import ROOFS, has_inside, has_own_roof, has_round_wall
 from pipelines.loads.roof.shape import standard_of
-from pipelines.messages import message
 from pipelines.models.envelope import Envelope
 from pipelines.models.loads_request import Cladding, LoadsRequest
 from pipelines.models.loads_result import Description
@@ -15,26 +15,28 @@ from pipelines.models.roof import Roof
 Block = TypeVar("Block", bound=TellingModel)
 
 
-def _filled(block: Block, name: str, shared: dict[str, Any], warnings: list[Message]) -> Block:
+def _differs(field: str, own: object, other: object) -> Finding:
+    return finding("blocks_differ", field=Reference("field", field), own=own, other=other)
+
+
+def _filled(block: Block, name: str, shared: dict[str, Any]) -> WithFindings[Block]:
     """A value of 0 or None in `shared` says nothing."""
     shared = {field: value for field, value in shared.items() if value}
-    for field, value in shared.items():
-        if block.says(field) and getattr(block, field) != value:
-            warnings.append(message("blocks_differ", field=f"{name}.{field}", own=getattr(block, field), other=value))
-    return block.model_copy(update={field: value for field, value in shared.items() if not block.says(field)})
+    said = {field: getattr(block, field) for field in shared if block.says(field)}
+    findings = [_differs(f"{name}.{field}", own, shared[field]) for field, own in said.items() if own != shared[field]]
+    return block.model_copy(update={field: value for field, value in shared.items() if field not in said}), findings
 
 
-def _cladding(given: Cladding, subject: Description, warnings: list[Message]) -> Cladding:
+def _cladding(given: Cladding, subject: Description) -> WithFindings[Cladding]:
     if given.local_shape_factor is not None:
-        if subject.opening_ratio:
-            warnings.append(message("opening_not_in_factor"))
-        return given
+        return given, [finding("opening_not_in_factor")] if subject.opening_ratio else []
     shared = {"opening_ratio": subject.opening_ratio, "roof": subject.roof, "roof_slope_deg": subject.roof_slope_deg}
-    return _filled(given, "cladding", shared, warnings)
+    return _filled(given, "cladding", shared)
 
 
-def _envelope(given: Envelope, beside: Cladding, subject: Description, warnings: list[Message]) -> Envelope:
+def _envelope(given: Envelope, beside: Cladding, subject: Description) -> WithFindings[Envelope]:
     shared: dict[str, Any] = {"opening_ratio": subject.opening_ratio}
+    findings = []
     if not given.height_m or subject.podium_height_m < given.height_m:
         shared["podium_height_m"] = subject.podium_height_m
     if has_round_wall(subject, None, None):
@@ -45,13 +47,14 @@ def _envelope(given: Envelope, beside: Cladding, subject: Description, warnings:
         ):
             shared["shape"] = "circle"
         elif given.shape == "rectangle":
-            warnings.append(message("blocks_differ", field="envelope.shape", own=given.shape, other="circle"))
+            findings.append(_differs("envelope.shape", given.shape, "circle"))
     elif given.shape == "circle":
         shared["shape"] = subject.shape
-    return _filled(given, "envelope", shared, warnings)
+    filled, differing = _filled(given, "envelope", shared)
+    return filled, findings + differing
 
 
-def _roof(given: Roof, subject: Description, is_own: bool, warnings: list[Message]) -> Roof:
+def _roof(given: Roof, subject: Description, *, is_own: bool) -> WithFindings[Roof]:
     shared: dict[str, Any] = {}
     enclosure = subject.enclosure or ("dominant_opening" if subject.opening_ratio else None)
     # JGJ/T 481 has no open buildings, and its closed ones take more than the draft's open ones.
@@ -60,20 +63,21 @@ def _roof(given: Roof, subject: Description, is_own: bool, warnings: list[Messag
     if is_own and subject.roof and given.form and given.slope_deg != 0:
         shared["form"] = subject.roof if given.form in ROOFS else None
         shared["slope_deg"] = subject.roof_slope_deg if given.form == subject.roof else None
-    return _filled(given, "roof", shared, warnings)
+    return _filled(given, "roof", shared)
 
 
-def completed(request: LoadsRequest, subject: Description, warnings: list[Message]) -> LoadsRequest:
+def completed(request: LoadsRequest, subject: Description) -> WithFindings[LoadsRequest]:
     """The request as the blocks calculate it. Where they contradict each other, a warning says so."""
-    blocks: dict[str, TellingModel] = {}
+    blocks: dict[str, WithFindings[TellingModel]] = {}
     if request.structure:
-        blocks["structure"] = request.structure.model_copy(update={"kind": subject.kind, "shape": subject.shape})
+        blocks["structure"] = request.structure.model_copy(update={"kind": subject.kind, "shape": subject.shape}), []
     if request.cladding:
-        blocks["cladding"] = _cladding(request.cladding, subject, warnings)
+        blocks["cladding"] = _cladding(request.cladding, subject)
     if request.envelope:
-        blocks["envelope"] = _envelope(request.envelope, request.cladding or Cladding(), subject, warnings)
+        blocks["envelope"] = _envelope(request.envelope, request.cladding or Cladding(), subject)
     if request.roof:
-        blocks["roof"] = _roof(request.roof, subject, has_own_roof(request, subject), warnings)
+        blocks["roof"] = _roof(request.roof, subject, is_own=has_own_roof(request, subject))
     if request.surfaces and subject.roof and ROOFS.get(request.surfaces.form) == subject.roof:
-        blocks["surfaces"] = _filled(request.surfaces, "surfaces", {"slope_deg": subject.roof_slope_deg}, warnings)
-    return request.model_copy(update=blocks)
+        blocks["surfaces"] = _filled(request.surfaces, "surfaces", {"slope_deg": subject.roof_slope_deg})
+    filled, findings = gathered(blocks.values())
+    return request.model_copy(update=dict(zip(blocks, filled, strict=True))), findings

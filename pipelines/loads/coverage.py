@@ -1,13 +1,12 @@
 """What becomes of a case that a clause does not cover: a cautious value, or a refusal of that part alone."""
 
-from collections.abc import Callable, Iterator, Mapping
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from geodata.errors import InputError
-from geodata.findings import Message
-from pipelines.loads.climate import Climate
-from pipelines.messages import as_message, message
+from geodata.findings import PUBLISHED_DECIMALS, Finding, Reference, finding, texts
 from pipelines.models.loads_result import Refusal
 from windcodes.ranges import OutOfRangeError, Ranges
 from windcodes.tables import IllegibleCellError, Sizes
@@ -16,28 +15,57 @@ UNANSWERABLE = ("out_of_range", "missing_field", "vibration_factor_needed", "not
 """Any other error is a slip in the request, and refuses all of it."""
 
 Answer = TypeVar("Answer")
+WithFindings: TypeAlias = tuple[Answer, list[Finding]]
+"""An answer, with its warnings, its floors and the refusals of its parts, in the order of the calculation."""
 
 
-def out_of_range(clause: str, error: OutOfRangeError, way: Message | None = None) -> Message:
-    """`way` names what can answer instead."""
-    advice = message("way_or_test", way=way) if way else message("way_test")
-    return message("out_of_range", clause=clause, cause=str(error), advice=advice)
+def gathered(results: Iterable[WithFindings[Answer]]) -> WithFindings[list[Answer]]:
+    """Several answers, with the findings of them all."""
+    pairs = list(results)
+    return [answer for answer, _ in pairs], [one for _, findings in pairs for one in findings]
+
+
+def is_floor(found: Finding) -> bool:
+    """Whether it says that a mandatory least value governs."""
+    return found.code.startswith("floor_")
+
+
+def unconfirmed(formula: str, clause: str) -> Finding:
+    """For a formula that our copies of the standard lack."""
+    return finding("formula_unconfirmed", formula=formula, clause=Reference("clause", clause))
+
+
+def cause_of(error: OutOfRangeError) -> Finding:
+    """The variable, its value and its limits. A variable that has no symbol is worded in messages.toml."""
+    key = f"variable.{error.name}"
+    values = {"variable": finding(key) if key in texts() else error.name, "value": error.value}
+    if isinstance(error, IllegibleCellError):
+        return Finding("limits.illegible", values)
+    if 0 < error.low < 10**-PUBLISHED_DECIMALS and math.isinf(error.high):
+        return Finding("limits.positive", values)
+    limits = {name: limit for name, limit in (("low", error.low), ("high", error.high)) if math.isfinite(limit)}
+    return Finding(f"limits.{'_'.join(limits) or 'none'}", values | limits)
+
+
+def out_of_range(clause: str, error: OutOfRangeError, way: str | None = None) -> Finding:
+    """`way` is the key of a text that names what can answer instead."""
+    advice = finding("way_or_test", way=finding(way)) if way else finding("way_test")
+    return finding("out_of_range", clause=Reference("clause", clause), cause=cause_of(error), advice=advice)
 
 
 @contextmanager
-def covered_by(clause: str, field: str, way: Message | None = None) -> Iterator[None]:
+def covered_by(clause: str, field: str, way: str | None = None) -> Iterator[None]:
     """Refuses the case if the clause does not cover it."""
     try:
         yield
     except OutOfRangeError as error:
-        text = out_of_range(clause, error, way)
-        raise InputError(text.code, field, text.message, text.message_zh) from None
+        raise InputError.about(field, out_of_range(clause, error, way)) from None
 
 
-def beyond(clause: str, stated: Ranges, sizes: Sizes, code: str = "beyond_table") -> list[Message]:
+def beyond(clause: str, stated: Ranges, sizes: Sizes, code: str = "beyond_table") -> list[Finding]:
     """A warning for each variable outside what the clause states, where its function goes on cautiously."""
     return [
-        message(code, clause=clause, cause=str(OutOfRangeError(name, sizes(name), low, high)))
+        finding(code, clause=Reference("clause", clause), cause=cause_of(OutOfRangeError(name, sizes(name), low, high)))
         for name, (low, high) in stated.items()
         if not low <= round(sizes(name), 9) <= high
     ]
@@ -64,26 +92,24 @@ def at_nearest(
             missed.append(error)
 
 
-def attempt(part: str, climate: Climate, calculate: Callable[[], Answer]) -> Answer | None:
-    """The answer, or None with a refusal on record. What was assumed on the way to no answer is dropped."""
-    counts = len(climate.warnings), len(climate.floors), len(climate.refused)
+def attempt(part: str, calculate: Callable[[], WithFindings[Answer]]) -> WithFindings[Answer | None]:
+    """The answer with its findings, or None with the refusal alone."""
     try:
         return calculate()
     except InputError as error:
         if error.code not in UNANSWERABLE:
             raise
-        del climate.warnings[counts[0] :], climate.floors[counts[1] :], climate.refused[counts[2] :]
-        texts = {"code": error.code, "message": error.message, "message_zh": error.message_zh}
-        climate.refused.append(Refusal(part=part, field=error.field, **texts))
-        return None
+        key = "part_not_assessed" if error.field == part else "part_not_assessed.field"
+        field = Reference("field", error.field)
+        return None, [finding(key, part=Reference("field", part), field=field, why=error.finding)]
+
+
+def refusals(findings: Iterable[Finding]) -> list[Refusal]:
+    """The parts that `attempt` refused, as a result lists them."""
+    refused = (one.values for one in findings if one.code == "part_not_assessed")
+    return [Refusal(part=one["part"].name, field=one["field"].name, **dict(one["why"].told())) for one in refused]
 
 
 def as_error(refusal: Refusal) -> InputError:
     """For when nothing else is answered either."""
-    return InputError(refusal.code, refusal.field, refusal.message, refusal.message_zh)
-
-
-def as_warning(refusal: Refusal) -> Message:
-    """For the head of a result's warnings."""
-    why = refusal if refusal.field == refusal.part else as_message(as_error(refusal))
-    return message("part_not_assessed", part=refusal.part, why=why)
+    return InputError.about(refusal.field, refusal.finding())

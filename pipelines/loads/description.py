@@ -7,11 +7,12 @@ import numpy as np
 import shapely
 
 from geodata.coordinates.frame import Frame
-from geodata.findings import Message
+from geodata.findings import finding
+from pipelines.loads.coverage import WithFindings
 from pipelines.loads.structure.dynamics import with_dynamics
-from pipelines.messages import message
 from pipelines.models.loads_request import LATTICES, ROUND_SHAPES, LoadsRequest, Shape, Structure, main_section
 from pipelines.models.loads_result import Description
+from pipelines.models.openings import Openings
 from pipelines.models.result import Assessment, Subject
 from pipelines.models.roof import Roof
 from pipelines.thresholds import THRESHOLDS
@@ -29,6 +30,8 @@ OPEN_SIDED_FORMS = ("open_to_wind", "open_to_lee")
 STEEPEST_ROOF_DEG = 80
 MOST_SIDES = 8
 """Of the polygons of table 8.3.1. One with more has the cladding of a circle."""
+_RECTANGLE_OVER_CIRCLE = 2.0
+"""Roughly, of their shape factors in table 8.3.1."""
 _NO_STRUCTURE = Structure()
 
 
@@ -72,34 +75,31 @@ def _plan(request: LoadsRequest, site: Assessment | None) -> Plan:
     )
 
 
-def _shape(request: LoadsRequest, plan: Plan, warnings: list[Message]) -> Shape:
+def _shape(request: LoadsRequest, plan: Plan) -> WithFindings[Shape]:
     structure, envelope = request.structure or _NO_STRUCTURE, request.envelope
     has_depth = structure.depth_m or any(one.depth_m for one in structure.sections)
     if structure.says("shape") or structure.corner or has_depth or plan.depth_m not in (None, plan.width_m):
-        return structure.shape
+        return structure.shape, []
     if envelope and envelope.shape == "circle" and envelope.width_m in (None, plan.width_m):
-        return "circle"
+        return "circle", []
     if structure.system in ROUND_SYSTEMS:
-        warnings.append(message("shape_inferred", system=structure.system))
-        return "circle"
-    return structure.shape
+        return "circle", [finding("shape_inferred", system=structure.system, rise=_RECTANGLE_OVER_CIRCLE - 1)]
+    return structure.shape, []
 
 
-def _kind(structure: Structure, height_m: float | None, plan: Plan, warnings: list[Message]) -> Kind:
+def _kind(structure: Structure, height_m: float | None, plan: Plan) -> WithFindings[Kind]:
     if structure.kind == "tower":
-        return "tower"
+        return "tower", []
     if structure.shape in LATTICES or structure.system not in (None, *BUILDING_SYSTEMS):
-        if structure.says("kind"):
-            warnings.append(message("kind_overruled", what=structure.system or structure.shape))
-        return "tower"
+        overruled = finding("kind_overruled", what=structure.system or structure.shape)
+        return "tower", [overruled] if structure.says("kind") else []
     if structure.says("kind") or structure.system or not (height_m and plan.width_m):
-        return "building"
+        return "building", []
     side_m = min(plan.width_m, plan.depth_m or plan.width_m)
     is_narrow = side_m < THRESHOLDS.least_building_side_m and height_m > THRESHOLDS.tower_slenderness * side_m
     if is_narrow or height_m >= THRESHOLDS.largest_slenderness * side_m:
-        warnings.append(message("kind_inferred", height=height_m, side=side_m))
-        return "tower"
-    return "building"
+        return "tower", [finding("kind_inferred", height=height_m, side=side_m)]
+    return "building", []
 
 
 def has_own_roof(request: LoadsRequest, plan: Plan | Description) -> bool:
@@ -156,23 +156,20 @@ def _podium_height_m(request: LoadsRequest) -> float:
     return max((one.top_m for one in wider if one.top_m < main.top_m), default=0.0)
 
 
-def _opening_ratio(request: LoadsRequest, warnings: list[Message]) -> float:
+def _opening_ratio(request: LoadsRequest) -> WithFindings[float]:
     """One building has one inside, so the largest opening of any block counts."""
     walls = [one for one in (request.cladding, request.envelope) if one]
     if ratio := max((one.opening_ratio for one in walls), default=0):
-        return ratio
+        return ratio, []
     has_open_side = request.surfaces is not None and request.surfaces.form in OPEN_SIDED_FORMS
     has_unsized = request.roof and request.roof.enclosure == "dominant_opening" and not request.openings
     if not has_open_side and not has_unsized:
-        return 0.0
-    if not all(one.says("opening_ratio") for one in walls):
-        warnings.append(message("opening_unknown"))
-    return 1.0
+        return 0.0, []
+    return 1.0, [] if all(one.says("opening_ratio") for one in walls) else [finding("opening_unknown")]
 
 
-def _inside(request: LoadsRequest, warnings: list[Message]) -> dict[str, Any]:
-    """The fields of the description that set the internal pressure."""
-    said, given = _opening_ratio(request, warnings), request.openings
+def _inside(given: Openings | None, said: float) -> dict[str, Any]:
+    """The fields of the description that set the internal pressure. `said` is the blocks' opening ratio."""
     if given is None:
         return {"opening_ratio": said}
     ratios = [one.ratio for one in given.walls]
@@ -190,19 +187,22 @@ def _is_round(subject: Subject) -> bool:
     return bool(4 * math.pi * outline.area > THRESHOLDS.roundness * outline.length**2)
 
 
-def describe(request: LoadsRequest, site: Assessment | None, warnings: list[Message]) -> Description:
-    """What is inferred rather than said goes into `warnings`."""
+def describe(request: LoadsRequest, site: Assessment | None) -> WithFindings[Description]:
+    """With a warning for whatever is inferred rather than said."""
     structure, plan = request.structure, _plan(request, site)
-    given, roof, shape = structure or _NO_STRUCTURE, _roof(request, plan), _shape(request, plan, warnings)
+    given, roof = structure or _NO_STRUCTURE, _roof(request, plan)
     height_m = _height_m(request, plan, roof)
+    shape, findings = _shape(request, plan)
     if plan.from_footprint and site and site.interference.subject:
-        warnings.append(message("plan_from_map", width=plan.width_m, depth=plan.depth_m))
+        findings.append(finding("plan_from_map", width=plan.width_m, depth=plan.depth_m))
         if not given.says("shape") and shape != "circle" and _is_round(site.interference.subject):
-            warnings.append(message("plan_looks_round"))
+            findings.append(finding("plan_looks_round"))
     if shape in ROUND_SHAPES:
         plan = plan._replace(depth_m=plan.width_m)
+    kind, of_kind = _kind(structure, height_m, plan) if structure else ("building", [])
+    opening_ratio, of_opening = _opening_ratio(request)
     values: dict[str, Any] = {
-        "kind": _kind(structure, height_m, plan, warnings) if structure else "building",
+        "kind": kind,
         "shape": shape,
         "sides": given.sides,
         "system": given.system,
@@ -216,9 +216,10 @@ def describe(request: LoadsRequest, site: Assessment | None, warnings: list[Mess
         "podium_height_m": _podium_height_m(request),
         "roof": roof[0],
         "roof_slope_deg": roof[1],
-        **_inside(request, warnings),
+        **_inside(request.openings, opening_ratio),
     }
-    return with_dynamics(Description(**values), structure) if structure else Description(**values)
+    subject = Description(**values)
+    return with_dynamics(subject, structure) if structure else subject, findings + of_kind + of_opening
 
 
 def has_round_wall(subject: Description, width_m: float | None, depth_m: float | None) -> bool:

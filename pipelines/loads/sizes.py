@@ -7,6 +7,7 @@ import numpy as np
 
 from geodata.arrays import Floats
 from geodata.errors import InputError
+from geodata.findings import Reference
 
 DEFAULT_LEVEL_COUNT = 10
 
@@ -16,19 +17,14 @@ Value = TypeVar("Value")
 def required(value: Value | None, field: str) -> Value:
     """A value that this calculation cannot do without."""
     if value is None:
-        raise InputError("missing_field", field, "This calculation needs this field.", "本计算需要此字段。")
+        raise InputError.of("missing_field.for_calculation", field)
     return value
 
 
 def check_height(height_m: float, limit_m: float | None, field: str, limit_field: str) -> None:
     """Refuse a height above the one that it belongs under."""
     if limit_m is not None and height_m > limit_m * (1 + 1e-9):
-        raise InputError(
-            "too_high",
-            field,
-            f"{height_m:g} m is above {limit_field} ({limit_m:g} m), which must be the very top. Raise that.",
-            f"{height_m:g} m 高于 {limit_field}（{limit_m:g} m）。后者应为最高点，请调高。",
-        )
+        raise InputError.of("too_high", field, height=height_m, limit=limit_m, top=Reference("field", limit_field))
 
 
 def equal_levels_m(height_m: float, count: int | None) -> Floats:
@@ -61,4 +57,4 @@ class Measures:
 
 def unused(field: str) -> InputError:
     """The error for a field that changes nothing."""
-    return InputError("unused_field", field, "This case does not use this field.", "此情形不使用该字段。")
+    return InputError.of("unused_field.in_this_case", field)

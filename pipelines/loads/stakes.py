@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from geodata.errors import InputError
-from geodata.findings import Message, Severity
-from pipelines.messages import judged, message
+from geodata.findings import Finding, Severity, finding
 from pipelines.models.envelope import EnvelopeLoads
 from pipelines.models.loads_request import LoadsRequest
 from pipelines.models.loads_result import Axis, CladdingLoads, Description, StructureLoads, SurfaceLoads
@@ -70,54 +69,49 @@ class Trials:
         return found
 
 
-def _with_stake(warning: Message, choice: Message, rises: Rises | None, otherwise: Severity = "info") -> Message:
+def _with_stake(warning: Finding, choice: Finding, rises: Rises | None, otherwise: Severity = "info") -> Finding:
     if rises is None:
         return warning
     if not rises:
-        return judged(warning, otherwise)
-    parts = [message(code, rise=rise) for code, rise in rises.items()]
-    listed = Message(
-        code=warning.code,
-        message=", ".join(one.message for one in parts),
-        message_zh="，".join(one.message_zh for one in parts),
-    )
-    severity: Severity = "high" if round(max(rises.values()), 2) >= THRESHOLDS.marked_rise else "medium"
-    return judged(warning, severity, message("stake_loads", choice=choice, rises=listed))
+        return warning.judged(otherwise)
+    parts, rise = tuple(finding(code, rise=rise) for code, rise in rises.items()), max(rises.values())
+    severity: Severity = "high" if round(rise, 2) >= THRESHOLDS.marked_rise else "medium"
+    return warning.judged(severity, finding("stake_loads", choice=choice, rises=parts, rise=rise))
 
 
-def _damping(warning: Message, trials: Trials) -> Message:
+def _damping(warning: Finding, trials: Trials) -> Finding:
     """A system names its material, but for whether a steel building has infill walls."""
     if trials.subject.system not in (None, "steel_storeys"):
-        return judged(warning, "info")
-    choice = message("choice_steel", damping=DAMPING["steel"])
+        return warning.judged("info")
+    choice = finding("choice_steel", damping=DAMPING["steel"])
     return _with_stake(warning, choice, trials.rises("structure", damping=DAMPING["steel"]))
 
 
-def _period(warning: Message, trials: Trials) -> Message:
+def _period(warning: Finding, trials: Trials) -> Finding:
     """Appendix F's range by storeys reaches further than its formulas by plan. An estimate is never certain."""
     if trials.subject.kind == "tower" or trials.subject.system in STEEL_SYSTEMS:
         return warning
     return _with_stake(
-        warning, message("choice_longer_period"), trials.rises("structure", system="concrete_storeys"), "medium"
+        warning, finding("choice_longer_period"), trials.rises("structure", system="concrete_storeys"), "medium"
     )
 
 
-def _shape_standard(warning: Message, trials: Trials) -> Message:
+def _shape_standard(warning: Finding, trials: Trials) -> Finding:
     """JGJ 3 is for tall buildings, and later than the earlier editions."""
     if (trials.subject.height_m or 0) < THRESHOLDS.tall_building_m or RULES[trials.request.edition].is_earlier:
-        return judged(warning, "info")
-    return _with_stake(warning, message("choice_jgj3"), trials.rises("structure", shape_standard="JGJ3"), "medium")
+        return warning.judged("info")
+    return _with_stake(warning, finding("choice_jgj3"), trials.rises("structure", shape_standard="JGJ3"), "medium")
 
 
-def _diagonal(warning: Message, trials: Trials) -> Message:
+def _diagonal(warning: Finding, trials: Trials) -> Finding:
     given = trials.request.structure
     if given is None or given.shape_factor or not given.solidity:
-        return judged(warning, "info")
+        return warning.judged("info")
     rise = diagonal_rise(given.solidity, of_tubes=bool(given.tube_diameter_m))
-    return _with_stake(warning, message("choice_diagonal"), {"rise_along": rise} if rise else {})
+    return _with_stake(warning, finding("choice_diagonal"), {"rise_along": rise} if rise else {})
 
 
-def _directions(warning: Message, trials: Trials) -> Message:
+def _directions(warning: Finding, trials: Trials) -> Finding:
     """From the result itself, which has every direction."""
     along, across = [0.0], [0.0]
     for axis in _axes(trials.answers["structure"]):
@@ -127,23 +121,23 @@ def _directions(warning: Message, trials: Trials) -> Message:
             across += [(one.across_base_moment_knm or 0) / plain_knm - 1 for one in axis.directions]
     rises = {"rise_along": max(along), "rise_across": max(across)}
     marked = {code: rise for code, rise in rises.items() if rise >= _LEAST_RISE}
-    return _with_stake(warning, message("choice_direction"), marked)
+    return _with_stake(warning, finding("choice_direction"), marked)
 
 
-def _unseen_neighbours(warning: Message, trials: Trials) -> Message:
+def _unseen_neighbours(warning: Finding, trials: Trials) -> Finding:
     """The factors of 8.3.2 act on main structures. Neighbours reach a facade only by the draft's 4.3.10."""
     request = trials.request
     has_zones = request.cladding and request.cladding.local_shape_factor is None
     if request.structure or request.surfaces or not (has_zones or request.envelope or request.roof):
         return warning
-    plain, envelope = message(warning.code), request.envelope
+    plain, envelope = finding(warning.code), request.envelope
     height_m = (envelope and envelope.height_m) or trials.subject.height_m or 0
     if envelope and envelope.shape == "rectangle" and height_m >= TALL_M and not envelope.neighbour:
-        return judged(plain, warning.severity, message("stake_facing", rise=float(facing_wall_factors(0)[0]) - 1))
-    return judged(plain, "info" if warning.severity == "info" else "medium", message("stake_no_main_structure"))
+        return plain.judged(warning.severity, finding("stake_facing", rise=float(facing_wall_factors(0)[0]) - 1))
+    return plain.judged("info" if warning.severity == "info" else "medium", finding("stake_no_main_structure"))
 
 
-JUDGES: dict[str, Callable[[Message, Trials], Message]] = {
+JUDGES: dict[str, Callable[[Finding, Trials], Finding]] = {
     "damping_assumed": _damping,
     "period_estimated": _period,
     "shape_standard_higher": _shape_standard,
@@ -153,6 +147,6 @@ JUDGES: dict[str, Callable[[Message, Trials], Message]] = {
 }
 
 
-def judged_by(trials: Trials, warnings: Iterable[Message]) -> list[Message]:
+def judged_by(trials: Trials, warnings: Iterable[Finding]) -> list[Finding]:
     """The warnings in their order, each with its severity for this request."""
     return [JUDGES[one.code](one, trials) if one.code in JUDGES else one for one in warnings]

@@ -49,12 +49,7 @@ def tunnel_loads(
         known = dict.fromkeys(one.zone for one in zones)
         calculated = alike.get(test.zone) or alike.get("all") or alike.get("windward")
         if calculated is None or test.zone not in known:
-            raise InputError(
-                "unknown_zone",
-                f"{field}.{number}",
-                f"Name one of the zones {', '.join(known)}, and give results of one sign.",
-                f"分区应为 {'、'.join(known)} 之一，且试验结果须同号。",
-            )
+            raise InputError.of("unknown_zone", f"{field}.{number}", zones=tuple(known))
         wk_kpa = tunnel_load_kpa(test.results_kpa, calculated.wk_kpa)
         found.append(
             TunnelLoad(

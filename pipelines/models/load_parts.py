@@ -17,12 +17,7 @@ LARGEST_LEVEL_COUNT = 400
 
 def _rising(levels_m: tuple[float, ...]) -> tuple[float, ...]:
     if any(lower >= upper for lower, upper in pairwise(levels_m)):
-        raise InputError(
-            "levels_not_rising",
-            "",
-            "List heights above the ground, each once, from the lowest up. They are not storey heights.",
-            "请自下而上列出各点的离地高度，不得重复；不是层高。",
-        )
+        raise InputError.of("levels_not_rising", "")
     return levels_m
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from geodata.errors import InputError
+from geodata.findings import Reference
 from pipelines.models.envelope import Envelope
 from pipelines.models.load_parts import LARGEST_LEVEL_COUNT, Damping, Height, Levels, Size, TributaryArea
 from pipelines.models.modes import OwnModes
@@ -172,25 +173,16 @@ class Structure(TellingModel):
     def _nothing_ignored(self) -> Self:
         at_most_one(self, "mode_shape", "own_modes")
         if self.own_modes and len(self.own_modes.higher) not in (0, len(self.higher_periods_s)):
-            raise InputError(
-                "uneven_lists",
-                "",
-                "own_modes.higher needs one mode for each of higher_periods_s.",
-                "own_modes.higher 的振型须与 higher_periods_s 一一对应。",
-            )
+            raise InputError.of("uneven_lists.higher_modes", "")
         unused = [name for name, shapes in _ONLY_FOR_SHAPES.items() if getattr(self, name) and self.shape not in shapes]
         plans: tuple[Structure | Section, ...] = (self, *self.sections)
         if self.shape in ROUND_SHAPES and any(one.depth_m not in (None, one.width_m) for one in plans):
             unused.append("depth_m")
         if unused:
-            raise InputError(
-                "unused_field",
-                "",
-                f"The shape {self.shape} takes no {unused[0]}.",
-                f"体型 {self.shape} 不使用 {unused[0]}。",
-            )
+            size = Reference("field", f"structure.{unused[0]}")
+            raise InputError.of("unused_field.for_shape", "", shape=self.shape, size=size)
         if self.depth_m and not (self.width_m or self.sections):
-            raise InputError("missing_field", "", "depth_m needs width_m.", "给出 depth_m 时须同时给出 width_m。")
+            raise InputError.of("missing_field.structure_width", "")
         return self
 
     @model_validator(mode="after")
@@ -200,13 +192,7 @@ class Structure(TellingModel):
         at_most_one(self, "sections", "top_width_m")
         tops_m = [one.top_m for one in self.sections]
         if any(lower >= upper for lower, upper in pairwise(tops_m)) or self.height_m not in (None, tops_m[-1]):
-            raise InputError(
-                "bad_sections",
-                "",
-                "List sections from the ground up, each with the height of its top above the ground. "
-                "The last top_m is the structure's height_m.",
-                "sections 须自下而上列出，top_m 为各段顶部的离地高度；最后一段的 top_m 即结构的 height_m。",
-            )
+            raise InputError.of("bad_sections", "")
         for name in ("width_m", "depth_m"):
             if getattr(self, name) not in (None, *(getattr(one, name) for one in self.sections)):
                 at_most_one(self, "sections", name)
@@ -242,12 +228,7 @@ class Cladding(TellingModel):
         ):
             at_most_one(self, "local_shape_factor", name)
         if (self.roof == "flat") == bool(self.roof_slope_deg):
-            raise InputError(
-                "bad_roof",
-                "",
-                "A gable or monopitch roof needs roof_slope_deg, and a flat roof takes none.",
-                "双坡或单坡屋面须给出 roof_slope_deg，平屋面则不应给出。",
-            )
+            raise InputError.of("bad_roof.slope", "")
         return self
 
 
@@ -319,11 +300,8 @@ class LoadsRequest(RequestModel):
         at_most_one(self, "site", "parameters")
         at_most_one(self, "edition", "design_year")
         if not (self.site or self.parameters) or not any(getattr(self, name) for name in BLOCKS):
-            raise InputError(
-                "missing_field",
-                "",
-                f"Give site or parameters, and at least one of {', '.join(BLOCKS)}.",
-                f"请给出 site 或 parameters，以及 {'、'.join(BLOCKS)} 中的至少一项。",
+            raise InputError.of(
+                "missing_field.site_and_block", "", blocks=tuple(Reference("field", name) for name in BLOCKS)
             )
         return self
 
@@ -331,12 +309,7 @@ class LoadsRequest(RequestModel):
     def _fits_the_edition(self) -> Self:
         edition = self.design_edition
         if self.design_year is not None and edition is None:
-            raise InputError(
-                "edition_not_covered",
-                "design_year",
-                "Give a year from 1989 on. The codes before GBJ 9-87 are not covered.",
-                "应为 1989 年及以后的年份；GBJ 9-87 之前的规范未收录。",
-            )
+            raise InputError.of("edition_not_covered", "design_year")
         is_earlier = edition is not None and RULES[edition].is_earlier
         for field, unusable in (
             ("design_w0_kpa", self.design_w0_kpa and not edition),
@@ -345,10 +318,5 @@ class LoadsRequest(RequestModel):
             ("coefficients", self.edition == "GBJ9-87" and self.coefficients == "formula"),
         ):
             if unusable:
-                raise InputError(
-                    "unused_field",
-                    field,
-                    "It does not go with this edition or design_year. See docs/editions.md.",
-                    "与所给的 edition 或 design_year 不匹配，见 docs/editions.md。",
-                )
+                raise InputError.of("unused_field.in_edition", field)
         return self

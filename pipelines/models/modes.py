@@ -25,17 +25,7 @@ class OwnModes(RequestModel):
     def _are_modes(self) -> Self:
         first = [one for one in (self.sway, self.cross_sway) if one]
         if any(len(one) != len(self.z_m) or one[-1] == 0 for one in (*first, *self.higher)):
-            raise InputError(
-                "uneven_lists",
-                "",
-                "Each mode needs a displacement for every height of z_m, and that at the top cannot be 0.",
-                "每个振型须对 z_m 的每个高度给出位移，且顶部位移不得为 0。",
-            )
+            raise InputError.of("uneven_lists.ordinates", "")
         if not all(0 <= value / one[-1] <= 1 for one in first for value in one):
-            raise InputError(
-                "bad_mode",
-                "",
-                "A first mode keeps one sign and is largest at the top. List it from the ground up.",
-                "第一振型应不变号且顶部位移最大。请自下而上列出。",
-            )
+            raise InputError.of("bad_mode.first", "")
         return self

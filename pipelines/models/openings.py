@@ -19,7 +19,7 @@ class OpenFace(RequestModel):
     @model_validator(mode="after")
     def _fits(self) -> Self:
         if self.open_m2 > self.area_m2:
-            raise InputError("bad_value", "", "open_m2 cannot exceed area_m2.", "open_m2 不得大于 area_m2。")
+            raise InputError.of("bad_value.open_area", "")
         return self
 
 

@@ -61,18 +61,15 @@ RoofForm = Literal[
 ]
 
 
-def _one_whole_group(model: RequestModel, *groups: tuple[str, ...]) -> None:
+def _one_whole_group(model: RequestModel, key: str, *groups: tuple[str, ...]) -> None:
     given = {name for group in groups for name in group if getattr(model, name) is not None}
     if given not in map(set, groups):
-        choices = "; ".join(" + ".join(group) for group in groups)
-        raise InputError(
-            "missing_field", "", f"Give one of these, whole: {choices}.", f"请完整给出其中一组：{choices}。"
-        )
+        raise InputError.of(key, "")
 
 
-def _same_lengths(rule: str, rule_zh: str, *lengths: int) -> None:
+def _same_lengths(key: str, *lengths: int) -> None:
     if len(set(lengths)) > 1:
-        raise InputError("uneven_lists", "", rule, rule_zh)
+        raise InputError.of(key, "")
 
 
 class Tower(RequestModel):
@@ -120,15 +117,10 @@ class PressureRecord(RequestModel):
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        _one_whole_group(self, ("coefficients", "step_s"), ("minima", "maxima"), ("moments",))
+        _one_whole_group(self, "missing_field.record", ("coefficients", "step_s"), ("minima", "maxima"), ("moments",))
         pairs = zip(self.minima or (), self.maxima or (), strict=False)
         if len(self.minima or ()) != len(self.maxima or ()) or any(low > high for low, high in pairs):
-            raise InputError(
-                "uneven_lists",
-                "",
-                "Each sample needs a minimum, and a maximum that is no smaller.",
-                "每个样本须有一个最小值和一个不小于它的最大值。",
-            )
+            raise InputError.of("uneven_lists.extremes", "")
         return self
 
 
@@ -140,7 +132,7 @@ class WindRecords(RequestModel):
 
     @model_validator(mode="after")
     def _rectangular(self) -> Self:
-        _same_lengths("Each year needs the same sectors.", "每年的风向区间数须相同。", *map(len, self.annual_maxima_ms))
+        _same_lengths("uneven_lists.sectors", *map(len, self.annual_maxima_ms))
         return self
 
 
@@ -156,12 +148,17 @@ class Equivalent(RequestModel):
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        _one_whole_group(self, ("basis_kpa", "influence", "peak_responses"), ("deviations_kpa", "correlations"))
+        _one_whole_group(
+            self,
+            "missing_field.analysis",
+            ("basis_kpa", "influence", "peak_responses"),
+            ("deviations_kpa", "correlations"),
+        )
         at_most_one(self, "basis_kpa", "peak_factor")
         rows = filter(None, (*(self.basis_kpa or ()), *(self.influence or ()), self.deviations_kpa, self.correlations))
-        _same_lengths("Each list needs a value for every point.", "每个列表的点数须相同。", *map(len, rows))
+        _same_lengths("uneven_lists.points", *map(len, rows))
         counts = len(self.influence or ()), len(self.peak_responses or ())
-        _same_lengths("Each response needs a row of influence.", "每个响应须有一行影响线。", *counts)
+        _same_lengths("uneven_lists.responses", *counts)
         return self
 
 
@@ -197,12 +194,7 @@ class Roof(TellingModel):
     @model_validator(mode="after")
     def _something_to_do(self) -> Self:
         if not (self.form or self.frame or self.pressure_records or self.equivalent):
-            raise InputError(
-                "missing_field",
-                "",
-                "Give at least one of form, frame, pressure_records and equivalent.",
-                "请至少给出 form、frame、pressure_records、equivalent 中的一项。",
-            )
+            raise InputError.of("missing_field.roof_part", "")
         return self
 
 

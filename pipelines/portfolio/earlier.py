@@ -33,7 +33,8 @@ def _compared(site: Assessment, design: dict[str, Any]) -> tuple[dict[str, Any],
     has_plan = subject is not None and subject.basis != "assumed"
     if has_plan or height_m <= RIGID_HEIGHT_M:
         blocks["structure"] = {"kind": "building"} | ({} if has_plan else any_plan)
-    found, warnings = comparison_at(parse(LoadsRequest, {"site": site.request, **design, **blocks}), site)
+    found, findings = comparison_at(parse(LoadsRequest, {"site": site.request, **design, **blocks}), site)
+    warnings = [one.told() for one in findings]
     if "structure" not in blocks:
         warnings.append(message("structure_not_compared", why=message("input_needed", field="width_m, depth_m")))
     if found is None:

@@ -88,13 +88,10 @@ def export_file(
     from service.geojson import assessment_geojson
 
     if form not in FORMATS[target]:
-        known = " ".join(FORMATS[target])
-        raise InputError("unknown_format", "format", f"{target} is written as {known}.", f"{target} 的格式为 {known}。")
+        raise InputError.of("unknown_format.of_target", "format", target=target.value, formats=FORMATS[target])
     for field, takers in _PLACED_FOR.items():
         if getattr(placement, field) and target not in takers:
-            raise InputError(
-                "unused_flag", field, f"This is only for {' and '.join(takers)}.", f"此项仅用于 {' 和 '.join(takers)}。"
-            )
+            raise InputError.of("unused_flag.placement", field, targets=tuple(one.value for one in takers))
     if target == Target.XLSX:
         from service.report.book import calculation_book
 

@@ -3,9 +3,9 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
+from geodata.findings import finding
 from pipelines.explain.handoff import Handoff, hand_off
 from pipelines.explain.study import Study
-from pipelines.messages import message
 from service.code_pages import SPELL_OUT
 from service.documents.model import Paragraph, Table, clean
 from service.exports.placement import Placement
@@ -46,14 +46,14 @@ def sap2000_text(study: Study, placement: Placement, words: Words) -> bytes:
     patterns = Table(("LoadPat", "DesignType", "SelfWtMult"), [(one.name, "Wind", "0") for one in values.patterns])
     return _encoded(
         [
-            "File written by windsite. Read the notes at its end first.",
+            finding("handoff_s2k.first_line").text("en"),
             "",
             *_s2k_table("PROGRAM CONTROL", control),
             *_s2k_table("LOAD PATTERN DEFINITIONS", patterns),
             *_s2k_table("JOINT LOADS - FORCE", joint_loads(values, placement)),
             "END TABLE DATA",
             "",
-            *_comments(notes(study, words, message("handoff_s2k"), *values.force_notes)),
+            *_comments(notes(study, words, finding("handoff_s2k"), *values.force_notes)),
             *_comments(_totals(values, words)),
         ]
     )

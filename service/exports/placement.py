@@ -27,13 +27,7 @@ def parse_nodes(text: str | None, count: int) -> list[int]:
     elif re.fullmatch(r"[0-9]{1,9}(?:[,\s]+[0-9]{1,9})*", plain):
         nodes = [int(number) for number in re.findall("[0-9]+", plain)]
     if len(nodes) != count or len(set(nodes)) != count or min(nodes) < 1:
-        raise InputError(
-            "bad_nodes",
-            "nodes",
-            f"Give your model's node for each of the {count} storeys, from the lowest up, with --nodes: "
-            "such as 101,201,305, or 101..1201 for equal steps.",
-            f"请用 --nodes 自下而上给出 {count} 个楼层在模型中的节点号，如 101,201,305；等差时可写作 101..1201。",
-        )
+        raise InputError.of("bad_nodes", "nodes", count=count)
     return nodes
 
 
@@ -44,13 +38,7 @@ def parse_storey_names(text: str | None, count: int) -> list[str]:
     if dots and len(names) == 1:
         names = _counted(first.strip(), last.strip())
     if len(names) != count or len(set(names)) != count or not all(name and name.isprintable() for name in names):
-        raise InputError(
-            "bad_storey_names",
-            "storey_names",
-            f"Give a different name for each of the {count} storeys, from the lowest up: "
-            f"such as L1,L2,Roof, or Story3..Story{count + 2}.",
-            f"请自下而上给出 {count} 个互不相同的楼层名，如 L1,L2,Roof；连续编号可写作 Story3..Story{count + 2}。",
-        )
+        raise InputError.of("bad_storey_names", "storey_names", count=count, last=count + 2)
     return names
 
 
@@ -66,9 +54,4 @@ def parse_centre(text: str) -> tuple[float, float]:
     """The centre of the plan in the model's X and Y, in metres."""
     if found := re.fullmatch(rf"{_COORDINATE}\s*,\s*{_COORDINATE}", tidy(text)):
         return float(found[1]), float(found[2])
-    raise InputError(
-        "bad_value",
-        "centre",
-        "Give the centre of the plan as your model's X,Y in metres, such as 15,12.5.",
-        "请按 X,Y 给出平面中心在模型中的坐标（m），如 15,12.5。",
-    )
+    raise InputError.of("bad_value.plan_centre", "centre")

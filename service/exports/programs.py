@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 
-from geodata.findings import Message
+from geodata.findings import Finding, finding
 from pipelines.explain.handoff import Handoff, Pattern, hand_off
 from pipelines.explain.study import Study
-from pipelines.messages import message, ranked
+from pipelines.messages import ranked
 from service.documents.model import Block, Cell, Document, Number, Paragraph, Section, Table
 from service.exports.placement import Placement, parse_centre, parse_nodes, parse_storey_names
 from service.language import Words
@@ -148,21 +148,21 @@ def joint_loads(values: Handoff, placement: Placement) -> Table:
     return Table(("Joint", "LoadPat", "CoordSys", "F1", "F2", "F3", "M1", "M2", "M3"), rows)
 
 
-def notes(study: Study, words: Words, *own: Message) -> list[Paragraph]:
+def notes(study: Study, words: Words, *own: Finding) -> list[Paragraph]:
     """What may be too low, or was not assessed, travels with the numbers. `own` are the notes on this file."""
     about = " · ".join(filter(None, (study.project, f"windsite {version('windsite')}", "kN, m")))
     warnings = ranked(study.warnings)
     gaps = [Paragraph(words.of(one), "alert") for one in (*warnings.high, *warnings.gaps)]
-    others = (*own, *warnings.medium, *warnings.info, *study.wind_tunnel)
+    others = (*(one.told() for one in own), *warnings.medium, *warnings.info, *study.wind_tunnel)
     return [Paragraph(" ".join(about.split())), *gaps, *(Paragraph(words.of(one)) for one in dict.fromkeys(others))]
 
 
-def _etabs_notes(values: Handoff, placement: Placement) -> Iterator[Message]:
+def _etabs_notes(values: Handoff, placement: Placement) -> Iterator[Finding]:
     if not placement.centre:
-        yield message("handoff_etabs_centre")
+        yield finding("handoff_etabs_centre")
     if not placement.storey_names:
-        yield message("handoff_etabs_storeys", count=len(values.z_m))
-    yield message("handoff_etabs", patterns=", ".join(one.name for one in values.patterns), diaphragm=ETABS_DIAPHRAGM)
+        yield finding("handoff_etabs_storeys", count=len(values.z_m))
+    yield finding("handoff_etabs", patterns=tuple(one.name for one in values.patterns), diaphragm=ETABS_DIAPHRAGM)
 
 
 def program_tables(program: str, study: Study, placement: Placement, words: Words) -> Document:
@@ -179,7 +179,7 @@ def program_tables(program: str, study: Study, placement: Placement, words: Word
         if placement.nodes:
             sheets["Joint Loads - Force"] = [joint_loads(values, placement)]
     else:
-        own += (message("handoff_top_storey", count=len(values.z_m)),)
+        own += (finding("handoff_top_storey", count=len(values.z_m)),)
         sheets[words("dialog")] = [Table((), list({"pkpm": _pkpm, "yjk": _yjk}[program](values)))]
     sheets[words("storey_forces")] = [storey_table(values, words)]
     sections = [Section(words("read_first"), notes(study, words, *own, *values.force_notes))]

@@ -6,11 +6,11 @@ import numpy as np
 
 from geodata.arrays import Floats
 from geodata.errors import InputError
+from geodata.findings import Finding, Reference, finding
 from pipelines.loads.climate import Climate, Wind
-from pipelines.loads.coverage import beyond
+from pipelines.loads.coverage import WithFindings, beyond, cause_of, gathered, unconfirmed
 from pipelines.loads.steps import steps
 from pipelines.loads.structure.body import Body
-from pipelines.messages import message
 from pipelines.models.load_parts import Step
 from windcodes.editions import RULES
 from windcodes.gb50009 import along_wind, modes, vibration_2001
@@ -26,18 +26,17 @@ def earlier_shape_factor(body: Body, climate: Climate) -> tuple[float, str] | No
             return gbj9.circle_shape_factor(climate.pressure_kpa, width_m), "GBJ 9-87 table 6.3.1 item 36"
         if body.is_rectangular_building and gbj9.is_tall(body.height_m, width_m):
             return gbj9.tall_shape_factor(body.height_m, width_m), "GBJ 9-87 table 6.3.1 item 40"
-    climate.warnings.append(message("shape_of_today", edition=climate.edition))
     return None
 
 
-def _not_tabulated(name: str, climate: Climate, cause: object = None) -> InputError:
-    text = message("vibration_factor_needed", name=name, edition=climate.edition, cause=f" {cause}." if cause else "")
-    return InputError(text.code, f"structure.{name}", text.message, text.message_zh)
+def _not_tabulated(name: str, climate: Climate, key: str = "vibration_factor_needed", **cause: Finding) -> InputError:
+    field = f"structure.{name}"
+    return InputError.of(key, field, name=Reference("field", field), edition=climate.edition, **cause)
 
 
-def _xi(body: Body, wind: Wind, climate: Climate) -> Step:
+def _xi(body: Body, wind: Wind, climate: Climate) -> WithFindings[Step]:
     if body.given.xi:
-        return steps("given", xi=body.given.xi)[0]
+        return steps("given", xi=body.given.xi)[0], []
     values = climate.pressure_kpa, body.period_s, wind.category
     if climate.edition == "GBJ9-87":
         is_steel = body.damping <= along_wind.DAMPING["steel_with_infill"]
@@ -45,51 +44,46 @@ def _xi(body: Body, wind: Wind, climate: Climate) -> Step:
     else:
         clause, argument = "GB 50009-2001 7.4.3", vibration_2001.xi_argument(*values)
         xi = vibration_2001.xi(*values, body.damping)
-    climate.warnings.extend(beyond(clause, gbj9.STATED_XI, lambda _: argument))
-    return steps(clause, xi=xi)[0]
+    return steps(clause, xi=xi)[0], beyond(clause, gbj9.STATED_XI, lambda _: argument)
 
 
-def _nu(body: Body, wind: Wind, climate: Climate) -> Step:
+def _nu(body: Body, wind: Wind, climate: Climate) -> WithFindings[Step]:
     if body.given.nu:
-        return steps("given", nu=body.given.nu)[0]
+        return steps("given", nu=body.given.nu)[0], []
     if body.given.kind == "tower":
         clause, nu = "GB 50009-2001 7.4.4", vibration_2001.tower_nu(body.height_m, wind.category)
-        climate.warnings.append(message("tower_nu_of_2001"))
-        climate.warnings.extend(beyond(clause, vibration_2001.STATED_NU, lambda _: body.height_m))
-        return steps(clause, nu=nu)[0]
+        outside = beyond(clause, vibration_2001.STATED_NU, lambda _: body.height_m)
+        return steps(clause, nu=nu)[0], [finding("tower_nu_of_2001"), *outside]
     if climate.edition != "GBJ9-87":
         raise _not_tabulated("nu", climate)
-    return steps("GBJ 9-87 6.4.4", nu=gbj9.nu(body.height_m, body.width_m, wind.category))[0]
+    return steps("GBJ 9-87 6.4.4", nu=gbj9.nu(body.height_m, body.width_m, wind.category))[0], []
 
 
-def _factors(body: Body, wind: Wind, climate: Climate) -> Iterator[Step]:
+def _factors(body: Body, wind: Wind, climate: Climate) -> Iterator[WithFindings[Step]]:
     for name, read in (("xi", _xi), ("nu", _nu)):
         try:
             yield read(body, wind, climate)
         except OutOfRangeError as error:
-            raise _not_tabulated(name, climate, error) from None
+            raise _not_tabulated(name, climate, "vibration_factor_needed.out_of_range", cause=cause_of(error)) from None
 
 
-def earlier_vibration(body: Body, wind: Wind, climate: Climate) -> tuple[dict[str, Floats], list[Step]]:
+def earlier_vibration(body: Body, wind: Wind, climate: Climate) -> tuple[dict[str, Floats], list[Step], list[Finding]]:
     """Formula 6.4.2 of GBJ 9-87 at each storey."""
     given, relative_height = body.given, body.z_m / body.height_m
-    xi, nu = _factors(body, wind, climate)
+    (xi, nu), findings = gathered(_factors(body, wind, climate))
     taper, theta_b = body.narrowing()
     if given.kind == "tower":
-        climate.warnings.extend(beyond(RULES[climate.edition].title, modes.STATED_TAPER, lambda _: body.taper))
+        findings += beyond(RULES[climate.edition].title, modes.STATED_TAPER, lambda _: body.taper)
     if climate.edition == "GBJ9-87":
         phi = gbj9.mode_shape(relative_height, given.kind, body.taper)
     else:
         phi = modes.mode_shape(relative_height, given.kind, given.mode_shape, body.taper)
-        climate.warnings.append(message("formula_unconfirmed", formula="βz = 1 + ξ ν φ / μz (GB 50009-2001)"))
+        findings.append(unconfirmed("βz = 1 + ξ ν φ / μz", "GB 50009-2001"))
     if (own := body.own_mode()) is not None:
         phi = np.asarray(own)
     theta_v = along_wind.theta_v(taper)
     taper_clause = "GBJ 9-87 6.4.4" if climate.edition == "GBJ9-87" else "GB 50009-2001 7.4.4"
     beta_z = gbj9.beta_z(xi.value, nu.value * theta_b * theta_v, phi, climate.mu_z(body.z_m, wind))
-    return {"phi": phi, "beta_z_unfloored": beta_z}, [
-        *steps(body.period_clause, "s", T1=body.period_s),
-        xi,
-        nu,
-        *steps(taper_clause, theta_v=theta_v, theta_B=theta_b[body.listed - 1]),
-    ]
+    found = [*steps(body.period_clause, "s", T1=body.period_s), xi, nu]
+    found += steps(taper_clause, theta_v=theta_v, theta_B=theta_b[body.listed - 1])
+    return {"phi": phi, "beta_z_unfloored": beta_z}, found, findings

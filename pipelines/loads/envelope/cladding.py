@@ -5,12 +5,12 @@ from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
+from geodata.findings import Finding, finding
 from pipelines.loads.climate import Climate
-from pipelines.loads.coverage import beyond
+from pipelines.loads.coverage import WithFindings, beyond
 from pipelines.loads.description import has_round_wall, ridge_height_m
 from pipelines.loads.envelope.gusts import gusts
 from pipelines.loads.sizes import check_height, equal_levels_m, required
-from pipelines.messages import message
 from pipelines.models.load_parts import Gust
 from pipelines.models.loads_request import Cladding
 from pipelines.models.loads_result import CladdingLevel, CladdingLoads, Description, Zone
@@ -128,26 +128,25 @@ def _as_in_atlas(graded: Graded) -> Graded:
     return graded.model_copy(update={"grade": grades.atlas_grade(graded.required_p3_kpa)})
 
 
-def _box(given: Cladding, eaves_m: float, subject: Description, climate: Climate) -> Box:
+def _box(given: Cladding, eaves_m: float, subject: Description, climate: Climate) -> WithFindings[Box]:
     width_m = required(given.width_m or subject.width_m, "cladding.width_m")
     if has_round_wall(subject, given.width_m, given.depth_m):
-        least_kpa = climate.least_pressure_kpa()
-        variables = {"H/d": eaves_m / width_m, "μz·w0·d²": least_kpa * width_m**2}
-        climate.warnings.extend(beyond("GB 50009 8.3.1 (37)", TABLES.stated("round_wall"), variables.__getitem__))
-        climate.warnings.append(message("round_roof"))
-        return Box(eaves_m, width_m, width_m, is_round=True)
-    if subject.shape != "rectangle":
-        climate.warnings.append(message("rectangle_stands_in", shape=subject.shape))
+        variables = {"H/d": eaves_m / width_m, "μz·w0·d²": climate.least_pressure_kpa() * width_m**2}
+        outside = beyond("GB 50009 8.3.1 (37)", TABLES.stated("round_wall"), variables.__getitem__)
+        return Box(eaves_m, width_m, width_m, is_round=True), [*outside, finding("round_roof")]
+    findings = [] if subject.shape == "rectangle" else [finding("rectangle_stands_in", shape=subject.shape)]
     if len(subject.sections) > 1 and not given.width_m:
-        climate.warnings.append(message("zones_of_one_section", width=width_m))
-    return Box(eaves_m, width_m, required(given.depth_m or subject.depth_m, "cladding.depth_m"), is_round=False)
+        findings.append(finding("zones_of_one_section", width=width_m))
+    depth_m = required(given.depth_m or subject.depth_m, "cladding.depth_m")
+    return Box(eaves_m, width_m, depth_m, is_round=False), findings
 
 
-def cladding_loads(given: Cladding, subject: Description, climate: Climate) -> CladdingLoads:
+def cladding_loads(given: Cladding, subject: Description, climate: Climate) -> WithFindings[CladdingLoads]:
     """Formula 8.1.1-2 at each level, for a given net factor or for the zones of clause 8.3.3."""
     height_m = given.height_m or subject.height_m
     z_m = np.array(given.levels_m) if given.levels_m else equal_levels_m(required(height_m, "cladding.height_m"), None)
     found, roof, zones = gusts(z_m, climate), None, []
+    findings: list[Finding] = []
     if given.local_shape_factor is not None:
         levels = [_level(gust, given.local_shape_factor, {}) for gust in found]
     else:
@@ -156,11 +155,9 @@ def cladding_loads(given: Cladding, subject: Description, climate: Climate) -> C
             is_round = has_round_wall(subject, given.width_m, given.depth_m)
             diameter_m = (given.width_m or subject.width_m) if is_round else None
             zones = list(_earlier_zones(given, gusts(np.array([eaves_m]), climate)[0], diameter_m, climate.edition))
-            climate.warnings.append(
-                message("cladding_of_2001" if climate.edition == "GB50009-2001" else "cladding_of_1987")
-            )
+            findings.append(finding("cladding_of_2001" if climate.edition == "GB50009-2001" else "cladding_of_1987"))
         else:
-            box = _box(given, eaves_m, subject, climate)
+            box, findings = _box(given, eaves_m, subject, climate)
             # The standard names no height for the pressure on a roof, and its top is the safe side.
             top_m = ridge_height_m(eaves_m, box.depth_m, given.roof, given.roof_slope_deg)
             check_height(z_m[-1], top_m + 1e-6, "cladding.levels_m", "cladding.height_m")
@@ -173,13 +170,14 @@ def cladding_loads(given: Cladding, subject: Description, climate: Climate) -> C
     if climate.edition == "GB50009-2001":
         levels, zones = list(map(_as_in_atlas, levels)), list(map(_as_in_atlas, zones))
     if floored := sum(gust.beta_gz > gust.beta_gz_unfloored for gust in [*found, *filter(None, [roof])]):
-        climate.floors.append(message("floor_beta_gz", count=floored))
+        findings.append(finding("floor_beta_gz", count=floored))
     if max(level.required_p3_kpa for level in levels) > grades.LEAST_P3_KPA[-1]:
-        climate.warnings.append(message("above_grade_9"))
-    return CladdingLoads(
+        findings.append(finding("above_grade_9"))
+    loads = CladdingLoads(
         direction_factor=climate.plain[0].direction_factor,
         levels=tuple(levels),
         roof_level=roof,
         zones=tuple(zones),
         clauses=climate.clauses(CLAUSES),
     )
+    return loads, findings

@@ -5,16 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from geodata.findings import Message
+from geodata.findings import Finding, finding
 from pipelines.loads.climate import Climate
-from pipelines.loads.coverage import attempt
+from pipelines.loads.coverage import WithFindings, attempt, beyond
 from pipelines.loads.envelope.facade import Facade, Facing
 from pipelines.loads.envelope.pane import pane_steps
 from pipelines.loads.envelope.parts import part_loads
 from pipelines.loads.sizes import check_height, equal_levels_m, required, unused
 from pipelines.loads.steps import steps
 from pipelines.loads.zones import DRAFT, tunnel_loads
-from pipelines.messages import message
 from pipelines.models.envelope import Envelope, EnvelopeLoads, FacadeLevel
 from pipelines.models.load_parts import Gust, PartSteps, Step, ZoneLoad
 from pipelines.models.loads_request import Cladding
@@ -74,26 +73,28 @@ def _steps(walls: Facade) -> Iterator[Step]:
         yield from steps(f"{DRAFT} 4.3.2", "m", Sa_B=on_width, Sa_D=on_depth)
 
 
-def _notes(walls: Facade, subject: Description) -> Iterator[Message]:
-    yield message("draft_standard")
+def _notes(walls: Facade, subject: Description) -> Iterator[Finding]:
+    if walls.given.shape == "circle":
+        yield from beyond(f"{DRAFT} 4.3.2", facade.TABLES.stated("round_wall"), walls.round_sizes.__getitem__)
+    yield finding("draft_standard")
     if walls.is_tall_rectangle or walls.given.parts:
-        yield message("zones_by_name")
+        yield finding("zones_by_name")
     if walls.given.shape == "rectangle" and subject.shape not in ("rectangle", "circle"):
-        yield message("rectangle_stands_in", shape=subject.shape)
+        yield finding("rectangle_stands_in", shape=subject.shape)
     if walls.neighbours and not walls.is_tall_rectangle:
-        yield message("facing_walls_not_covered")
+        yield finding("facing_walls_not_covered")
     elif len(walls.neighbours) > 1:
-        yield message("facing_several")
+        yield finding("facing_several")
     if walls.is_tall_rectangle:
         if facade.narrow_face_m(walls.width_m, walls.depth_m):
-            yield message("narrow_face")
+            yield finding("narrow_face")
         if walls.given.podium_height_m and not walls.given.neighbour:
-            yield message("podium_edges", height=walls.given.podium_height_m)
+            yield finding("podium_edges", height=walls.given.podium_height_m)
 
 
 def envelope_loads(
     given: Envelope, beside: Cladding | None, subject: Description, climate: Climate, site: Assessment | None
-) -> EnvelopeLoads:
+) -> WithFindings[EnvelopeLoads]:
     """Chapter 4 at each level, with its parts, wind tunnel results and the checks of a pane."""
     beside = beside or Cladding()
     walls = _facade(given, beside, subject, climate, site)
@@ -103,25 +104,29 @@ def envelope_loads(
     by_level = [list(walls.walls(at)) for at in gusts]
     parts: list[ZoneLoad] = []
     members: list[PartSteps] = []
+    findings = list(_notes(walls, subject))
     for number, part in enumerate(given.parts):
         name = f"envelope.parts.{number}"
-        if found := attempt(name, climate, partial(part_loads, part, walls, name)):
+        found, of_part = attempt(name, partial(part_loads, part, walls, name))
+        findings += of_part
+        if found:
             parts += found.zones
             members += [PartSteps(part=name, kind=part.kind, steps=found.steps)] if found.steps else []
     pane = given.pane
-    checked = attempt("envelope.pane", climate, lambda: tuple(pane_steps(pane, walls, gusts))) if pane else ()
+    checked, of_pane = (
+        attempt("envelope.pane", lambda: (tuple(pane_steps(pane, walls, gusts)), [])) if pane else ((), [])
+    )
 
     def walls_at(height_m: float | None) -> list[ZoneLoad]:
         check_height(height_m or 0, walls.height_m, "envelope.wind_tunnel", "envelope.height_m")
         return list(walls.walls(walls.gusts(np.array([height_m or walls.height_m]))[0]))
 
     levels = tuple(map(_level, gusts, by_level))
-    climate.warnings.extend(_notes(walls, subject))
     if any(zone.floored for zones in (*by_level, parts) for zone in zones):
-        climate.floors.append(message("floor_envelope"))
+        findings.append(finding("floor_envelope"))
     if max(level.required_p3_kpa for level in levels) > grades.LEAST_P3_KPA[-1]:
-        climate.warnings.append(message("above_grade_9"))
-    return EnvelopeLoads(
+        findings.append(finding("above_grade_9"))
+    loads = EnvelopeLoads(
         steps=tuple(_steps(walls)),
         levels=levels,
         zones=(*by_level[-1], *parts),
@@ -129,3 +134,4 @@ def envelope_loads(
         pane=checked or (),
         members=tuple(members),
     )
+    return loads, findings + of_pane

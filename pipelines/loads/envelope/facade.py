@@ -8,11 +8,10 @@ import numpy as np
 
 from geodata.arrays import Floats
 from pipelines.loads.climate import Climate
-from pipelines.loads.coverage import beyond, covered_by
+from pipelines.loads.coverage import covered_by
 from pipelines.loads.envelope.gusts import gusts
 from pipelines.loads.sizes import unused
 from pipelines.loads.zones import DRAFT, zone_load
-from pipelines.messages import message
 from pipelines.models.envelope import Envelope
 from pipelines.models.load_parts import Gust, ZoneLoad
 from windcodes.envelope import facade
@@ -40,16 +39,17 @@ class Facade:
     def in_strong_wind(self) -> bool:
         return self.climate.w0_kpa >= facade.STRONG_WIND_KPA
 
+    @property
+    def round_sizes(self) -> dict[str, float]:
+        """The variables of the table for a round wall."""
+        return {"H/d": self.height_m / self.width_m, "μz·w0·d²": self.climate.least_pressure_kpa() * self.width_m**2}
+
     @cached_property
     def outside(self) -> dict[str, float]:
         """The outside factor of each zone."""
-        sizes = {"H/d": self.height_m / self.width_m, "μz·w0·d²": self.climate.least_pressure_kpa() * self.width_m**2}
-        if self.given.shape == "circle":
-            stated = facade.TABLES.stated("round_wall")
-            self.climate.warnings.extend(beyond(f"{DRAFT} 4.3.2", stated, sizes.__getitem__))
-        with covered_by(f"{DRAFT} 4.3.1, 4.3.2", "envelope", message("way_cladding")):
+        with covered_by(f"{DRAFT} 4.3.1, 4.3.2", "envelope", "way_cladding"):
             suction, pressure = facade.wall_factors(
-                self.height_m, sizes.__getitem__, is_round=self.given.shape == "circle"
+                self.height_m, self.round_sizes.__getitem__, is_round=self.given.shape == "circle"
             )
             if corner := self.given.corner:
                 if not self.is_tall_rectangle:

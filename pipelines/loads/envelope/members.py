@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from pipelines.loads.climate import Climate
+from pipelines.loads.coverage import WithFindings, attempt
 from pipelines.loads.sizes import required, unused
 from pipelines.loads.steps import steps
 from pipelines.loads.zones import DRAFT
@@ -19,7 +20,7 @@ def _deflections(given: Member, field: str) -> Iterator[Step]:
     yield from steps(f"{DRAFT} 8.0.2", "mm", L=span_mm, **{name: span_mm / one for name, one in limits.items()})
 
 
-def member_steps(given: Member, kind: str, zones: Sequence[ZoneLoad], climate: Climate, field: str) -> tuple[Step, ...]:
+def _steps(given: Member, kind: str, zones: Sequence[ZoneLoad], climate: Climate, field: str) -> tuple[Step, ...]:
     """In the worst of the part's zones. Every design value has the importance factor in it."""
     wk_kpa, partial_factor = max(abs(zone.wk_kpa) for zone in zones), RULES[climate.edition].partial_factor
     own = members.CROWDED_IMPORTANCE_FACTOR if given.crowded else members.IMPORTANCE_FACTOR
@@ -41,3 +42,10 @@ def member_steps(given: Member, kind: str, zones: Sequence[ZoneLoad], climate: C
     if kind in members.SCREEN_KINDS:
         found += steps(f"{DRAFT} 8.0.5", "kPa", w_shear=gamma_0 * wk_kpa)
     return tuple(found)
+
+
+def member_steps(
+    given: Member, kind: str, zones: Sequence[ZoneLoad], climate: Climate, field: str
+) -> WithFindings[tuple[Step, ...] | None]:
+    """A member that lacks a size is refused alone, and its part keeps its loads."""
+    return attempt(field, lambda: (_steps(given, kind, zones, climate, field), []))

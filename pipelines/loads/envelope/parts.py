@@ -1,18 +1,17 @@
 """The loads on the parts that stand on a facade."""
 
 from collections.abc import Iterable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from pipelines.loads.coverage import attempt, covered_by
+from geodata.findings import finding
+from pipelines.loads.coverage import WithFindings, covered_by
 from pipelines.loads.envelope.facade import Facade
 from pipelines.loads.envelope.members import member_steps
 from pipelines.loads.sizes import Measures, check_height, required, unused
 from pipelines.loads.steps import steps
 from pipelines.loads.zones import DRAFT
-from pipelines.messages import message
 from pipelines.models.envelope import Part
 from pipelines.models.load_parts import Step, ZoneLoad
 from windcodes.envelope import glazing, members, parts
@@ -55,35 +54,35 @@ def _factors(part: Part, sizes: Measures, walls: Facade) -> Iterable[parts.Facto
             return parts.perforated(sizes)
 
 
-def _cable_loads(kind: str, z_m: float, sizes: Measures, walls: Facade, field: str) -> PartLoads:
+def _cable_loads(kind: str, z_m: float, sizes: Measures, walls: Facade, field: str) -> WithFindings[PartLoads]:
     """The wall's zones, with the system's amplification in place of the gust factor."""
     clause = f"{DRAFT} 5.2.5"
-    with covered_by(clause, field, message("way_dynamic_analysis")):
+    with covered_by(clause, field, "way_dynamic_analysis"):
         amplification = members.cable_amplification(kind, sizes("span_m"), sizes("period_s"))
     (at,) = walls.gusts(np.array([z_m]), amplification)
-    found = steps(clause, beta=amplification)
+    found, floors = steps(clause, beta=amplification), []
     if at[0].beta_gz > amplification:
-        walls.climate.floors.append(message("floor_cable_wall", own=amplification, least=at[0].beta_gz, height=z_m))
+        floors.append(finding("floor_cable_wall", own=amplification, least=at[0].beta_gz, height=z_m))
         found += steps("GB 55001 4.6.5", beta_gz=at[0].beta_gz)
     limit_mm = glazing.support_deflection_mm(members.CABLES[kind].support, 1000 * sizes("span_m"))
     found += steps(f"{DRAFT} 5.2.10", "mm", u_support=limit_mm)
     zones = [one.model_copy(update={"part": kind, "clause": clause}) for one in walls.walls(at)]
-    return PartLoads(zones, tuple(found))
+    return PartLoads(zones, tuple(found)), floors
 
 
-def _rigid_loads(part: Part, z_m: float, sizes: Measures, walls: Facade, field: str) -> PartLoads:
+def _rigid_loads(part: Part, z_m: float, sizes: Measures, walls: Facade, field: str) -> WithFindings[PartLoads]:
     clause = parts.CLAUSES[part.kind]
-    with covered_by(f"{DRAFT} {clause}", field, message(_WAYS.get(part.kind, "way_projection"))):
+    with covered_by(f"{DRAFT} {clause}", field, _WAYS.get(part.kind, "way_projection")):
         factors = list(_factors(part, sizes, walls))
     (at,) = walls.gusts(np.array([z_m]))
     zones = [walls.load((one.part, one.zone, clause), at, one.external, one.internal) for one in factors]
     if part.member is None:
-        return PartLoads(zones, ())
-    checks = partial(member_steps, part.member, part.kind, zones, walls.climate, f"{field}.member")
-    return PartLoads(zones, attempt(f"{field}.member", walls.climate, checks) or ())
+        return PartLoads(zones, ()), []
+    checks, findings = member_steps(part.member, part.kind, zones, walls.climate, f"{field}.member")
+    return PartLoads(zones, checks or ()), findings
 
 
-def part_loads(part: Part, walls: Facade, field: str) -> PartLoads:
+def part_loads(part: Part, walls: Facade, field: str) -> WithFindings[PartLoads]:
     """Each zone of a part, with both signs, and what else it is designed with."""
     z_m = part.z_m or walls.height_m
     check_height(z_m, walls.height_m, f"{field}.z_m", "envelope.height_m")

@@ -1,14 +1,26 @@
 """The `roof` block: cladding by either roof standard, with the main structure and the records beside it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from geodata.errors import InputError
+from geodata.findings import Finding, Reference, finding
 from pipelines.loads.climate import Climate
-from pipelines.loads.coverage import as_error, at_nearest, attempt, beyond, covered_by
+from pipelines.loads.coverage import (
+    WithFindings,
+    as_error,
+    at_nearest,
+    attempt,
+    beyond,
+    cause_of,
+    covered_by,
+    gathered,
+    refusals,
+)
 from pipelines.loads.description import has_inside
 from pipelines.loads.envelope.gusts import gusts
 from pipelines.loads.envelope.members import member_steps
@@ -18,7 +30,6 @@ from pipelines.loads.roof.shape import OWN_SIZES, RoofShape, only_in_draft, roof
 from pipelines.loads.sizes import required, unused
 from pipelines.loads.steps import steps
 from pipelines.loads.zones import DRAFT, tunnel_loads, zone_load
-from pipelines.messages import message
 from pipelines.models.envelope import DRAFT_TITLE
 from pipelines.models.load_parts import PartSteps, Step, ZoneLoad
 from pipelines.models.loads_result import Description
@@ -41,27 +52,13 @@ _OF_ANY_SIZE = ("open_monopitch", "open_gable", "cantilever", "canopy")
 _ANY_SIZE = dict.fromkeys(("height_m", "width_m", "depth_m", "H/B", "B/D", "D/B"), math.inf)
 
 
-def _only_in_draft(field: str) -> InputError:
-    return InputError(
-        "not_in_standard",
-        field,
-        'JGJ/T 481 does not cover this. The envelope draft does: set "standard" to "envelope_draft".',
-        'JGJ/T 481 未作规定。围护结构标准草案有规定：请将 "standard" 设为 "envelope_draft"。',
-    )
-
-
 def _check(shape: RoofShape) -> None:
     given = shape.given
     if shape.top_m > 2 * shape.mean_height_m:
-        raise InputError(
-            "bad_roof",
-            "roof.height_m",
-            "The rise would take the eaves underground. Give the mean height: that of the eaves and half the rise.",
-            "按此矢高，檐口将低于地面。请给出平均高度，即檐口高度加矢高的一半。",
-        )
+        raise InputError.of("bad_roof.underground", "roof.height_m")
     if shape.standard == "JGJT481":
         if names := only_in_draft(given):
-            raise _only_in_draft(f"roof.{names[0]}")
+            raise InputError.of("not_in_standard", f"roof.{names[0]}")
     elif given.pressure_records:
         raise unused("roof.pressure_records")
     if given.wind_records:
@@ -74,22 +71,22 @@ def _check(shape: RoofShape) -> None:
             raise unused(f"roof.{name}")
 
 
-def _reference_height_m(shape: RoofShape, subject: Description, site: Assessment | None, climate: Climate) -> float:
+def _reference_height_m(shape: RoofShape, subject: Description, site: Assessment | None) -> WithFindings[float]:
     """The mean height, but in the draft the top, which a tower nearby raises."""
     if shape.given.form in BELOW_THE_ROOF:
-        return shape.mean_height_m
+        return shape.mean_height_m, []
     raised_m = [one.roof_reference_height_m or 0 for one in (site.interference.neighbours if site else ())]
     if tower := shape.given.tower:
         raised_m.append(float(raised_reference_height_m(shape.top_m, tower.height_m, tower.width_m, tower.gap_m)))
     highest_m = max([shape.top_m, *raised_m])
     tallest_m = site.site.height_m if site else subject.height_m or 0
-    if not tower and tallest_m >= TOWER_HEIGHT_RATIO * shape.top_m:
-        climate.warnings.append(message("roof_below_own_tower"))
+    is_below_tower = not tower and tallest_m >= TOWER_HEIGHT_RATIO * shape.top_m
+    findings = [finding("roof_below_own_tower")] if is_below_tower else []
     if shape.standard == "envelope_draft":
-        return highest_m
+        return highest_m, findings
     if highest_m > shape.top_m:
-        climate.warnings.append(message("roof_beside_tower", height=highest_m))
-    return shape.mean_height_m
+        findings.append(finding("roof_beside_tower", height=highest_m))
+    return shape.mean_height_m, findings
 
 
 def _zones(
@@ -111,76 +108,76 @@ def _no_less_than_a_projection(peaks: roofs.Peaks, z_m: float, climate: Climate)
 
 def _cladding(
     shape: RoofShape, z_m: float, reference_kpa: float, climate: Climate
-) -> tuple[list[ZoneLoad], list[Step]]:
+) -> WithFindings[tuple[list[ZoneLoad], list[Step]]]:
     given, name = shape.given, _NAMES[shape.standard]
     form, has_parapet = required(given.form, "roof.form"), bool(given.parapet_m)
     table = roofs.table_of(form, shape.standard, shape.sizes, has_parapet=has_parapet)
     clause = f"{name} {roofs.FORMS[table].clause(shape.standard)}"
-    way = None if form in ("saddle", "link_bridge") else message(_WAYS.get(form, "way_cladding"))
+    way = None if form in ("saddle", "link_bridge") else _WAYS.get(form, "way_cladding")
     with covered_by(clause, "roof", way):
         read = partial(roofs.peak_coefficients, form, shape.standard, has_parapet=has_parapet)
         peaks, missed = at_nearest(read, shape.sizes, _ANY_SIZE if form in _OF_ANY_SIZE else {})
+    findings = beyond(clause, roofs.TABLES.stated(table), shape.sizes)
     if missed:
-        peaks = _no_less_than_a_projection(peaks, z_m, climate)
-        climate.warnings.append(message("nearest_roof", clause=clause, cause="; ".join(map(str, missed))))
-    climate.warnings.extend(beyond(clause, roofs.TABLES.stated(table), shape.sizes))
+        peaks, causes = _no_less_than_a_projection(peaks, z_m, climate), tuple(map(cause_of, missed))
+        findings.insert(0, finding("nearest_roof", clause=Reference("clause", clause), cause=causes))
     clause, found = f"{name} {roofs.FORMS[peaks.table].clause(shape.standard)}", []
     if roofs.FORMS[peaks.table].strip:
         plan_m = shape.sizes("width_m"), shape.sizes("depth_m")
         found = steps(clause, "m", a=roofs.strip_width_m(peaks.table, shape.mean_height_m, *plan_m))
-    return list(_zones(shape, (peaks.table, clause), (peaks.suction, peaks.pressure), z_m, reference_kpa)), found
+    zones = _zones(shape, (peaks.table, clause), (peaks.suction, peaks.pressure), z_m, reference_kpa)
+    return (list(zones), found), findings
 
 
 def _from_records(
     shape: RoofShape, z_m: float, reference_kpa: float, climate: Climate
-) -> tuple[tuple[RecordPeaks, ...], list[ZoneLoad], list[Step]]:
+) -> WithFindings[tuple[tuple[RecordPeaks, ...], list[ZoneLoad], list[Step]]]:
     peaks = record_peaks(shape.given.pressure_records)
-    tested, found = tested_coefficients(peaks, shape.given.wind_records, climate)
+    tested, found, findings = tested_coefficients(peaks, shape.given.wind_records, climate)
     if not tested:
-        return peaks, [], found
+        return (peaks, [], found), findings
     names, by_sign = ("records", f"{_NAMES[shape.standard]} E.0.1"), tuple({"tap": value} for value in tested)
-    return peaks, list(_zones(shape, names, by_sign, z_m, reference_kpa)), found
+    return (peaks, list(_zones(shape, names, by_sign, z_m, reference_kpa)), found), findings
 
 
-def _canopy_steps(given: Roof, zones: list[ZoneLoad], climate: Climate) -> tuple[PartSteps, ...]:
+def _canopy_steps(given: Roof, zones: list[ZoneLoad], climate: Climate) -> WithFindings[tuple[PartSteps, ...]]:
     """Clauses 8.0.2 and 8.0.3 of the draft."""
     if not (given.member and given.form and zones):
-        return ()
-    checks = partial(member_steps, given.member, given.form, zones, climate, "roof.member")
-    found = attempt("roof.member", climate, checks)
-    return (PartSteps(part="roof", kind=given.form, steps=found),) if found else ()
+        return (), []
+    found, findings = member_steps(given.member, given.form, zones, climate, "roof.member")
+    return (PartSteps(part="roof", kind=given.form, steps=found),) if found else (), findings
 
 
-def _warn(shape: RoofShape, subject: Description, zones: list[ZoneLoad], climate: Climate) -> None:
+def _notes(shape: RoofShape, subject: Description, zones: list[ZoneLoad]) -> Iterator[Finding]:
     given = shape.given
     if shape.standard == "envelope_draft":
-        climate.warnings.append(message("draft_standard"))
+        yield finding("draft_standard")
     elif given.enclosure == "dominant_opening" and zones:
-        climate.warnings.append(message("opening_by_the_draft"))
+        yield finding("opening_by_the_draft")
     if subject.counts_as_open and given.enclosure == "closed" and has_inside(given):
-        climate.warnings.append(message("openings_balance"))
+        yield finding("openings_balance")
     if given.form or given.frame:
-        climate.warnings.append(message("zones_by_name"))
+        yield finding("zones_by_name")
     if given.form in ("flat", "gable", "monopitch") and subject.shape != "rectangle" and not given.depth_m:
-        climate.warnings.append(
-            message("round_roof") if subject.shape == "circle" else message("rectangle_stands_in", shape=subject.shape)
+        yield (
+            finding("round_roof") if subject.shape == "circle" else finding("rectangle_stands_in", shape=subject.shape)
         )
     if given.parapet_m and zones and not shape.sizes.was_asked("parapet_m"):
-        climate.warnings.append(message("parapet_not_used"))
+        yield finding("parapet_not_used")
     if any(zone.floored for zone in zones):
-        climate.floors.append(message("floor_envelope"))
+        yield finding("floor_envelope")
 
 
 def roof_loads(
     given: Roof, subject: Description, top_m: float | None, climate: Climate, site: Assessment | None
-) -> RoofLoads:
+) -> WithFindings[RoofLoads]:
     """JGJ/T 481 5.0.1 or formula 4.1.1-2 of the draft, and whatever else the block asks for.
 
     `top_m` is the top of the building, for a block that gives no height.
     """
     shape = roof_shape(given, subject, top_m)
     _check(shape)
-    name, z_m = _NAMES[shape.standard], _reference_height_m(shape, subject, site, climate)
+    name, (z_m, findings) = _NAMES[shape.standard], _reference_height_m(shape, subject, site)
     # On a hill eta can fall faster with height than mu_z rises.
     heights_m = (z_m, min(z_m, shape.top_m))
     z_m, wind = max(((z, wind) for z in heights_m for wind in climate.plain), key=lambda one: climate.top_factor(*one))
@@ -190,27 +187,33 @@ def roof_loads(
     found = [*steps(formula, "m", z=z_m), *climate.height_steps(z_m, wind)]
     found += steps(formula, "kPa", w=climate.pressure_kpa, reference_kpa=reference_kpa)
 
-    before, at = len(climate.refused), (shape, z_m, reference_kpa, climate)
-    cladding = attempt("roof.form", climate, partial(_cladding, *at)) if given.form else None
-    records = attempt("roof.pressure_records", climate, partial(_from_records, *at)) if given.pressure_records else None
-    frame = given.frame and attempt("roof.frame", climate, partial(frame_loads, given.frame, shape, climate))
-    equivalent = given.equivalent and attempt(
-        "roof.equivalent", climate, partial(equivalent_loads, given.equivalent, mean_kpa, climate)
+    at = shape, z_m, reference_kpa, climate
+    parts: dict[str, Callable[[Any], WithFindings[Any]]] = {
+        "form": lambda _: _cladding(*at),
+        "pressure_records": lambda _: _from_records(*at),
+        "frame": lambda frame: frame_loads(frame, shape, climate),
+        "equivalent": lambda equivalent: equivalent_loads(equivalent, mean_kpa),
+    }
+    (cladding, records, frame, equivalent), of_parts = gathered(
+        attempt(f"roof.{part}", partial(calculate, asked)) if (asked := getattr(given, part)) else (None, [])
+        for part, calculate in parts.items()
     )
-    if not (cladding or records or frame or equivalent):
-        raise as_error(climate.refused[before])
-    if len(climate.refused) == before:
+    if not (refused := refusals(of_parts)):
         shape.sizes.refuse_unused(*(size for size in OWN_SIZES if getattr(given, size)))
+    elif not (cladding or records or frame or equivalent):
+        raise as_error(refused[0])
     (zones, zone_steps), (peaks, tap_zones, tap_steps) = cladding or ([], []), records or ((), [], [])
-    _warn(shape, subject, [*zones, *tap_zones], climate)
-    return RoofLoads(
+    tested = tunnel_loads(given.wind_tunnel, lambda _: zones, "roof.wind_tunnel") if zones else ()
+    members, of_members = _canopy_steps(given, zones, climate)
+    loads = RoofLoads(
         standard="JGJ/T 481-2019" if shape.standard == "JGJT481" else DRAFT_TITLE,
         roughness=wind.category,
         steps=(*found, *zone_steps, *tap_steps),
         zones=(*zones, *tap_zones),
-        wind_tunnel=tunnel_loads(given.wind_tunnel, lambda _: zones, "roof.wind_tunnel") if zones else (),
+        wind_tunnel=tested,
         frame=frame,
         pressure_records=peaks,
         equivalent=equivalent,
-        members=_canopy_steps(given, zones, climate),
+        members=members,
     )
+    return loads, [*findings, *of_parts, *_notes(shape, subject, [*zones, *tap_zones]), *of_members]

@@ -1,18 +1,18 @@
 """Across-wind and torsional loads, and the load cases that combine them with the along-wind load."""
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
 from geodata.arrays import Floats
-from geodata.findings import Message
+from geodata.findings import Finding, Reference, finding
 from pipelines.loads.climate import Climate, Wind
-from pipelines.loads.coverage import out_of_range
+from pipelines.loads.coverage import WithFindings, gathered, out_of_range, unconfirmed
 from pipelines.loads.steps import steps
 from pipelines.loads.structure.along import Along
 from pipelines.loads.structure.body import Body
-from pipelines.messages import message
 from pipelines.models.load_parts import Step
 from pipelines.models.loads_result import AcrossLevel, AcrossWind, LoadCase, Torsion, TorsionLevel
 from windcodes.editions import RULES
@@ -26,12 +26,12 @@ def top_speed_ms(body: Body, wind: Wind, climate: Climate, pressure_kpa: float) 
     return vortex.top_speed_ms(climate.top_factor(body.height_m, wind), pressure_kpa * wind.direction_factor)
 
 
-def not_covered(body: Body, clause: str) -> Message:
+def not_covered(body: Body, clause: str) -> Finding:
     """Why a clause for uniform buildings gives nothing."""
     if body.is_rectangular_building and body.depth_m is None:
-        return message("input_needed", field="depth_m")
+        return finding("input_needed", field=Reference("field", "structure.depth_m"))
     is_uniform = body.has_one_plan and (body.taper == 1 or body.given.kind == "tower")
-    return message("form_not_covered" if is_uniform else "uniform_only", clause=clause)
+    return finding("form_not_covered" if is_uniform else "uniform_only", clause=Reference("clause", clause))
 
 
 def _assessed(body: Body, wind: Wind, load_kpa: Floats, found: list[Step], mode: int = 1) -> AcrossWind:
@@ -47,7 +47,7 @@ def _assessed(body: Body, wind: Wind, load_kpa: Floats, found: list[Step], mode:
     )
 
 
-def _circle(body: Body, wind: Wind, climate: Climate, mode: int, period_s: float) -> AcrossWind:
+def _circle(body: Body, wind: Wind, climate: Climate, mode: int, period_s: float) -> WithFindings[AcrossWind]:
     given, top_speed = body.given, top_speed_ms(body, wind, climate, climate.pressure_kpa)
     diameter_m = vortex.shedding_diameter_m(body.width_m, body.width_m * body.taper, body.height_m)
     critical, reynolds, resonance = vortex.shedding(diameter_m, period_s, top_speed)
@@ -55,21 +55,22 @@ def _circle(body: Body, wind: Wind, climate: Climate, mode: int, period_s: float
     found += steps("8.5.3", Re=reynolds)
     shortest_s, longest_s = vortex.resonant_periods_s(diameter_m, top_speed)
     is_last = mode == 1 + len(given.higher_periods_s) < vortex.mode_count(given.kind)
+    findings = []
     if is_last and shortest_s < min(period_s, longest_s) and body.height_m > across_wind.LEAST_SLENDERNESS * diameter_m:
         band = {"shortest": shortest_s, "longest": min(period_s, longest_s)}
-        climate.warnings.append(message("higher_modes_not_assessed", mode=mode + 1, **band))
+        findings.append(finding("higher_modes_not_assessed", mode=mode + 1, **band))
     if resonance != "transcritical":
         at_risk = resonance == "subcritical" and mode == 1 and critical < vortex.LEAST_SUBCRITICAL_SPEED_MS
-        note = message("subcritical_resonance", speed=critical) if at_risk else message("no_resonance")
-        return AcrossWind(status="not_required", mode=mode, note=note, steps=tuple(found))
+        note = finding("subcritical_resonance", speed=critical) if at_risk else finding("no_resonance")
+        return AcrossWind(status="not_required", mode=mode, note=note.told(), steps=tuple(found)), findings
     if climate.edition == "GB50009-2001":
-        climate.warnings.append(message("formula_unconfirmed", formula="λ_j (GB 50009-2001)"))
+        findings.append(unconfirmed("λ_j", "GB 50009-2001"))
     start = vortex.resonance_start(critical, top_speed, wind.category, climate.edition)
     coefficient = vortex.mode_coefficient(given.kind, mode, start)
     if (phi := body.own_mode(mode, across=True)) is None:
         phi = modes.mode_shape(body.z_m / body.height_m, given.kind, given.mode_shape, body.taper, mode)
     found += steps("H.1", "m", H1=start * body.height_m) + steps("H.1", lambda_j=coefficient, zeta_j=body.damping)
-    return _assessed(body, wind, vortex.load_kpa(phi, coefficient, critical, body.damping), found, mode)
+    return _assessed(body, wind, vortex.load_kpa(phi, coefficient, critical, body.damping), found, mode), findings
 
 
 def prism_response(
@@ -98,11 +99,11 @@ def _rectangle(body: Body, prism: Prism, wind: Wind, climate: Climate) -> Across
     return _assessed(body, wind, response.load_kpa(body.z_m / body.height_m, mean_kpa), found)
 
 
-def across_wind_loads(body: Body, wind: Wind, climate: Climate) -> list[AcrossWind]:
+def across_wind_loads(body: Body, wind: Wind, climate: Climate) -> WithFindings[list[AcrossWind]]:
     """One entry for each mode of a circle, and one for any other form."""
     given = body.given
     if climate.edition == "GBJ9-87" or (climate.edition == "GB50009-2001" and given.shape != "circle"):
-        return [AcrossWind(status="not_required", note=message("not_in_edition", edition=climate.edition))]
+        return [AcrossWind(status="not_required", note=finding("not_in_edition", edition=climate.edition).told())], []
     if given.shape == "circle" and body.has_one_plan:
         results = []
         for mode, period_s in enumerate((body.cross_period_s, *given.higher_periods_s), 1):
@@ -110,20 +111,24 @@ def across_wind_loads(body: Body, wind: Wind, climate: Climate) -> list[AcrossWi
                 results.append(_circle(body, wind, climate, mode, period_s))
             except OutOfRangeError as error:
                 note = out_of_range("GB 50009 8.5.3, H.1", error)
-                results.append(AcrossWind(status="not_assessed", mode=mode, note=note))
-        return results
+                results.append((AcrossWind(status="not_assessed", mode=mode, note=note.told()), []))
+        return gathered(results)
     note = not_covered(body, "GB 50009 H")
     if body.prism:
         try:
-            return [_rectangle(body, body.prism, wind, climate)]
+            return [_rectangle(body, body.prism, wind, climate)], []
         except OutOfRangeError as error:
             note = out_of_range("GB 50009 H.2", error)
     # Where the depth is unknown, any building that may vibrate along the wind may be slender.
     side_m = min(body.width_m, body.depth_m or body.width_m) * (1 + body.taper) / 2
     may_matter = across_wind.matters(body.height_m, side_m) or (body.depth_m is None and body.vibrates)
     if "lattice" not in given.shape and (may_matter or given.shape == "circle"):
-        return [AcrossWind(status="not_assessed", note=note)]
-    return [AcrossWind(status="not_required", note=message("not_marked", clause="GB 50009 8.5.1"))]
+        return [AcrossWind(status="not_assessed", note=note.told())], []
+    return [
+        AcrossWind(
+            status="not_required", note=finding("not_marked", clause=Reference("clause", "GB 50009 8.5.1")).told()
+        )
+    ], []
 
 
 def _gyration_m(body: Body, prism: Prism) -> float:
@@ -139,12 +144,11 @@ def _twist(body: Body, prism: Prism, period_s: float, wind: Wind, climate: Clima
     torques_knm = wk_kpa * body.areas_m2() * prism.width_m
     totals_knm = np.cumsum(torques_knm[::-1])[::-1]
     columns = {"z_m": body.z_m, "wk_kpa": wk_kpa, "torque_knm": torques_knm, "total_torque_knm": totals_knm}
-    if not given.gyration_radius_m:
-        climate.warnings.append(message("gyration_assumed", radius=gyration_m))
-    climate.warnings.append(message("formula_unconfirmed", formula="F_T (GB 50009 H.3.4)"))
     return Torsion(
         status="assessed",
-        note=message("torsion_range_disputed") if response.reduced_speed > torsion.DISPUTED_REDUCED_SPEED else None,
+        note=finding("torsion_range_disputed").told()
+        if response.reduced_speed > torsion.DISPUTED_REDUCED_SPEED
+        else None,
         steps=(
             *steps("8.5.3", "m/s", v_H=speed),
             *steps("H.3", "m", r=gyration_m),
@@ -159,9 +163,13 @@ def _twist(body: Body, prism: Prism, period_s: float, wind: Wind, climate: Clima
 def torsion_load(body: Body, wind: Wind, climate: Climate) -> Torsion:
     """Appendix H.3 where it applies and the period is given."""
     if RULES[climate.edition].is_earlier:
-        return Torsion(status="not_required", note=message("not_in_edition", edition=climate.edition))
+        return Torsion(status="not_required", note=finding("not_in_edition", edition=climate.edition).told())
     prism, period_s = body.prism, body.given.torsion_period_s
-    note = message("input_needed", field="torsion_period_s") if prism else not_covered(body, "GB 50009 H.3")
+    note = (
+        finding("input_needed", field=Reference("field", "structure.torsion_period_s"))
+        if prism
+        else not_covered(body, "GB 50009 H.3")
+    )
     if prism and period_s:
         try:
             return _twist(body, prism, period_s, wind, climate)
@@ -169,12 +177,27 @@ def torsion_load(body: Body, wind: Wind, climate: Climate) -> Torsion:
             note = out_of_range("GB 50009 H.3", error)
     has_head = any(high.width_m > low.width_m for low, high in pairwise(body.sections))
     if has_head and body.given.kind == "tower" and body.given.shape != "circle":
-        return Torsion(status="not_assessed", note=message("wide_head"))
+        return Torsion(status="not_assessed", note=finding("wide_head").told())
     # Where the depth is unknown, it may be the kind that twists.
     plan = Prism(body.height_m, body.width_m, body.depth_m or torsion.LEAST_DEPTH_RATIO * body.width_m)
     if torsion.may_matter(plan) or torsion.is_eccentric(body.given.eccentricity_m, _gyration_m(body, plan)):
-        return Torsion(status="not_assessed", note=note)
-    return Torsion(status="not_required", note=message("not_marked", clause="GB 50009 8.5.4"))
+        return Torsion(status="not_assessed", note=note.told())
+    return Torsion(
+        status="not_required", note=finding("not_marked", clause=Reference("clause", "GB 50009 8.5.4")).told()
+    )
+
+
+def side_findings(body: Body, across: list[AcrossWind], twist: Torsion) -> Iterator[Finding]:
+    """What the torsion assumes, and those notes on the across-wind and torsional loads that are warnings too."""
+    if body.prism and twist.status == "assessed":
+        if not body.given.gyration_radius_m:
+            yield finding("gyration_assumed", radius=_gyration_m(body, body.prism))
+        yield unconfirmed("F_T", "GB 50009 H.3.4")
+    for code, check in [*(("across_wind_not_assessed", one) for one in across), ("torsion_not_assessed", twist)]:
+        if check.note and check.status == "not_assessed":
+            yield finding(code, why=check.note.finding())
+        elif check.note and check.note.code in ("subcritical_resonance", "torsion_range_disputed"):
+            yield check.note.finding()
 
 
 def load_cases(along: Along, across: list[AcrossWind], twist: Torsion) -> list[LoadCase]:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from geodata.findings import Finding, finding
 from pipelines.loads.climate import Climate, Wind
-from pipelines.loads.coverage import attempt
-from pipelines.loads.structure.across import across_wind_loads, load_cases, torsion_load
+from pipelines.loads.coverage import WithFindings, attempt, gathered
+from pipelines.loads.structure.across import across_wind_loads, load_cases, side_findings, torsion_load
 from pipelines.loads.structure.along import Along, along_wind_load
-from pipelines.loads.structure.body import Body, make_body
+from pipelines.loads.structure.body import Body, body_findings, make_body
 from pipelines.loads.structure.comfort import accelerations, comfort
-from pipelines.messages import message
 from pipelines.models.loads_request import Structure
 from pipelines.models.loads_result import (
     AcrossWind,
@@ -22,7 +22,7 @@ from pipelines.models.loads_result import (
 )
 from pipelines.thresholds import THRESHOLDS
 from windcodes.editions import RULES
-from windcodes.jgj3.wind import SENSITIVE_HEIGHT_M
+from windcodes.jgj3.wind import SENSITIVE_HEIGHT_M, SENSITIVITY_FACTOR
 
 CLAUSES = {
     "mu_z": "GB 50009 8.2.1",
@@ -39,15 +39,9 @@ CLAUSES = {
 }
 
 
-def _side_loads(body: Body, wind: Wind, climate: Climate) -> tuple[list[AcrossWind], Torsion]:
-    """Across-wind and torsional loads. What they cannot cover goes into the warnings too."""
-    across, twist = across_wind_loads(body, wind, climate), torsion_load(body, wind, climate)
-    for code, check in [*(("across_wind_not_assessed", one) for one in across), ("torsion_not_assessed", twist)]:
-        if check.note and check.status == "not_assessed":
-            climate.warnings.append(message(code, why=check.note))
-        elif check.note and check.note.code in ("subcritical_resonance", "torsion_range_disputed"):
-            climate.warnings.append(check.note)
-    return across, twist
+def _side_loads(body: Body, wind: Wind, climate: Climate) -> tuple[list[AcrossWind], Torsion, list[Finding]]:
+    (across, findings), twist = across_wind_loads(body, wind, climate), torsion_load(body, wind, climate)
+    return across, twist, [*findings, *side_findings(body, across, twist)]
 
 
 def _loading(climate: Climate, facing_deg: float | None) -> list[Wind]:
@@ -58,9 +52,9 @@ def _loading(climate: Climate, facing_deg: float | None) -> list[Wind]:
     return [wind for wind in climate.directions if abs((wind.wind_from_deg - facing_deg + 90) % 180 - 90) < reach_deg]
 
 
-def _direction(body: Body, along: Along, climate: Climate) -> DirectionLoads:
-    across, twist = _side_loads(body, along.wind, climate)
-    return DirectionLoads(
+def _direction(body: Body, along: Along, climate: Climate) -> WithFindings[DirectionLoads]:
+    across, twist, findings = _side_loads(body, along.wind, climate)
+    loads = DirectionLoads(
         wind_from_deg=along.wind.wind_from_deg,
         roughness=along.wind.category,
         eta_top=along.columns["eta"][-1],
@@ -71,6 +65,7 @@ def _direction(body: Body, along: Along, climate: Climate) -> DirectionLoads:
         across_base_moment_knm=max((abs(one.base_moment_knm) for one in across if one.base_moment_knm), default=None),
         base_torque_knm=twist.base_torque_knm,
     )
+    return loads, findings
 
 
 def _envelope(body: Body, loads: list[Along]) -> tuple[EnvelopeLevel, ...]:
@@ -84,22 +79,23 @@ def _envelope(body: Body, loads: list[Along]) -> tuple[EnvelopeLevel, ...]:
     return tuple(EnvelopeLevel(**row) for row in body.rows(columns))
 
 
-def _axis(body: Body, climate: Climate, facing_deg: float | None) -> Axis:
+def _axis(body: Body, climate: Climate, facing_deg: float | None) -> WithFindings[Axis]:
+    plain = [along_wind_load(body, wind, climate) for wind in climate.plain]
     # The smoothest category nearly always governs, but above its gradient height a gustier one can.
-    along = max(
-        (along_wind_load(body, wind, climate) for wind in climate.plain), key=lambda one: one.columns["moment_knm"][0]
-    )
-    across, twist = _side_loads(body, along.wind, climate)
-    along_acceleration, across_acceleration = accelerations(body, along, climate)
+    along = max(plain, key=lambda one: one.columns["moment_knm"][0])
+    across, twist, of_sides = _side_loads(body, along.wind, climate)
+    (along_acceleration, across_acceleration), of_accelerations = accelerations(body, along, climate)
     by_direction = [along_wind_load(body, wind, climate) for wind in _loading(climate, facing_deg)]
-    directions = tuple(_direction(body, one, climate) for one in by_direction)
+    directions, of_directions = gathered(_direction(body, one, climate) for one in by_direction)
 
+    findings = [one for loads in plain for one in loads.findings] + of_sides + of_accelerations
+    findings += [one for loads in by_direction for one in loads.findings] + of_directions
     plain_across_knm = max(abs(one.base_moment_knm or 0) for one in across)
     if any((one.columns["shear_kn"] > along.columns["shear_kn"] * (1 + 1e-6)).any() for one in by_direction) or any(
         (one.across_base_moment_knm or 0) > plain_across_knm > 0 for one in directions
     ):
-        climate.warnings.append(message("direction_exceeds_plain"))
-    return Axis(
+        findings.append(finding("direction_exceeds_plain"))
+    axis = Axis(
         width_m=body.width_m,
         widest_m=body.widest_m,
         depth_m=body.depth_m,
@@ -118,38 +114,44 @@ def _axis(body: Body, climate: Climate, facing_deg: float | None) -> Axis:
         cases=tuple(load_cases(along, across, twist)),
         along_acceleration=along_acceleration,
         across_acceleration=across_acceleration,
-        directions=directions,
+        directions=tuple(directions),
         envelope=_envelope(body, by_direction),
     )
+    return axis, findings
 
 
-def structure_loads(given: Structure, subject: Description, climate: Climate) -> StructureLoads:
+def structure_loads(given: Structure, subject: Description, climate: Climate) -> WithFindings[StructureLoads]:
     """Both axes of a structure."""
-    body = make_body(given, subject, climate)
+    body = make_body(given, subject)
     turned = body.turned()
     facing_deg = subject.orientation_deg if turned else None
-    first = _axis(body, climate, facing_deg)
+    first, of_first = _axis(body, climate, facing_deg)
     turned_deg = None if facing_deg is None else facing_deg + 90
-    second = attempt("structure.second_axis", climate, lambda: _axis(turned, climate, turned_deg)) if turned else None
+    second, of_second = (
+        attempt("structure.second_axis", lambda: _axis(turned, climate, turned_deg)) if turned else (None, [])
+    )
+    verdict, of_comfort = comfort(body, first, second, climate)
 
+    findings = [*body_findings(body, subject), *of_first, *of_second]
     earlier = RULES[climate.edition].is_earlier
     floored_m = [
         level.z_m for axis in (first, second) if axis for level in axis.levels if level.beta_z > level.beta_z_unfloored
     ]
     if floored_m:
-        climate.floors.append(message("floor_beta_z", top=max(floored_m)))
+        findings.append(finding("floor_beta_z", top=max(floored_m)))
     if climate.directions and turned and facing_deg is None:
-        climate.warnings.append(message("orientation_unknown"))
+        findings.append(finding("orientation_unknown"))
     if given.shape == "square_lattice":
-        climate.warnings.append(message("lattice_diagonal"))
+        findings.append(finding("lattice_diagonal"))
     if given.kind == "building" and body.height_m > SENSITIVE_HEIGHT_M and not given.wind_sensitive and not earlier:
-        climate.warnings.append(message("sensitivity_not_applied"))
-    return StructureLoads(
+        findings.append(finding("sensitivity_not_applied", rise=SENSITIVITY_FACTOR - 1))
+    loads = StructureLoads(
         **dict(first),
         height_m=body.height_m,
         damping=body.damping,
         orientation_deg=subject.orientation_deg,
         second_axis=second,
-        comfort=comfort(body, first, second, climate),
+        comfort=verdict,
         clauses=climate.clauses(CLAUSES) | ({"phi": "given"} if given.own_modes else {}),
     )
+    return loads, findings + of_comfort

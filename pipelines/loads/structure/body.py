@@ -1,6 +1,7 @@
 """A structure as the wind along one of its axes meets it."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,13 +9,11 @@ import numpy as np
 
 from geodata.arrays import Floats
 from geodata.errors import InputError
-from pipelines.loads.climate import Climate
+from geodata.findings import Finding, Reference, finding
 from pipelines.loads.sizes import check_height, equal_levels_m, required
 from pipelines.loads.structure.dynamics import estimate_warnings, period_clause
-from pipelines.messages import message
 from pipelines.models.loads_request import ROUND_SHAPES, WINGED_SHAPES, Section, Structure, main_section
 from pipelines.models.loads_result import Description
-from pipelines.models.modes import OwnModes
 from pipelines.thresholds import THRESHOLDS
 from windcodes.gb50009 import along_wind, modes
 from windcodes.gb50009.across_wind import LEAST_SLENDERNESS, Prism
@@ -158,12 +157,7 @@ def _sections(subject: Description) -> tuple[Section, ...]:
 def _taper(subject: Description, width_m: float) -> float:
     taper = (subject.top_width_m or width_m) / width_m
     if taper > 1:
-        raise InputError(
-            "bad_taper",
-            "structure.top_width_m",
-            "A taper narrows upwards. Describe a structure that widens by its sections.",
-            "top_width_m 仅用于向上收小的结构；向上放大的结构请用 sections 描述。",
-        )
+        raise InputError.of("bad_taper", "structure.top_width_m")
     return taper
 
 
@@ -182,49 +176,33 @@ def _moves(body: Body) -> bool:
     return bool(given.kind == "tower" or body.vibrates or is_slender or given.mass_t_per_m or given.torsion_period_s)
 
 
-def _check_own_modes(own: OwnModes, body: Body, climate: Climate) -> None:
-    if not math.isclose(own.z_m[-1], body.height_m, rel_tol=1e-6):
-        raise InputError(
-            "bad_mode",
-            "structure.own_modes.z_m",
-            f"The last height must be the top of the structure, {body.height_m:g} m.",
-            f"最后一个高度须为结构顶部，即 {body.height_m:g} m。",
-        )
-    if not body.vibrates and body.given.shape != "circle":
-        climate.warnings.append(message("not_used", field="structure.own_modes"))
-    elif body.turned() and not own.cross_sway:
-        climate.warnings.append(message("cross_sway_assumed"))
-
-
-def make_body(given: Structure, subject: Description, climate: Climate) -> Body:
-    """The structure in the wind on its width. Each assumption draws a warning."""
+def make_body(given: Structure, subject: Description) -> Body:
+    """The structure in the wind on its width."""
     sections = _sections(subject)
     height_m = sections[-1].top_m
     levels_m = _levels_m(given, height_m)
     z_m = np.union1d(levels_m, [height_m])
-    if len(z_m) > len(levels_m):
-        climate.warnings.append(message("levels_stop_short", top=levels_m[-1]))
     dynamics = subject.period_s, subject.cross_period_s, subject.damping, subject.comfort_damping
     period_s, cross_period_s, damping, comfort_damping = (required(one, "structure.period_s") for one in dynamics)
     taper, listed = _taper(subject, sections[0].width_m), min(len(levels_m), len(z_m))
-    body = Body(
-        given,
-        sections,
-        taper,
-        period_s,
-        cross_period_s,
-        period_clause(given, subject),
-        damping,
-        comfort_damping,
-        z_m,
-        listed,
-    )
+    if given.own_modes and not math.isclose(given.own_modes.z_m[-1], height_m, rel_tol=1e-6):
+        raise InputError.of("bad_mode.below_top", "structure.own_modes.z_m", height=height_m)
+    clause = period_clause(given, subject)
+    return Body(given, sections, taper, period_s, cross_period_s, clause, damping, comfort_damping, z_m, listed)
+
+
+def body_findings(body: Body, subject: Description) -> Iterator[Finding]:
+    """A warning for each assumption that `make_body` makes."""
+    given, has_two_axes = body.given, body.turned() is not None
+    if len(body.z_m) > body.listed:
+        yield finding("levels_stop_short", top=body.z_m[body.listed - 1])
     if body.least_width_m is None:
-        climate.warnings.append(message("depth_unknown"))
-    if given.own_modes:
-        _check_own_modes(given.own_modes, body, climate)
+        yield finding("depth_unknown")
+    if given.own_modes and not body.vibrates and given.shape != "circle":
+        yield finding("not_used", field=Reference("field", "structure.own_modes"))
+    elif given.own_modes and has_two_axes and not given.own_modes.cross_sway:
+        yield finding("cross_sway_assumed")
     if _moves(body):
-        climate.warnings.extend(estimate_warnings(given, subject, height_m, has_two_axes=body.turned() is not None))
-        if len(sections) > 1 or (taper < 1 and given.kind == "building"):
-            climate.warnings.append(message("plan_not_uniform"))
-    return body
+        yield from estimate_warnings(given, subject, body.height_m, has_two_axes=has_two_axes)
+        if len(body.sections) > 1 or (body.taper < 1 and given.kind == "building"):
+            yield finding("plan_not_uniform")

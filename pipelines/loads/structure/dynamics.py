@@ -2,10 +2,9 @@
 
 import math
 
-from geodata.findings import Message
+from geodata.findings import Finding, finding
 from pipelines.loads.coverage import beyond
 from pipelines.loads.steps import OWN
-from pipelines.messages import message
 from pipelines.models.loads_request import Structure
 from pipelines.models.loads_result import Description
 from pipelines.thresholds import THRESHOLDS
@@ -65,21 +64,21 @@ def period_clause(given: Structure, subject: Description) -> str:
     return "given" if given.period_s else OWN if _is_supertall(subject) else "F"
 
 
-def estimate_warnings(given: Structure, subject: Description, height_m: float, *, has_two_axes: bool) -> list[Message]:
+def estimate_warnings(given: Structure, subject: Description, height_m: float, *, has_two_axes: bool) -> list[Finding]:
     """A warning for each period and damping that is not given."""
     found, system = [], _system(subject)
     if not given.period_s:
         if _is_supertall(subject):
-            found.append(message("period_of_supertall", factor=THRESHOLDS.supertall_period_s))
+            found.append(finding("period_of_supertall", factor=THRESHOLDS.supertall_period_s))
         else:
-            found.append(message("period_estimated", system=system))
+            found.append(finding("period_estimated", system=system))
         found += beyond(
             "GB 50009 F", {"height_m": (0, modes.stated_height_m(system))}, lambda _: height_m, "carried_on"
         )
         if system in modes.STOREY_SYSTEMS and not _counted_storeys(given, height_m):
-            found.append(message("storeys_assumed", height=THRESHOLDS.storey_height_m))
+            found.append(finding("storeys_assumed", height=THRESHOLDS.storey_height_m))
     elif has_two_axes and not given.cross_period_s:
-        found.append(message("cross_period_assumed"))
+        found.append(finding("cross_period_assumed"))
     if not given.damping:
-        found.append(message("damping_assumed", damping=subject.damping))
+        found.append(finding("damping_assumed", damping=subject.damping))
     return found

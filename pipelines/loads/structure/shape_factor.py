@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geodata.findings import Reference, finding
 from pipelines.loads.climate import Climate, Wind
-from pipelines.loads.coverage import beyond, covered_by
+from pipelines.loads.coverage import WithFindings, beyond, cause_of, covered_by, gathered, unconfirmed
 from pipelines.loads.earlier.structure import earlier_shape_factor
 from pipelines.loads.sizes import required
 from pipelines.loads.structure.body import Body
-from pipelines.messages import message
 from pipelines.models.loads_request import LATTICES, Section
 from windcodes.editions import RULES
 from windcodes.gb50009 import shapes
@@ -25,7 +25,7 @@ class ShapeFactor(NamedTuple):
     clause: str
 
 
-def _by_table(body: Body, plan: Section, wind: Wind, climate: Climate) -> ShapeFactor:
+def _by_table(body: Body, plan: Section, wind: Wind, climate: Climate) -> WithFindings[ShapeFactor]:
     given = body.given
     name: str = given.shape
     if name == "rectangle" and body.height_m > shapes.TALL_RECTANGLE_M:
@@ -49,10 +49,10 @@ def _by_table(body: Body, plan: Section, wind: Wind, climate: Climate) -> ShapeF
         return required(values[size], f"structure.{size}")
 
     item = shapes.forms()[name].item
-    with covered_by("GB 50009 8.3.1", "structure.shape_factor", message("way_shape_factor")):
+    with covered_by("GB 50009 8.3.1", "structure.shape_factor", "way_shape_factor"):
         factor = shapes.overall_factor(name, sizes)
-    climate.warnings.extend(beyond(f"GB 50009 8.3.1 ({item})", shapes.STATED.get(item, {}), sizes))
-    return ShapeFactor(factor, f"table 8.3.1 item {item}")
+    outside = beyond(f"GB 50009 8.3.1 ({item})", shapes.STATED.get(item, {}), sizes)
+    return ShapeFactor(factor, f"table 8.3.1 item {item}"), outside
 
 
 def _by_jgj3(body: Body, plan: Section) -> float:
@@ -65,21 +65,21 @@ def _by_jgj3(body: Body, plan: Section) -> float:
     return jgj3.overall_shape_factor(name, body.height_m, short_m, long_m, required(sides, "structure.sides"))
 
 
-def _asked_of_jgj3(body: Body, plan: Section, wind: Wind, climate: Climate) -> ShapeFactor:
-    if body.given.shape in ("hexagon", "octagon", "polygon"):
-        climate.warnings.append(message("formula_unconfirmed", formula="μs = 0.8 + 1.2/√n (JGJ 3 4.2.3)"))
+def _asked_of_jgj3(body: Body, plan: Section, wind: Wind, climate: Climate) -> WithFindings[ShapeFactor]:
+    is_polygon = body.given.shape in ("hexagon", "octagon", "polygon")
+    findings = [unconfirmed("μs = 0.8 + 1.2/√n", JGJ3_CLAUSE)] if is_polygon else []
     try:
-        return ShapeFactor(_by_jgj3(body, plan), JGJ3_CLAUSE)
+        return ShapeFactor(_by_jgj3(body, plan), JGJ3_CLAUSE), findings
     except OutOfRangeError as error:
         if body.given.shape == "rectangle":
-            climate.warnings.append(message("shape_of_table_8_3_1", cause=str(error)))
-            return _by_table(body, plan, wind, climate)
+            factor, outside = _by_table(body, plan, wind, climate)
+            return factor, [finding("shape_of_table_8_3_1", cause=cause_of(error)), *outside]
         # A drum is a rectangle with eased sides, and no rectangle of table 8.3.1 has more.
-        climate.warnings.append(message("beyond_table", clause=JGJ3_CLAUSE, cause=str(error)))
-        return ShapeFactor(jgj3.LARGEST_SHAPE_FACTOR, JGJ3_CLAUSE)
+        findings.append(finding("beyond_table", clause=Reference("clause", JGJ3_CLAUSE), cause=cause_of(error)))
+        return ShapeFactor(jgj3.LARGEST_SHAPE_FACTOR, JGJ3_CLAUSE), findings
 
 
-def _of_section(body: Body, plan: Section, wind: Wind, climate: Climate) -> ShapeFactor:
+def _of_section(body: Body, plan: Section, wind: Wind, climate: Climate) -> WithFindings[ShapeFactor]:
     given = body.given
     standard = given.shape_standard or ("GB50009" if given.shape in IN_TABLE_8_3_1 else "JGJ3")
     if given.shape in LATTICES if standard == "JGJ3" else given.shape not in IN_TABLE_8_3_1:
@@ -89,25 +89,31 @@ def _of_section(body: Body, plan: Section, wind: Wind, climate: Climate) -> Shap
     return _by_table(body, plan, wind, climate)
 
 
-def _of_a_building(found: ShapeFactor, body: Body, climate: Climate) -> ShapeFactor:
+def _of_a_building(found: ShapeFactor, body: Body) -> WithFindings[ShapeFactor]:
     """Table 8.3.1's value against JGJ 3's, where the request has not chosen."""
     try:
         other = ShapeFactor(_by_jgj3(body, body.main), JGJ3_CLAUSE)
     except OutOfRangeError:
-        return found
+        return found, []
     # Item 37 is for chimneys and masts. Ribs can still take a building above JGJ 3's value.
     if body.given.shape == "circle":
-        return max(found, other)
+        return max(found, other), []
     if other.value > round(found.value, 6):
-        climate.warnings.append(message("shape_standard_higher", own=found.value, other=other.value))
-    return found
+        return found, [finding("shape_standard_higher", own=found.value, other=other.value)]
+    return found, []
 
 
-def shape_factor(body: Body, wind: Wind, climate: Climate) -> ShapeFactor:
+def shape_factor(body: Body, wind: Wind, climate: Climate) -> WithFindings[ShapeFactor]:
     """The given one, else the edition's own, else that of table 8.3.1 or of JGJ 3."""
     if body.given.shape_factor:
-        return ShapeFactor(body.given.shape_factor, "given")
-    if RULES[climate.edition].is_earlier and (earlier := earlier_shape_factor(body, climate)):
-        return ShapeFactor(*earlier)
-    found = max(_of_section(body, plan, wind, climate) for plan in body.sections)
-    return found if body.given.shape_standard or body.given.kind == "tower" else _of_a_building(found, body, climate)
+        return ShapeFactor(body.given.shape_factor, "given"), []
+    is_earlier = RULES[climate.edition].is_earlier
+    if is_earlier and (earlier := earlier_shape_factor(body, climate)):
+        return ShapeFactor(*earlier), []
+    factors, findings = gathered(_of_section(body, plan, wind, climate) for plan in body.sections)
+    if is_earlier:
+        findings.insert(0, finding("shape_of_today", edition=climate.edition))
+    if body.given.shape_standard or body.given.kind == "tower":
+        return max(factors), findings
+    factor, of_standard = _of_a_building(max(factors), body)
+    return factor, findings + of_standard

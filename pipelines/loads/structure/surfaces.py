@@ -6,12 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from geodata.errors import InputError
-from geodata.findings import Message
+from geodata.findings import Finding, Reference, finding
 from pipelines.loads.climate import Climate
-from pipelines.loads.coverage import beyond, covered_by
+from pipelines.loads.coverage import WithFindings, beyond, covered_by
 from pipelines.loads.sizes import Measures, required
 from pipelines.loads.steps import steps
-from pipelines.messages import judged, message
 from pipelines.models.load_parts import Step
 from pipelines.models.loads_request import Surfaces
 from pipelines.models.loads_result import Description, Face, StructureLoads, SurfaceLoads
@@ -34,22 +33,18 @@ _NOTES |= {"hillside_gable_along_ridge": "note_hillside_rows", "many_spans": "no
 
 def _form(name: str) -> Form:
     if name not in forms():
-        similar = ", ".join(difflib.get_close_matches(name, forms(), 5, 0.4)) or "-"
-        raise InputError(
-            "unknown_form",
-            "surfaces.form",
-            f"No such form; docs/loads.md lists them. Similar: {similar}.",
-            f"没有此体型，列表见 docs/loads.md。相近的名称：{similar}。",
-        )
+        similar = tuple(difflib.get_close_matches(name, forms(), 5, 0.4)) or "-"
+        raise InputError.of("unknown_form", "surfaces.form", similar=similar)
     return forms()[name]
 
 
 def _beta_z(
     given: Surfaces, z_m: float, subject: Description, structure: StructureLoads | None, climate: Climate
-) -> Step:
+) -> WithFindings[Step]:
     """The given one, else the structure's at that height. Only a low, closed building is known to be rigid."""
     own, clause = given.beta_z or 1.0, "given" if given.beta_z else "8.4.1"
     axes = [axis for axis in (structure, structure and structure.second_axis) if axis and axis.levels[-1].phi]
+    findings = []
     if not given.beta_z:
         item = forms()[given.form].item
         is_closed = item <= shapes.LAST_CLOSED_ITEM or item in shapes.CLOSED_PLAN_ITEMS
@@ -58,24 +53,26 @@ def _beta_z(
             own, clause = max(own, float(found)), "8.4.3"
         is_wide = item <= shapes.LAST_CLOSED_ITEM and (subject.depth_m or 0) > RIGID_ROOF_SPAN_M
         if is_wide or (not axes and (not is_closed or z_m > RIGID_HEIGHT_M)):
-            warning = message("beta_z_not_given", value=max(own, least_beta_z(climate.edition)))
+            warning = finding("beta_z_not_given", value=max(own, least_beta_z(climate.edition)))
             is_missing = not axes and z_m > RIGID_HEIGHT_M and (structure is None or not is_closed)
-            climate.warnings.append(judged(warning, "high") if is_missing else warning)
+            findings.append(warning.judged("high") if is_missing else warning)
     if own < least_beta_z(climate.edition):
-        climate.floors.append(message("floor_beta_z", top=z_m))
+        findings.append(finding("floor_beta_z", top=z_m))
         own, clause = least_beta_z(climate.edition), "8.4.1; GB 55001 4.6.5"
-    return steps(clause, beta_z=own)[0]
+    return steps(clause, beta_z=own)[0], findings
 
 
-def _notes(given: Surfaces, form: Form, sizes: Measures) -> Iterator[Message]:
+def _notes(given: Surfaces, form: Form, sizes: Measures) -> Iterator[Finding]:
     if given.form in _NOTES:
-        yield message(_NOTES[given.form])
+        yield finding(_NOTES[given.form])
     if form.other_wind:
-        yield message("other_wind", form=form.other_wind)
+        yield finding("other_wind", form=form.other_wind)
     if form.has_ridge_drag and shapes.SIGN_CHANGE_DEG[0] < sizes("slope_deg") < shapes.SIGN_CHANGE_DEG[1]:
-        yield message("note_sign_change")
+        yield finding("note_sign_change")
     said = [name for name in _SIZES if getattr(given, name) != Surfaces.model_fields[name].default]
-    yield from (message("not_used", field=f"surfaces.{name}") for name in said if not sizes.was_asked(name))
+    yield from (
+        finding("not_used", field=Reference("field", f"surfaces.{name}")) for name in said if not sizes.was_asked(name)
+    )
 
 
 def _ridge_drag(sizes: Measures, pressure_kpa: float) -> Iterator[Step]:
@@ -88,7 +85,7 @@ def _ridge_drag(sizes: Measures, pressure_kpa: float) -> Iterator[Step]:
 
 def surface_loads(
     given: Surfaces, subject: Description, structure: StructureLoads | None, climate: Climate
-) -> SurfaceLoads:
+) -> WithFindings[SurfaceLoads]:
     """Formula 8.1.1-1 at one height, in the smoothest category."""
     form, wind = _form(given.form), climate.plain[0]
     z_m = required(given.height_m or subject.height_m, "surfaces.height_m")
@@ -96,24 +93,23 @@ def surface_loads(
     area_m2 = given.plan_area_m2 or (subject.width_m or 0) * (subject.depth_m or 0)
     values = dict(given) | {"height_m": z_m, "pressure_kpa": mu_z * climate.pressure_kpa, "plan_area_m2": area_m2}
     sizes, clause = Measures("surfaces", values, {"H/d": ("height_m", "diameter_m")}), f"GB 50009 8.3.1 ({form.item})"
-    with covered_by(clause, "surfaces", message(_WAYS[form.item]) if form.item in _WAYS else None):
+    with covered_by(clause, "surfaces", _WAYS.get(form.item)):
         factors = form.faces(sizes)
-    if given.form != "trusses" or given.count > 1:
-        climate.warnings.extend(beyond(clause, shapes.STATED.get(form.item, {}), sizes))
+    is_one_truss = given.form == "trusses" and given.count == 1
+    findings = [] if is_one_truss else beyond(clause, shapes.STATED.get(form.item, {}), sizes)
     if subject.opening_ratio and form.item <= shapes.LAST_CLOSED_ITEM:
-        climate.warnings.append(message("opening_not_in_surfaces"))
+        findings.append(finding("opening_not_in_surfaces"))
     if RULES[climate.edition].is_earlier:
-        climate.warnings.append(message("shape_of_today", edition=climate.edition))
+        findings.append(finding("shape_of_today", edition=climate.edition))
 
-    beta_z = _beta_z(given, z_m, subject, structure, climate)
+    beta_z, of_beta_z = _beta_z(given, z_m, subject, structure, climate)
     pressure_kpa = beta_z.value * mu_z * eta * wind.along_wind * wind.direction_factor * climate.pressure_kpa
     found = [*steps("given", "m", z=z_m), *climate.height_steps(z_m, wind)]
     found += [*steps("8.3.2", interference=wind.along_wind), beta_z]
     if form.has_ridge_drag:
         found += _ridge_drag(sizes, pressure_kpa)
-    climate.warnings.extend(_notes(given, form, sizes))
     clad = form.item not in shapes.ITEMS_WITHOUT_LOCAL_FACTOR and given.form not in ("rectangle", "circle")
-    return SurfaceLoads(
+    loads = SurfaceLoads(
         steps=tuple(found),
         faces=tuple(
             Face(
@@ -126,3 +122,4 @@ def surface_loads(
         ),
         clause=f"GB 50009 8.1.1, table 8.3.1 item {form.item}",
     )
+    return loads, [*findings, *of_beta_z, *_notes(given, form, sizes)]
