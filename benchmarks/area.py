@@ -4,6 +4,7 @@ import contextlib
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +23,8 @@ from geodata.store.catalog import open_catalog
 from pipelines.area.run import assess_patches, load_patches, plan_area
 from pipelines.assessment import assess_request
 from pipelines.models.request import AssessRequest
-from pipelines.portfolio.job import Job
+from pipelines.runs.store import Store
+from pipelines.runs.work import do_batch
 from windcodes.gb50009.exposure import CATEGORIES
 
 ISLAND = (114.11, 22.19, 114.27, 22.30)
@@ -40,7 +42,7 @@ def against_script(data: Path) -> None:
     script, sites = GisScript(), urban_sites(SCRIPT_SITES)
     # As for the script, what a process does once is not timed.
     assess_request(AssessRequest.model_validate(REMOTE_SITE), open_catalog(data))
-    area, job = plan_area({"box": STRIP, "height_m": HEIGHT_M, "cell_m": CELL_M}, data), Job(None, "")
+    area, job = plan_area({"box": STRIP, "height_m": HEIGHT_M, "cell_m": CELL_M}, data), Store(None, "")
     load_patches(job, area, None)
     patches, script_s, map_s = list(job.pending(1)), 0.0, 0.0
     for turn, (lon, lat) in enumerate(zip(sites["lon"], sites["lat"], strict=True)):
@@ -48,7 +50,7 @@ def against_script(data: Path) -> None:
         script.assess(lon, lat)
         middle = time.process_time()
         for patch in patches[turn * len(patches) // SCRIPT_SITES : (turn + 1) * len(patches) // SCRIPT_SITES]:
-            job.save(assess_patches(area, patch))
+            job.save(do_batch(partial(assess_patches, area), patch))
         script_s, map_s = script_s + middle - start, map_s + time.process_time() - middle
     site_ms, cell_ms = 1000 * script_s / SCRIPT_SITES, 1000 * map_s / area.lattice.cell_count
     print(f"script {site_ms:.0f} ms a site, map {cell_ms:.2f} ms a cell: {site_ms / cell_ms:.0f} times")

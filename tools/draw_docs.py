@@ -18,9 +18,9 @@ from pipelines import demo
 from pipelines.assessment import assess_request
 from pipelines.explain.evidence import gather_evidence
 from pipelines.portfolio.files import Source, load_sites
-from pipelines.portfolio.job import Job
-from pipelines.portfolio.run import make_task, run_job
+from pipelines.portfolio.job import Job, run_job
 from pipelines.pressure.contour_map import isolines
+from pipelines.runs.task import make_task
 from pipelines.scheme.effects import scheme_effects
 from service.figures import site as figures
 from service.figures.canvas import drawing

@@ -1,7 +1,7 @@
-"""A map as a job of the portfolio's kind, with a patch of cells in place of each site."""
+"""A map as resumable work: each patch of cells is an item, and its bands are the detail of its result."""
 
-import base64
 import json
+import struct
 import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
@@ -20,7 +20,7 @@ from pydantic import Field
 from geodata.arrays import Array, Floats
 from geodata.errors import InputError
 from geodata.findings import Message
-from geodata.store.catalog import Catalog, open_catalog, pinned
+from geodata.store.catalog import Catalog
 from geodata.store.layers import merged
 from pipelines.area.boundary import Outline
 from pipelines.area.cells import BANDS, assess_cells, band_names
@@ -31,11 +31,12 @@ from pipelines.explain.sources import layer_warnings, seam_warnings, sources
 from pipelines.messages import message, ranked
 from pipelines.models.parsing import parse
 from pipelines.models.result import ResultModel, Source
-from pipelines.portfolio.job import Job
-from pipelines.portfolio.outcomes import Outcome, Task, undisturbed
-from pipelines.portfolio.run import make_task, work_through
+from pipelines.runs.store import Result, Store
+from pipelines.runs.task import Task, make_task
+from pipelines.runs.work import work_through
 from pipelines.thresholds import THRESHOLDS
 
+_CORNER_AND_SIZE = struct.Struct("<4q")
 _W0, _PEAK = BANDS.index("w0_kpa"), BANDS.index("peak_pressure_kpa")
 
 
@@ -73,10 +74,6 @@ class Area:
     def bands(self) -> list[str]:
         return band_names(self.request.directions if self.request.by_direction else 0)
 
-    def catalog(self) -> Catalog:
-        """The data as it was when the run began."""
-        return pinned(open_catalog(self.task.data), self.task.catalog_identity)
-
     def fingerprint(self, outline: Outline | None) -> str:
         """Equal for two runs only if one can finish the other's work."""
         return repr((self, outline and sha256(outline.shape.wkb).hexdigest(), version("windsite")))
@@ -89,15 +86,17 @@ def plan_area(values: Mapping[str, Any], data: Path) -> Area:
     return Area(request, make_task(data, request.directions, "none"))
 
 
-def _packed(cells: Array) -> str:
-    return base64.b64encode(zlib.compress(cells.tobytes())).decode()
+def _unpacked(packed: bytes, kind: type, patch: Patch) -> Array:
+    return np.frombuffer(zlib.decompress(packed), kind).reshape(-1, patch.rows, patch.cols)
 
 
-def _unpacked(text: str, kind: type, patch: Patch) -> Array:
-    return np.frombuffer(zlib.decompress(base64.b64decode(text)), kind).reshape(-1, patch.rows, patch.cols)
+def _patch(item: bytes) -> tuple[Patch, Array]:
+    """With the cells of it that are wanted."""
+    patch = Patch(*_CORNER_AND_SIZE.unpack_from(item))
+    return patch, _unpacked(item[_CORNER_AND_SIZE.size :], bool, patch)[0]
 
 
-def _requests(area: Area, boundary: shapely.Geometry | None) -> Iterator[str]:
+def _items(area: Area, boundary: shapely.Geometry | None) -> Iterator[bytes]:
     """Each patch that has a cell's centre inside the boundary, with those cells."""
     lattice = area.lattice
     shapely.prepare(boundary)
@@ -105,27 +104,21 @@ def _requests(area: Area, boundary: shapely.Geometry | None) -> Iterator[str]:
         lons, lats = lattice.centres(patch)
         inside = shapely.intersects_xy(boundary, lons, lats[:, None]) if boundary else np.ones(patch[2:], bool)
         if inside.any():
-            yield json.dumps([patch, _packed(inside)])
+            yield _CORNER_AND_SIZE.pack(*patch) + zlib.compress(inside.tobytes())
 
 
-def load_patches(job: Job, area: Area, outline: Outline | None) -> None:
+def load_patches(job: Store, area: Area, outline: Outline | None) -> None:
     """Fill a job that has no patches yet."""
-    if job.columns is None:
-        job.load_requests(_requests(area, outline and outline.shape))
+    if not job.resumed:
+        job.fill(enumerate(_items(area, outline and outline.shape)))
     if not job.progress()[1]:
         job.discard()
-        raise InputError(
-            "no_cells",
-            "cell_m",
-            "No cell has its centre inside the boundary. Use smaller cells.",
-            "没有像元的中心落在边界内。请减小像元边长。",
-        )
+        raise InputError.of("no_cells", "cell_m")
 
 
-def _outcome(area: Area, request: str, catalog: Catalog) -> Outcome:
-    corner, inside = json.loads(request)
-    patch = Patch(*corner)
-    (lons, lats), wanted = area.lattice.centres(patch), _unpacked(inside, bool, patch)[0]
+def _outcome(area: Area, item: bytes, catalog: Catalog) -> Result:
+    patch, wanted = _patch(item)
+    lons, lats = area.lattice.centres(patch)
     cells = assess_cells(lons, lats, wanted, area.request.height_m, area.request.directions, catalog)
     peak_kpa, has_w0 = cells.values[_PEAK], np.isfinite(cells.values[_W0])
     counts = {"cells": wanted.sum(), "with_w0": has_w0.sum()}
@@ -135,29 +128,30 @@ def _outcome(area: Area, request: str, catalog: Catalog) -> Outcome:
         "layers": [one.info.id for one in cells.layers],
         "checks": [one.model_dump() for one in check_patch(lons, lats, has_w0, area.request, catalog)],
     }
-    if not counts["with_peak"]:
-        return Outcome(json.dumps(about), None, _packed(cells.values[: len(area.bands)]))
-    row, col = np.unravel_index(np.nanargmax(peak_kpa), peak_kpa.shape)
-    about["worst"] = {"lon": round(lons[col], 7), "lat": round(lats[row], 7)}
-    return Outcome(json.dumps(about), round(float(peak_kpa[row, col]), 3), _packed(cells.values[: len(area.bands)]))
+    if counts["with_peak"]:
+        row, col = np.unravel_index(np.nanargmax(peak_kpa), peak_kpa.shape)
+        place = {"lon": round(lons[col], 7), "lat": round(lats[row], 7)}
+        about["worst"] = place | {"peak_pressure_kpa": round(float(peak_kpa[row, col]), 3)}
+    return Result(json.dumps(about).encode(), zlib.compress(cells.values[: len(area.bands)].tobytes()))
 
 
-def assess_patches(area: Area, requests: list[tuple[int, str]]) -> list[tuple[int, Outcome]]:
-    """What a worker does with numbered patches."""
-    with undisturbed():
-        return [(number, _outcome(area, request, area.catalog())) for number, request in requests]
+def assess_patches(area: Area, items: list[bytes]) -> list[Result]:
+    """What a worker does with patches."""
+    return [_outcome(area, item, area.task.catalog()) for item in items]
 
 
-def run_area(job: Job, area: Area, workers: int | None, scheduler: str | None, report: Callable[[int], object]) -> None:
+def run_area(
+    job: Store, area: Area, workers: int | None, scheduler: str | None, report: Callable[[int], object]
+) -> None:
     """Finish every pending patch, reporting each."""
     work_through(job, partial(assess_patches, area), 1, workers, scheduler, report)
 
 
-def finished_patches(job: Job) -> Iterator[tuple[Patch, Floats]]:
+def finished_patches(job: Store) -> Iterator[tuple[Patch, Floats]]:
     """Each patch with its bands."""
-    for request, outcome in job.outcomes():
-        patch = Patch(*json.loads(request)[0])
-        yield patch, _unpacked(outcome.detail or "", np.float32, patch)
+    for item, bands in job.details():
+        patch, _ = _patch(item)
+        yield patch, _unpacked(bands, np.float32, patch)
 
 
 def _gaps(counts: Counter[str]) -> list[Message]:
@@ -171,21 +165,20 @@ def _gaps(counts: Counter[str]) -> list[Message]:
     return [message(code, count=count, cells=counts["cells"]) for code, count in lacking.items() if count]
 
 
-def _spot_checks(job: Job) -> Iterator[SpotCheck]:
-    for _, outcome in job.outcomes():
-        yield from map(SpotCheck.model_validate, json.loads(outcome.values).get("checks", ()))
+def _spot_checks(job: Store) -> Iterator[SpotCheck]:
+    for summary in job.summaries():
+        yield from map(SpotCheck.model_validate, json.loads(summary)["checks"])
 
 
-def summarise(job: Job, area: Area, outline: Outline | None) -> AreaMap:
+def summarise(job: Store, area: Area, outline: Outline | None) -> AreaMap:
     """The worst cell, the warnings and the sources of a finished job."""
     counts, used, worst = Counter[str](), set[str](), None
-    for _, outcome in job.outcomes():
-        about = json.loads(outcome.values)
+    for about in map(json.loads, job.summaries()):
         counts.update(about["counts"])
         used.update(about["layers"])
-        if outcome.peak_pressure_kpa and (worst is None or outcome.peak_pressure_kpa > worst.peak_pressure_kpa):
-            worst = WorstCell(**about["worst"], peak_pressure_kpa=outcome.peak_pressure_kpa)
-    catalog = area.catalog()
+        if "worst" in about and (worst is None or about["worst"]["peak_pressure_kpa"] > worst.peak_pressure_kpa):
+            worst = WorstCell(**about["worst"])
+    catalog = area.task.catalog()
     layers = [layer for layer in catalog if layer.info.id in used]
     infos = merged(layer.info for layer in layers)
     found = (

@@ -1,28 +1,23 @@
 """A resumable job for a file of sites."""
 
-import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from itertools import islice
 from pathlib import Path
-
-from filelock import FileLock, Timeout
 
 from geodata.errors import InputError
 from geodata.ingest.files import checksum
 from pipelines.models.parsing import parse
 from pipelines.models.request import AssessRequest
 from pipelines.portfolio.job import Job
-from pipelines.portfolio.outcomes import Task
+from pipelines.runs.task import Task
 from pipelines.sheets.columns import Layout, read_header
 from pipelines.sheets.features import LARGEST_ZIP_BYTES
 from pipelines.sheets.readers import open_table
 from pipelines.sheets.reading import Reading, reading_of, sampled
 from pipelines.sheets.rows import Table, only_request, request_values, too_many_rows
-
-JOB_SUFFIX = ".windsite-job"
 
 
 @dataclass(frozen=True)
@@ -113,43 +108,10 @@ def check_apart(source: Path, output: Path) -> None:
 
 
 @contextmanager
-def _locked(path: Path) -> Iterator[None]:
-    lock = FileLock(path, timeout=0)
-    lock.acquire()
-    try:
-        yield
-    finally:
-        lock.release()
-        path.unlink(missing_ok=True)
-
-
-@contextmanager
-def job_beside(output: Path, mark: str) -> Iterator[Job]:
-    """The job that makes `output`. It lives beside it until the block ends well, and is resumed by the same `mark`."""
-    path = output.with_name(output.name + JOB_SUFFIX)
-    try:
-        with _locked(path.with_name(f"{path.name}.lock")), closing(Job(path, mark)) as job:
-            yield job
-            job.discard()
-    except Timeout:
-        raise InputError(
-            "job_running", "output", f"Another run is writing {output}.", f"另一个任务正在写入 {output}。"
-        ) from None
-    except (OSError, sqlite3.OperationalError) as error:
-        raise InputError(
-            "cannot_write",
-            "output",
-            f"Cannot write {output} ({error}). Close it if it is open, "
-            "and run the command again: finished sites are kept.",
-            f"无法写入 {output}（{error}）。若文件已打开请关闭，然后重新运行；已完成的场地不会丢失。",
-        ) from error
-
-
-@contextmanager
 def file_job(source: Source, task: Task, output: Path) -> Iterator[tuple[Job, Reading]]:
     """The job that makes `output`, which the same sites, flags and data resume; and what was made of the columns."""
     check_apart(source.path, output)
-    with job_beside(output, fingerprint(source, task)) as job:
+    with Job.beside(output, fingerprint(source, task)) as job:
         try:
             understood = load_sites(job, source)
         except InputError:

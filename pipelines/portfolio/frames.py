@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from geodata.errors import InputError
 from pipelines.assessment import chosen_data
-from pipelines.portfolio.job import Job
-from pipelines.portfolio.run import make_task, run_job
+from pipelines.portfolio.job import Job, run_job
+from pipelines.runs.task import make_task
 from pipelines.sheets.cells import at
 from pipelines.sheets.columns import Layout, read_header
 from pipelines.sheets.features import frame_table

@@ -1,16 +1,18 @@
-"""A portfolio in progress, kept in SQLite so that memory stays flat and a killed run can resume."""
+"""A portfolio as resumable work: each row's request is an item, and its result columns are the summary, as JSON."""
 
 import json
 import math
 import re
-import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, ClassVar, NamedTuple
 
-from geodata.errors import DataError, InputError
-from pipelines.portfolio.outcomes import Outcome, failure
+from geodata.errors import InputError
+from pipelines.portfolio.outcomes import assess_rows, failure
+from pipelines.runs.store import Store
+from pipelines.runs.task import Task
+from pipelines.runs.work import work_through
 from pipelines.sheets.columns import Layout
 from pipelines.sheets.results import RESULT_COLUMNS
 from pipelines.sheets.rows import (
@@ -24,14 +26,21 @@ from pipelines.sheets.rows import (
     too_many_rows,
 )
 
-FORMAT_VERSION = 1
+BATCH_ROWS = 100
 LARGEST_ROW_COUNT = 10_000_000
 
-_SCHEMA = """
-CREATE TABLE job (fingerprint TEXT NOT NULL, columns TEXT NOT NULL);
-CREATE TABLE sites (n INTEGER PRIMARY KEY, source_row INTEGER, id TEXT, cells TEXT, place INTEGER, request TEXT);
-CREATE TABLE outcomes (n INTEGER PRIMARY KEY, result TEXT NOT NULL, peak_kpa REAL, detail TEXT);
-CREATE INDEX sites_by_place ON sites (place, n);
+# A file of windsite 0.1 or 0.2 is read and resumed in its own format.
+_FORMAT_1 = """
+CREATE TEMP VIEW header AS SELECT columns FROM job;
+CREATE TEMP VIEW rows AS SELECT n, source_row, id, cells FROM sites;
+CREATE TEMP VIEW items AS SELECT n, place, CAST(request AS BLOB) AS item FROM sites;
+CREATE TEMP VIEW results AS SELECT n, result AS summary, detail FROM outcomes;
+CREATE TEMP TRIGGER saving INSTEAD OF INSERT ON results BEGIN
+    INSERT INTO outcomes VALUES (
+        new.n, CAST(new.summary AS TEXT), json_extract(CAST(new.summary AS TEXT), '$.peak_pressure_kpa'),
+        CAST(new.detail AS TEXT)
+    );
+END;
 """
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?")
 
@@ -63,162 +72,109 @@ def _storable(value: object) -> object:
     return value if value is None or isinstance(value, str | int | float) else str(value)
 
 
-def _kind(value: object, holds_numbers: bool) -> str:
+def _kind(value: object, *, numbers: bool) -> str:
     """Text is a number only in a column of numbers, so that ids keep their zeros."""
     if isinstance(value, str):
-        return "float" if holds_numbers and _PLAIN_NUMBER.fullmatch(value) else "str"
+        return "float" if numbers and _PLAIN_NUMBER.fullmatch(value) else "str"
     return "str" if isinstance(value, int) and abs(value) >= 2**53 else type(value).__name__
 
 
-class Job:
-    """The sites of one run and their outcomes so far."""
+def _column(name: str) -> str:
+    """The SQL for one of the result columns."""
+    return f"json_extract(CAST(summary AS TEXT), '$.{name}')"
 
-    def __init__(self, path: Path | None, fingerprint: str | None) -> None:
-        """Open a job file, or a job in memory. One left by any other run is started afresh.
 
-        With no fingerprint, the file is opened as it is, to read its results.
-        """
-        self._path, self._fingerprint = path, fingerprint
-        self._db = sqlite3.connect(path or ":memory:", check_same_thread=False)
-        self.columns: dict[str, str] | None = self._stored_columns()
+class Job(Store):
+    """The sites of one run and their results so far, beside the cells that they were read from."""
+
+    SCHEMA = f"""{Store.SCHEMA}
+        CREATE TABLE header (columns TEXT NOT NULL);
+        CREATE TABLE rows (n INTEGER PRIMARY KEY, source_row INTEGER, id TEXT, cells TEXT);
+    """
+    VIEWS: ClassVar[Mapping[int, str]] = {**Store.VIEWS, 1: _FORMAT_1}
+
+    @property
+    def columns(self) -> dict[str, str] | None:
         """Each input column's name and type. None until the sites are loaded."""
-        self.resumed = self.columns is not None
-        if not self.resumed:
-            if fingerprint is None:
-                self.close()
-                raise DataError("damaged_job", "job", f"{path} cannot be read.", f"无法读取 {path}。")
-            if path:
-                self.discard()
-                self._db = sqlite3.connect(path, check_same_thread=False)
-            self._db.executescript(f"PRAGMA user_version = {FORMAT_VERSION};{_SCHEMA}")
-
-    def _stored_columns(self) -> dict[str, str] | None:
-        try:
-            version = self._db.execute("PRAGMA user_version").fetchone()[0]
-            query = "SELECT columns FROM job WHERE fingerprint = coalesce(?, fingerprint)"
-            stored = self._db.execute(query, [self._fingerprint]).fetchone()
-        except sqlite3.DatabaseError:
-            return None
-        return json.loads(stored[0]) if stored and version == FORMAT_VERSION else None
-
-    def close(self) -> None:
-        self._db.close()
-
-    def discard(self) -> None:
-        """Close the job and delete its file."""
-        self.close()
-        if self._path:
-            self._path.unlink(missing_ok=True)
+        stored = self._db.execute("SELECT columns FROM header").fetchone()
+        return json.loads(stored[0]) if stored else None
 
     def load(self, table: Table, layout: Layout) -> None:
-        """Take in all rows, in one transaction. Rows that cannot be read are finished at once."""
+        """Take in all rows, or none. Rows that cannot be read are finished at once."""
+        self.fill(self._items(table, layout))
+
+    def _items(self, table: Table, layout: Layout) -> Iterator[tuple[int, bytes]]:
         numeric = {index for field, index in layout.positions.items() if field not in TEXT_FIELDS}
         kinds: list[set[str]] = [set() for _ in table.header]
-        with self._db:
-            for n, row in enumerate(table.rows):
-                if n == LARGEST_ROW_COUNT:
-                    raise too_many_rows(n)
-                kept = [_storable(value) for value in row.cells[: len(kinds)]] + [None] * (len(kinds) - len(row.cells))
-                for index, value in enumerate(kept):
-                    if value is not None and value != "":
-                        kinds[index].add(_kind(value, index in numeric))
-                self._insert(n, row._replace(cells=[*kept, *row.cells[len(kept) :]]), table, layout)
-            types = [
-                "float" if found == {"int", "float"} else found.pop() if len(found) == 1 else "str" for found in kinds
-            ]
-            self.columns = dict(zip(table.header, types, strict=True))
-            self._db.execute("INSERT INTO job VALUES (?, ?)", [self._fingerprint, json.dumps(self.columns)])
+        for n, row in enumerate(table.rows):
+            if n == LARGEST_ROW_COUNT:
+                raise too_many_rows(n)
+            kept = [_storable(value) for value in row.cells[: len(kinds)]] + [None] * (len(kinds) - len(row.cells))
+            for index, value in enumerate(kept):
+                if value is not None and value != "":
+                    kinds[index].add(_kind(value, numbers=index in numeric))
+            values = self._read(n, row._replace(cells=[*kept, *row.cells[len(kept) :]]), table, layout)
+            yield place_key(values), json.dumps(values).encode()
+        types = ["float" if found == {"int", "float"} else found.pop() if len(found) == 1 else "str" for found in kinds]
+        self._db.execute("INSERT INTO header VALUES (?)", [json.dumps(dict(zip(table.header, types, strict=True)))])
 
-    def load_requests(self, requests: Iterable[str]) -> None:
-        """Take in work that comes from no table, in the order in which it is to be done."""
-        with self._db:
-            self._db.executemany("INSERT INTO sites (n, place, request) VALUES (?, 0, ?)", enumerate(requests))
-            self.columns = {}
-            self._db.execute("INSERT INTO job VALUES (?, '{}')", [self._fingerprint])
-
-    def _insert(self, n: int, row: Row, table: Table, layout: Layout) -> None:
-        label = row_label(row, layout)
-        values: dict[str, Any] = {}
+    def _read(self, n: int, row: Row, table: Table, layout: Layout) -> dict[str, Any]:
+        cells = json.dumps(row.cells[: len(table.header)])
+        self._db.execute("INSERT INTO rows VALUES (?, ?, ?, ?)", [n, row.number, row_label(row, layout), cells])
         try:
-            values = request_values(row, layout, table)
+            return request_values(row, layout, table)
         except InputError as error:
-            self._db.execute("INSERT INTO outcomes VALUES (?, ?, ?, ?)", [n, *failure(error)])
-        stored = json.dumps(row.cells[: len(table.header)]), place_key(values), json.dumps(values)
-        self._db.execute("INSERT INTO sites VALUES (?, ?, ?, ?, ?, ?)", [n, row.number, label, *stored])
-
-    def progress(self) -> tuple[int, int]:
-        """How many sites are finished, and how many there are."""
-        done, total = self._db.execute(
-            "SELECT (SELECT count(*) FROM outcomes), (SELECT count(*) FROM sites)"
-        ).fetchone()
-        return done, total
-
-    def pending(self, size: int) -> Iterator[list[tuple[int, str]]]:
-        """The unfinished requests in batches, with neighbours together."""
-        query = (
-            "SELECT place, n, request FROM sites WHERE (place, n) > (?, ?) "
-            "AND NOT EXISTS (SELECT 1 FROM outcomes WHERE outcomes.n = sites.n) ORDER BY place, n LIMIT ?"
-        )
-        last = -1, -1
-        while rows := self._db.execute(query, [*last, size]).fetchall():
-            last = rows[-1][:2]
-            yield [(n, request) for _, n, request in rows]
+            self._db.execute("INSERT INTO results VALUES (?, ?, ?)", [n, *failure(error)])
+            return {}
 
     def request(self, source_row: int) -> dict[str, Any] | None:
         """The assess request that was read from a row."""
-        found = self._db.execute("SELECT request FROM sites WHERE source_row = ?", [source_row]).fetchone()
+        query = "SELECT item FROM rows JOIN items USING (n) WHERE source_row = ?"
+        found = self._db.execute(query, [source_row]).fetchone()
         return only_request(json.loads(found[0])) if found else None
-
-    def save(self, outcomes: list[tuple[int, Outcome]]) -> None:
-        """Record a batch, all or nothing. A row that is saved again replaces itself."""
-        with self._db:
-            self._db.executemany(
-                "INSERT OR REPLACE INTO outcomes VALUES (?, ?, ?, ?)", [(n, *one) for n, one in outcomes]
-            )
-
-    def outcomes(self) -> Iterator[tuple[str, Outcome]]:
-        """Each finished request with what was saved for it, in order."""
-        query = "SELECT request, result, peak_kpa, detail FROM sites JOIN outcomes USING (n) ORDER BY n"
-        return ((request, Outcome(*saved)) for request, *saved in self._db.execute(query))
 
     def finish(self) -> Counts:
         """Rank the sites by peak pressure, and count them."""
         self._db.executescript(
             "CREATE TEMP TABLE ranks (n INTEGER PRIMARY KEY, rank INTEGER);"
-            "INSERT INTO ranks SELECT n, rank() OVER (ORDER BY peak_kpa DESC) FROM outcomes WHERE peak_kpa IS NOT NULL"
+            "INSERT INTO ranks SELECT n, rank() OVER (ORDER BY peak_kpa DESC) "
+            f"FROM (SELECT n, {_column('peak_pressure_kpa')} AS peak_kpa FROM results) WHERE peak_kpa IS NOT NULL"
         )
-        names = "needs_data", "needs_wind_tunnel", "high_warnings"
-        flags = (f"total(json_extract(result, '$.{name}') > 0)" for name in names)
-        found = self._db.execute(
-            f"SELECT count(*), total(peak_kpa IS NULL), {', '.join(flags)} FROM outcomes"
-        ).fetchone()
-        return Counts(*map(int, found))
+        flags = (f"total({_column(name)} > 0)" for name in ("needs_data", "needs_wind_tunnel", "high_warnings"))
+        query = f"SELECT count(*), total(rank IS NULL), {', '.join(flags)} FROM results LEFT JOIN ranks USING (n)"
+        return Counts(*map(int, self._db.execute(query).fetchone()))
+
+    def _leading(self, measure: str, least: int, then: str, count: int) -> list[tuple[str, dict[str, Any]]]:
+        query = (
+            f"SELECT id, summary FROM rows JOIN results USING (n) WHERE {measure} > ? "
+            f"ORDER BY {measure} DESC, {then} LIMIT ?"
+        )
+        return [(name, json.loads(summary)) for name, summary in self._db.execute(query, [least, count])]
 
     def most_warned(self, count: int) -> list[tuple[str, dict[str, Any]]]:
         """The ids and results of the sites with the most high warnings, the more exposed first among equals."""
-        query = (
-            "SELECT id, result, json_extract(result, '$.high_warnings') AS high FROM sites JOIN outcomes USING (n) "
-            "WHERE high > 0 ORDER BY high DESC, peak_kpa DESC, n LIMIT ?"
-        )
-        return [(name, json.loads(result)) for name, result, _ in self._db.execute(query, [count])]
+        return self._leading(_column("high_warnings"), 0, f"{_column('peak_pressure_kpa')} DESC, n", count)
 
     def most_overtaken(self, count: int) -> list[tuple[str, dict[str, Any]]]:
         """The ids and results of the sites whose loads have risen most since their design, if they have."""
-        ratios = (f"coalesce(json_extract(result, '$.{name}_ratio'), 0)" for name in ("structure", "cladding"))
-        query = (
-            f"SELECT id, result, max({', '.join(ratios)}) AS ratio FROM sites JOIN outcomes USING (n) "
-            "WHERE ratio > 1 ORDER BY ratio DESC, n LIMIT ?"
-        )
-        return [(name, json.loads(result)) for name, result, _ in self._db.execute(query, [count])]
+        ratios = (f"coalesce({_column(name)}, 0)" for name in ("structure_ratio", "cladding_ratio"))
+        return self._leading(f"max({', '.join(ratios)})", 1, "n", count)
 
     def results(self, *, chinese: bool = False, ranked: bool = False) -> Iterator[Finished]:
         """After `finish`: every site in the input's order, or the most exposed first and without detail."""
-        detail, order = ("NULL", "rank IS NULL, rank, n") if ranked else ("detail", "n")
+        detail, order = ("NULL", "rank IS NULL, rank, n") if ranked else ("CAST(detail AS TEXT)", "n")
         query = (
-            f"SELECT source_row, id, cells, result, rank, {detail} FROM sites JOIN outcomes USING (n) "
+            f"SELECT source_row, id, cells, CAST(summary AS TEXT), rank, {detail} FROM rows JOIN results USING (n) "
             f"LEFT JOIN ranks USING (n) ORDER BY {order}"
         )
-        for source_row, name, stored, result, rank, extra in self._db.execute(query):
-            found = json.loads(result)
+        for source_row, name, stored, summary, rank, extra in self._db.execute(query):
+            found = json.loads(summary)
             found |= {"exposure_rank": rank, "error": found.get("error_zh" if chinese else "error")}
             yield Finished(source_row, name, json.loads(stored), {key: found.get(key) for key in RESULT_COLUMNS}, extra)
+
+
+def run_job(
+    job: Job, task: Task, workers: int | None, scheduler: str | None, report: Callable[[int], object] = lambda _: None
+) -> None:
+    """Finish every pending site, reporting how many each batch adds."""
+    work_through(job, partial(assess_rows, task), BATCH_ROWS, workers, scheduler, report)

@@ -1,21 +1,15 @@
 """What a worker does with a batch of requests, and the row of results for each."""
 
-import gc
 import json
 import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
-from functools import cache, lru_cache
-from typing import Any, Literal, NamedTuple, TypeAlias
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from geodata.errors import DataError, InputError
 from geodata.findings import Message
-from geodata.store.catalog import Catalog, open_catalog, pinned
-from geodata.store.layers import Note
+from geodata.store.catalog import Catalog
 from pipelines.assessment import assess_requests
 from pipelines.explain.relevance import thresholds_that_bore
 from pipelines.explain.study import Study
@@ -24,14 +18,14 @@ from pipelines.models.parsing import parse
 from pipelines.models.request import AssessRequest
 from pipelines.models.result import Assessment, ClimateValues
 from pipelines.portfolio.earlier import compared
+from pipelines.runs.store import Result
+from pipelines.runs.task import Detail, Task
 from pipelines.sheets.rows import only_request
 from pipelines.topography.assess import OFFSHORE_TABLE_END_KM
 from windcodes.editions import CURRENT
 from windcodes.gb50009.exposure import Category
 from windcodes.gb50009.pressure import LEAST_W0_KPA
 from windcodes.gb55001.loads import gust_factors
-
-Detail: TypeAlias = Literal["none", "tables", "full"]
 
 DIRECTION_COLUMNS = (
     "wind_from_deg",
@@ -50,30 +44,10 @@ DIRECTION_COLUMNS = (
 logger = logging.getLogger("windsite")
 
 
-@dataclass(frozen=True)
-class Task:
-    """What every worker needs to know besides the rows."""
-
-    data: str | None
-    catalog_identity: str
-    directions: int
-    detail: Detail
-    notes: tuple[Note, ...] = field(default=(), repr=False)
-    """Warnings for every row."""
-
-
-class Outcome(NamedTuple):
-    """A finished row. `values` and `detail` are JSON."""
-
-    values: str
-    peak_pressure_kpa: float | None = None
-    detail: str | None = None
-
-
-def failure(error: InputError) -> Outcome:
+def failure(error: InputError) -> Result:
     """The outcome of a bad row."""
     text = as_message(error)
-    return Outcome(json.dumps({"status": "error", "error": text.message, "error_zh": text.message_zh}))
+    return Result(json.dumps({"status": "error", "error": text.message, "error_zh": text.message_zh}).encode())
 
 
 @lru_cache(maxsize=4096)
@@ -123,7 +97,7 @@ def _tables(result: Assessment) -> dict[str, Any]:
     }
 
 
-def _outcome(result: Assessment | InputError, row: dict[str, Any], detail: Detail) -> Outcome:
+def _outcome(result: Assessment | InputError, row: dict[str, Any], detail: Detail) -> Result:
     if isinstance(result, InputError):
         return failure(result)
     ratios, warnings = compared(result, row["design"]) if row.get("design") else ({}, [])
@@ -174,7 +148,7 @@ def _outcome(result: Assessment | InputError, row: dict[str, Any], detail: Detai
         values |= {name: getattr(climate, name) for name in ClimateValues.model_fields}
         values["climate_station"] = climate.station
     extra = None if detail == "none" else result.model_dump_json() if detail == "full" else json.dumps(_tables(result))
-    return Outcome(json.dumps(values), peak_kpa, extra)
+    return Result(json.dumps(values).encode(), extra.encode() if extra else None)
 
 
 def _assess(requests: list[AssessRequest], catalog: Catalog) -> list[Assessment | InputError]:
@@ -190,36 +164,15 @@ def _assess(requests: list[AssessRequest], catalog: Catalog) -> list[Assessment 
         return [InputError("internal_error", "row", f"windsite failed: {fault!r}.", f"windsite 出错：{fault!r}。")]
 
 
-@cache
-def _thread_pools() -> Any:
-    return ThreadpoolController()
-
-
-@contextmanager
-def undisturbed() -> Iterator[None]:
-    """Extra threads only get in the other workers' way, and the cycle collector finds nothing among the results."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        with _thread_pools().limit(limits=1):
-            yield
-    finally:
-        if collecting:
-            gc.enable()
-
-
-def assess_rows(task: Task, rows: list[tuple[int, str]]) -> list[tuple[int, Outcome]]:
-    """Assess numbered requests, given as JSON."""
-    catalog = pinned(open_catalog(task.data), task.catalog_identity).noting(task.notes)
-    outcomes, requests, values = [], {}, {}
-    for number, text in rows:
-        values[number] = json.loads(text)
+def assess_rows(task: Task, rows: list[bytes]) -> list[Result]:
+    """Assess requests, given as JSON."""
+    catalog, values = task.catalog().noting(task.notes), [json.loads(row) for row in rows]
+    outcomes, requests = {}, {}
+    for number, one in enumerate(values):
         try:
-            requests[number] = parse(AssessRequest, only_request(values[number]) | {"directions": task.directions})
+            requests[number] = parse(AssessRequest, only_request(one) | {"directions": task.directions})
         except InputError as error:
-            outcomes.append((number, failure(error)))
-    with undisturbed():
-        return outcomes + [
-            (number, _outcome(result, values[number], task.detail))
-            for number, result in zip(requests, _assess(list(requests.values()), catalog), strict=True)
-        ]
+            outcomes[number] = failure(error)
+    for number, result in zip(requests, _assess(list(requests.values()), catalog), strict=True):
+        outcomes[number] = _outcome(result, values[number], task.detail)
+    return [outcomes[number] for number in range(len(rows))]

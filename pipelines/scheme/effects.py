@@ -24,7 +24,7 @@ from pipelines.models.parsing import parse
 from pipelines.models.request import AssessRequest, Surroundings
 from pipelines.models.scheme import Affected, Assessed, SchemeEffects
 from pipelines.portfolio.job import Job
-from pipelines.portfolio.outcomes import Task
+from pipelines.runs.task import Task
 from pipelines.scheme.surroundings import Changes, changes_of, own_outline
 from pipelines.site import Context, locate
 from pipelines.thresholds import THRESHOLDS

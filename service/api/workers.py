@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from functools import partial
 from typing import ParamSpec, TypeVar
 
-from pipelines.processes import process_pool
+from pipelines.runs.processes import process_pool
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

@@ -8,8 +8,7 @@ from rasterio.errors import RasterioError
 
 from pipelines.area.boundary import Outline
 from pipelines.area.run import Area, AreaMap, finished_patches, load_patches, run_area, summarise
-from pipelines.portfolio.files import job_beside
-from pipelines.portfolio.job import Job
+from pipelines.runs.store import Store
 from service.areas.geotiff import read_thinned, write_geotiff
 from service.areas.style import qgis_style
 from service.figures.area import LARGEST_PIXELS, area_png
@@ -20,7 +19,7 @@ GIS_SIDECARS = (".aux.xml", ".ovr")
 """A GIS leaves these beside a raster. Those of an earlier map would overrule the new one's band names and overviews."""
 
 
-def _write(path: Path, job: Job, area: Area, result: AreaMap, words: Words) -> None:
+def _write(path: Path, job: Store, area: Area, result: AreaMap, words: Words) -> None:
     """The raster appears last, and whole or not at all."""
     draft = path.with_name(f".{path.name}.part")
     try:
@@ -44,13 +43,13 @@ def make_map(
     words: Words,
     workers: int | None = None,
     scheduler: str | None = None,
-    progress: Callable[[Job], AbstractContextManager[Callable[[int], object]]] = lambda _: nullcontext(int),
+    progress: Callable[[Store], AbstractContextManager[Callable[[int], object]]] = lambda _: nullcontext(int),
 ) -> AreaMap:
     """Write the raster to `path`, with its style and picture beside it. A run that was stopped is resumed.
 
     `progress` is entered while the patches are worked out, and gives a function that is told of each.
     """
-    with job_beside(path, area.fingerprint(outline)) as job:
+    with Store.beside(path, area.fingerprint(outline)) as job:
         load_patches(job, area, outline)
         with progress(job) as report:
             run_area(job, area, workers, scheduler, report)

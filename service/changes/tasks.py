@@ -11,7 +11,7 @@ from multiprocessing.connection import Connection
 from typing import Any, Literal, TypeAlias
 
 from geodata.errors import DataError, InputError
-from pipelines.processes import pipe, process
+from pipelines.runs.processes import pipe, process
 from service.logs import log, start_logging
 
 POLL_S = 0.1

@@ -11,7 +11,7 @@ from service.cli.batch import INTERRUPTED_EXIT
 from service.cli.common import Data, Lang, directory, printable, reporting_errors
 
 if TYPE_CHECKING:
-    from pipelines.portfolio.job import Job
+    from pipelines.runs.store import Store
 
 
 def area(
@@ -41,7 +41,7 @@ def area(
     def say(text: str, *, err: bool = True) -> None:
         typer.echo(printable(text), err=err)
 
-    def progress(job: "Job") -> AbstractContextManager[Callable[[int], None]]:
+    def progress(job: "Store") -> AbstractContextManager[Callable[[int], None]]:
         done, total = job.progress()
         say(words("area_size", total=total, **planned.lattice._asdict()))
         if job.resumed:

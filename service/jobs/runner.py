@@ -18,9 +18,10 @@ from pipelines.area.request import AreaRequest
 from pipelines.area.run import plan_area
 from pipelines.online import fetch, site_needs
 from pipelines.portfolio.files import fingerprint, load_sites, site_requests
-from pipelines.portfolio.job import Job
-from pipelines.portfolio.run import make_task, run_job
-from pipelines.processes import process
+from pipelines.portfolio.job import Job, run_job
+from pipelines.runs.processes import process
+from pipelines.runs.store import Store as Work
+from pipelines.runs.task import make_task
 from pipelines.scheme.effects import scheme_effects
 from service.jobs.models import AreaSubmission, Submission, Summary
 from service.jobs.store import EFFECTS_FILE, MAP_FILE, ROWS_FILE, Store
@@ -58,7 +59,7 @@ def _assess_portfolio(settings: Settings, store: Store, job_id: str, submission:
 def _map_area(settings: Settings, store: Store, job_id: str, submission: AreaSubmission, workers: int) -> None:
     from service.areas.files import make_map
 
-    def progress(job: Job) -> AbstractContextManager[Callable[[int], None]]:
+    def progress(job: Work) -> AbstractContextManager[Callable[[int], None]]:
         return nullcontext(lambda _: store.report(job_id, job.progress()[0]))
 
     area = plan_area(submission.model_dump(include=set(AreaRequest.model_fields)), settings.directory)

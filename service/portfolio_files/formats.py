@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from geodata.errors import InputError
-from pipelines.portfolio.outcomes import Detail
+from pipelines.runs.task import Detail
 from service.file_names import check_suffix
 from service.portfolio_files.records import Records
 

@@ -6,10 +6,14 @@ import json
 import zipfile
 from pathlib import Path
 
+import openpyxl
 import pytest
 import rasterio
+from typer.testing import CliRunner
 
 import windsite
+from pipelines.portfolio import files
+from service.cli import app
 from tests.compatibility.surface import NEEDED, surface
 from tests.made_up import at, facing
 from tests.service.jobs.test_jobs import ended
@@ -115,6 +119,24 @@ def test_the_job_store_of_0_2_0_opens_whole_and_finishes_its_queue(stored_0_2, a
             assert file.open().read(1) == pytest.approx(0.65)
     book = client.get(f"/v1/jobs/{jobs['finished scheme']}/result?format=html")
     assert "北塔" in book.text
+
+
+def test_a_batch_that_0_2_0_left_unfinished_resumes(tmp_path, monkeypatch):
+    def sheets(output):
+        said = CliRunner().invoke(app, ["batch", "sites.csv", "-o", output, "--workers", "1", "--lang", "en"]).stderr
+        return said, [list(sheet.values) for sheet in openpyxl.load_workbook(output)]
+
+    with zipfile.ZipFile(Path(__file__).parent / "0.2.0" / "stopped_batch.zip") as archive:
+        archive.extractall(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    # Any other version starts afresh, lest one table mix the results of two.
+    monkeypatch.setattr(files, "version", lambda _: "0.2.0")
+    (said, resumed), (_, fresh) = sheets("out.xlsx"), sheets("fresh.xlsx")
+    assert "Resuming: 3 of 5" in said
+    assert [len(rows) for rows in resumed[:2]] == [len(rows) for rows in fresh[:2]]
+    header, *rows = resumed[0]
+    for name in ("id", "status", "w0_kpa", "peak_pressure_kpa", "exposure_rank"):
+        assert [row[header.index(name)] for row in rows] == [row[header.index(name)] for row in fresh[0][1:]]
 
 
 def test_the_saved_requests_of_0_2_0_run(stored_0_2):

@@ -14,6 +14,7 @@ import windsite
 from geodata.files import quantities
 from pipelines import demo
 from pipelines.portfolio import outcomes
+from pipelines.runs.task import Task
 from pipelines.sheets.rows import place_key
 
 SHANGHAI = {"lon": 121.5013, "lat": 31.2355, "height_m": 100}
@@ -74,7 +75,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_every_row_once(demo_data):
 
 def test_a_worker_that_sees_other_data_refuses(demo_data):
     with pytest.raises(windsite.InputError, match="another data directory"):
-        outcomes.assess_rows(outcomes.Task(str(demo_data), "other", 16, "none"), [])
+        outcomes.assess_rows(Task(str(demo_data), "other", 16, "none"), [])
 
 
 def test_bad_rows_cost_only_themselves(monkeypatch):

@@ -202,7 +202,7 @@ def test_a_stopped_run_resumes_unless_it_is_asked_for_another_map(made, demo_dat
     whole, asked = run.assess_patches, []
 
     def stopping_once(planned, requests):
-        asked.append(requests[0][0])
+        asked.extend(requests)
         if len(asked) == 2:
             raise KeyboardInterrupt
         return whole(planned, requests)
@@ -212,7 +212,7 @@ def test_a_stopped_run_resumes_unless_it_is_asked_for_another_map(made, demo_dat
     assert area(*flags, "--height", height_m).exit_code == 130
     assert not (tmp_path / "map.tif").exists()
     assert area(*flags).exit_code == 0
-    assert asked[2:] == ([1] if height_m == 30 else [0, 1])
+    assert asked[2:] == (asked[1:2] if height_m == 30 else asked[:2])
     assert (values(tmp_path / "map.tif") == values(made[0])).all()
 
 

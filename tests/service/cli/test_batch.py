@@ -20,7 +20,7 @@ from filelock import FileLock
 from typer.testing import CliRunner
 
 import windsite
-from pipelines.portfolio import run as running
+from pipelines.runs import work
 from service.cli import app
 from service.portfolio_files import plain, workbook
 from tests.paths import ROOT
@@ -265,7 +265,7 @@ def test_a_failed_write_keeps_the_old_output_and_the_work(clean, tmp_path, monke
 
 def finished_so_far():
     with suppress(sqlite3.Error), closing(sqlite3.connect("file:out.csv.windsite-job?mode=ro", uri=True)) as job:
-        return job.execute("SELECT count(*) FROM outcomes").fetchone()[0]
+        return job.execute("SELECT count(*) FROM results").fetchone()[0]
     return 0
 
 
@@ -310,7 +310,7 @@ def test_two_runs_cannot_share_an_output(clean):
 
 
 def test_a_scheduler_that_does_not_answer(clean, monkeypatch):
-    monkeypatch.setattr(running, "CONNECT_TIMEOUT_S", 0.3)
+    monkeypatch.setattr(work, "CONNECT_TIMEOUT_S", 0.3)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         outcome = batch("clean.csv", "-o", "out.csv", "--scheduler", f"tcp://127.0.0.1:{unused.getsockname()[1]}")

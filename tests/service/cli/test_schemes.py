@@ -13,7 +13,7 @@ import shapely
 from typer.testing import CliRunner
 
 import windsite
-from pipelines.portfolio import run as running
+from pipelines.portfolio import job
 from service.cli import app
 from tests.made_up import Region, at, block, polygons, to_wgs84
 from tests.made_up_schemes import CRS, TOWERS, masterplan
@@ -164,7 +164,7 @@ def test_the_book_says_what_was_given_and_what_failed(tmp_path):
 
 
 def test_a_stopped_scheme_resumes(drawing, monkeypatch):
-    assessed, assess_rows = [], running.assess_rows
+    assessed, assess_rows = [], job.assess_rows
 
     def stopping(task, rows):
         if len(assessed) == 4:
@@ -173,8 +173,8 @@ def test_a_stopped_scheme_resumes(drawing, monkeypatch):
         assessed.extend(rows)
         return assess_rows(task, rows)
 
-    monkeypatch.setattr(running, "BATCH_ROWS", 2)
-    monkeypatch.setattr(running, "assess_rows", stopping)
+    monkeypatch.setattr(job, "BATCH_ROWS", 2)
+    monkeypatch.setattr(job, "assess_rows", stopping)
     arguments = drawing, "--crs", CRS, "--workers", 1, "-o", "out.gpkg"
     assert run(*arguments).exit_code == 130
     assert "4 of 6" in run(*arguments).output

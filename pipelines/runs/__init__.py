@@ -1,0 +1,1 @@
+"""Resumable work on numbered items, whatever they are."""
