@@ -45,7 +45,8 @@ class IllegibleCellError(OutOfRangeError):
 def _edge(heading: float | str) -> float:
     if not isinstance(heading, str):
         return heading
-    return round(float(Fraction(heading.removeprefix("<"))), _DIGITS) - heading.startswith("<") * 0.1**_DIGITS / 2
+    edge = round(float(Fraction(heading.removeprefix("<"))), _DIGITS)
+    return edge - 0.1**_DIGITS / 2 if heading.startswith("<") else edge
 
 
 def _place(name: str, headings: Sequence[float | str], sizes: Sizes) -> tuple[float, list[float]]:

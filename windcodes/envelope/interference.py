@@ -44,4 +44,4 @@ def raised_reference_height_m(
     own_m, reach_m = within("low_height_m", low_height_m, 0), tower_reach_m(tower_height_m, tower_width_m)
     nearness = np.clip(2 - within("gap_m", gap_m, 0) / np.maximum(reach_m, 1e-9), 0, 1)
     is_tower = np.asarray(tower_height_m) >= TOWER_HEIGHT_RATIO * own_m
-    return np.asarray(own_m + is_tower * nearness * np.maximum(reach_m - own_m, 0))
+    return np.where(is_tower, own_m + nearness * np.maximum(reach_m - own_m, 0), own_m)

@@ -103,16 +103,16 @@ def _trusses(sizes: Sizes) -> Faces:
     return {"overall": single * sum(float(shielding) ** index for index in range(count))}
 
 
-def _lattice(winds: tuple[str, ...], tubes: bool, sizes: Sizes) -> Faces:
+def _lattice(winds: tuple[str, ...], sizes: Sizes, *, of_tubes: bool = False) -> Faces:
     """On the members' area in one face."""
     rows = [(_LATTICE[wind][0], *_LATTICE[wind]) for wind in winds]
     factors = interpolate("solidity", min(sizes("solidity"), 0.5), (0, 0.1, 0.2, 0.3, 0.4, 0.5), rows)
-    return dict(zip(winds, (factors * (_between_regimes(sizes, 0.8, 0.6) if tubes else 1)).tolist(), strict=True))
+    return dict(zip(winds, (factors * (_between_regimes(sizes, 0.8, 0.6) if of_tubes else 1)).tolist(), strict=True))
 
 
 def diagonal_rise(solidity: float, *, of_tubes: bool) -> float:
     """Item 35: the share that diagonal wind adds on a square lattice of solidity 0 to 1, with the worst members."""
-    faces = _lattice(("face_on", "diagonal" if of_tubes else "diagonal_built_up"), False, lambda _: solidity)
+    faces = _lattice(("face_on", "diagonal" if of_tubes else "diagonal_built_up"), lambda _: solidity)
     return max(faces.values()) / faces["face_on"] - 1
 
 
@@ -189,10 +189,10 @@ def forms() -> dict[str, Form]:
         "hillside_gable_along_ridge": Form(24, partial(HILLSIDE.read, "hillside_gable_along_ridge"), "hillside_gable"),
         "hillside_monitor": Form(25, partial(HILLSIDE.read, "hillside_monitor")),
         "trusses": Form(33, _trusses),
-        "square_lattice": Form(35, partial(_lattice, square, False)),
-        "square_tube_lattice": Form(35, partial(_lattice, square[:2], True)),
-        "triangular_lattice": Form(35, partial(_lattice, ("any_direction",), False)),
-        "triangular_tube_lattice": Form(35, partial(_lattice, ("any_direction",), True)),
+        "square_lattice": Form(35, partial(_lattice, square)),
+        "square_tube_lattice": Form(35, partial(_lattice, square[:2], of_tubes=True)),
+        "triangular_lattice": Form(35, partial(_lattice, ("any_direction",))),
+        "triangular_tube_lattice": Form(35, partial(_lattice, ("any_direction",), of_tubes=True)),
         "dome": Form(36, _dome),
         "circle": Form(37, _circle),
         "around_circle": Form(37, _around_circle),
