@@ -15,9 +15,10 @@ from geodata.ingest.entries import adopt_layer
 from geodata.ingest.options import Options
 from pipelines.models.request import AssessRequest
 from service.changes import work
-from service.changes.tasks import Task
 from service.language import Words
 from service.settings import Settings
+from service.tasks.hiding import without_folder
+from service.tasks.supervisor import Task
 
 LARGEST_UPLOAD_COUNT = 10
 ABANDONED_S = 24 * 3600.0
@@ -37,8 +38,7 @@ class Draft:
     @property
     def preview(self) -> work.Preview | None:
         """None until the import with the present options is done."""
-        task = self.task
-        return task.result if task and task.status == "done" else None
+        return self.task.state.result if self.task else None
 
 
 @dataclass
@@ -52,21 +52,19 @@ class Upload:
     received_bytes: int = 0
     task: Task | None = None
     legends: dict[str, str] = field(default_factory=dict)
+    notes: list[dict[str, Any]] = field(default_factory=list)
     drafts: dict[str, Draft] = field(default_factory=dict)
 
 
 def _shown(task: Task | None) -> dict[str, Any]:
-    return {"status": task.status, "error": task.error, "progress": task.progress} if task else {"status": "new"}
-
-
-def _no_such_upload() -> InputError:
-    return InputError(
-        "no_such_upload", "upload", "It is no longer there. Drop the files again.", "该上传已不存在，请重新拖入文件。"
-    )
+    if task is None:
+        return {"status": "new"}
+    status, _, error = task.state
+    return {"status": status, "error": error and error.model_dump(), "progress": task.progress}
 
 
 def not_ready() -> InputError:
-    return InputError("not_ready", "upload", "That cannot be done at this step.", "当前步骤不能执行此操作。")
+    return InputError.of("not_ready.step", "upload")
 
 
 class Changes:
@@ -91,27 +89,19 @@ class Changes:
             preview = draft.preview
             return shown | draft.about | _shown(draft.task) | {"layer": preview and preview.layer}
 
-        def upload_state(upload: Upload) -> dict[str, Any]:
+        def upload_state(upload: Upload) -> Any:
             shown = _shown(upload.task) | {"id": upload.id, "files": [path.name for path in upload.paths]}
-            notes = upload.task.result["notes"] if upload.task and upload.task.result else []
-            return shown | {
-                "notes": notes,
-                "legends": [*upload.legends],
-                "drafts": [*map(draft_state, [*upload.drafts.values()])],
-            }
+            drafts = [*map(draft_state, [*upload.drafts.values()])]
+            shown |= {"notes": upload.notes, "legends": [*upload.legends], "drafts": drafts}
+            return without_folder(shown, upload.folder)
 
-        fetch = self._fetch and _shown(self._fetch) | {"id": self._fetch_id, "notes": self._fetch.result or []}
+        fetch = self._fetch and _shown(self._fetch) | {"id": self._fetch_id, "notes": self._fetch.state.result or []}
         return {"fetch": fetch, "uploads": [*map(upload_state, [*self._uploads.values()])]}
 
     def start_fetch(self, site: AssessRequest, dem: str | None) -> None:
         with self._lock:
-            if self._fetch and self._fetch.is_unfinished:
-                raise InputError(
-                    "not_ready",
-                    "fetch",
-                    "Another download is running. Wait for it, or cancel it.",
-                    "已有下载正在进行，请等待或将其取消。",
-                )
+            if self._fetch and self._fetch.state.status in ("queued", "running"):
+                raise InputError.of("not_ready.download", "fetch")
             action = partial(work.fetch, self._settings.directory, site, dem)
             self._fetch, self._fetch_id = Task(action, self._fetch_turn, self._settings.log_level), secrets.token_hex(8)
 
@@ -125,9 +115,7 @@ class Changes:
             for old in [one for one in self._uploads.values() if time.monotonic() - one.started > ABANDONED_S]:
                 self.discard(old.id)
             if len(self._uploads) >= LARGEST_UPLOAD_COUNT:
-                raise InputError(
-                    "too_many_jobs", "files", "Keep or discard the earlier uploads first.", "请先保留或放弃之前的上传。"
-                )
+                raise InputError.of("too_many_jobs.uploads", "files")
             upload = Upload(secrets.token_hex(8), Path(tempfile.mkdtemp(prefix="windsite-")))
             self._uploads[upload.id] = upload
             return upload
@@ -135,18 +123,18 @@ class Changes:
     def upload(self, upload_id: str) -> Upload:
         if found := self._uploads.get(upload_id):
             return found
-        raise _no_such_upload()
+        raise InputError.of("no_such_upload", "upload")
 
     def draft(self, upload_id: str, draft_id: str) -> Draft:
         if found := self.upload(upload_id).drafts.get(draft_id):
             return found
-        raise _no_such_upload()
+        raise InputError.of("no_such_upload", "upload")
 
     def inspect(self, upload_id: str, words: Words) -> None:
         """Find the layers in an upload, and preview each of which enough is known."""
 
         def finish(found: dict[str, Any]) -> None:
-            upload.legends = found["legends"]
+            upload.legends, upload.notes = found["legends"], found["notes"]
             for number, about in enumerate(found["candidates"]):
                 paths, options = about.pop("paths"), about.pop("options")
                 draft = Draft(str(number), paths, options, about, upload.folder / f"draft-{number}")
@@ -162,7 +150,7 @@ class Changes:
 
     def _start_preview(self, upload: Upload, draft: Draft, words: Words) -> None:
         options = replace(draft.options, legend=draft.options.legend and upload.legends[draft.options.legend])
-        action = partial(work.preview, upload.folder, draft.directory, list(draft.paths), options, words)
+        action = partial(work.preview, draft.directory, list(draft.paths), options, words)
         draft.task = Task(action, self._import_turn, self._settings.log_level)
 
     def preview(self, upload_id: str, draft_id: str, chosen: dict[str, Any], words: Words) -> None:
@@ -170,7 +158,7 @@ class Changes:
         with self._lock:
             upload, draft = self.upload(upload_id), self.draft(upload_id, draft_id)
             if chosen["legend"] and chosen["legend"] not in upload.legends:
-                raise InputError("no_legend", "legend", "Choose one of the legends offered.", "请从列出的图例中选择。")
+                raise InputError.of("no_legend.not_offered", "legend")
             self._clear(draft)
             draft.options = Options(**chosen, layer=draft.options.layer)
             self._start_preview(upload, draft, words)

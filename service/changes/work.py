@@ -1,11 +1,9 @@
 """What the tasks do, each in its own process. Heavy libraries are imported there, not in the server."""
 
 import os
-import re
-from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from geodata.errors import InputError
 from geodata.fetch.datasets import Dataset, chosen_dem, host_name, sources_for
@@ -14,8 +12,8 @@ from geodata.store.catalog import Catalog, open_catalog
 from pipelines import online
 from pipelines.models.request import AssessRequest
 from service.language import Words
+from service.tasks.supervisor import Report
 
-Report: TypeAlias = Callable[[dict[str, Any]], None]
 LARGEST_EXPANSION = 10
 """Zips may unpack to this many times the limit on uploads."""
 LARGEST_LAYER_COUNT = 20
@@ -39,18 +37,10 @@ def offer(site: AssessRequest, dem: str | None, catalog: Catalog) -> list[dict[s
     return [_offered(dataset, len(pieces), chosen_dem(dem)) for dataset, pieces in wanted.items()]
 
 
-def fetch(directory: Path, site: AssessRequest, dem: str | None, report: Report) -> list[dict[str, str]]:
+def fetch(directory: Path, site: AssessRequest, dem: str | None, report: Report) -> list[dict[str, Any]]:
     """Gives what could not be fetched."""
     notes = online.fetch(directory, online.site_needs([site]), (), lambda progress: report(asdict(progress)), dem)
     return [note.model_dump() for note in notes]
-
-
-def _without_folders(text: str, folder: Path) -> str:
-    return re.sub(re.escape(str(folder)) + r"([\\/][\w-]+(?=[\\/]))*[\\/]?", "", text)
-
-
-def _hiding(folder: Path, message: str, message_zh: str) -> dict[str, str]:
-    return {"message": _without_folders(message, folder), "message_zh": _without_folders(message_zh, folder)}
 
 
 def inspect(folder: Path, paths: list[Path], largest_bytes: int, _report: Report) -> dict[str, Any]:
@@ -66,27 +56,19 @@ def inspect(folder: Path, paths: list[Path], largest_bytes: int, _report: Report
     for path in paths:
         path.unlink()
     if len(candidates) > LARGEST_LAYER_COUNT:
-        raise InputError(
-            "too_large",
-            "files",
-            f"These files would make {len(candidates)} layers. Send at most {LARGEST_LAYER_COUNT} at a time.",
-            f"这些文件将生成 {len(candidates)} 个图层。每次最多 {LARGEST_LAYER_COUNT} 个。",
-        )
+        raise InputError.of("too_large.layers", "files", count=len(candidates), limit=LARGEST_LAYER_COUNT)
     return {
         "candidates": [vars(one) | {"kinds": kinds_of(form_of(one.paths[0]))} for one in candidates],
         "legends": {name: name for name in LEGENDS} | {path.name: os.fspath(path) for path in vetted.legends},
-        "notes": [_hiding(folder, note.message, note.message_zh) for note in (*vetted.notes, *notes)],
+        "notes": [note.model_dump() for note in (*vetted.notes, *notes)],
     }
 
 
-def preview(folder: Path, draft: Path, paths: list[Path], options: Options, words: Words, _report: Report) -> Preview:
+def preview(draft: Path, paths: list[Path], options: Options, words: Words, _report: Report) -> Preview:
     """Import files into a data directory of their own, and draw the layer."""
     from geodata.ingest.add import add_layer
     from service.figures.preview import preview_png
 
-    try:
-        info = add_layer(draft, paths, options)
-    except InputError as error:
-        raise type(error)(error.code, error.field, **_hiding(folder, error.message, error.message_zh)) from None
+    info = add_layer(draft, paths, options)
     (layer,) = open_catalog(draft)
     return Preview(info.model_dump(include={"id", "name", "bounds", "reading", "notes"}), preview_png(layer, words))

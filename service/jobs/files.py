@@ -18,6 +18,7 @@ from pipelines.sheets.reading import Reading
 from service.jobs.store import EFFECTS_FILE, ROWS_FILE, no_such_job
 from service.portfolio_files.formats import write_output
 from service.portfolio_files.records import Records
+from service.tasks.hiding import without_folder
 
 LARGEST_EXPANSION = 10
 """A compressed upload may unpack to this many times the limit on uploads."""
@@ -51,17 +52,13 @@ def _unpacked_bytes(path: Path) -> int:
 def inspect_upload(source: Source, largest_row_count: int, largest_bytes: int) -> tuple[int, Reading]:
     """The number of rows and the columns. Errors name no folder of the server."""
     if _unpacked_bytes(source.path) > (limit := LARGEST_EXPANSION * largest_bytes):
-        raise InputError(
-            "too_large",
-            "sites",
-            f"The file unpacks to more than {limit:,} bytes. Split it.",
-            f"文件解压后超过 {limit:,} 字节，请拆分。",
-        )
+        raise InputError.of("too_large.unpacked_sites", "sites", limit=limit)
     try:
         return inspect_sites(replace(source, largest_zip_bytes=limit), largest_row_count)
     except InputError as error:
-        texts = (text.replace(str(source.path), source.path.name) for text in (error.message, error.message_zh))
-        raise InputError(error.code, error.field, *texts) from None
+        hidden = InputError.about(error.field, without_folder(error.finding, source.path.parent))
+        hidden.code = error.code
+        raise hidden from None
 
 
 @contextmanager
@@ -103,4 +100,4 @@ def row_request(folder: Path, source_row: int) -> dict[str, Any]:
     with _finished(folder) as job:
         if found := job.request(source_row):
             return found
-    raise InputError("no_such_row", "row", "No site was read from this row.", "该行没有可用的场地。")
+    raise InputError.of("no_such_row", "row")

@@ -8,8 +8,8 @@ from geodata.findings import Message
 from pipelines.area.request import AreaRequest
 from pipelines.models.request import LARGEST_HEIGHT_M, Number, RequestModel, direction_count
 from pipelines.models.result import ResultModel
+from service.tasks.supervisor import Status
 
-Status: TypeAlias = Literal["queued", "running", "done", "failed", "cancelled"]
 Kind: TypeAlias = Literal["portfolio", "area"]
 Format: TypeAlias = Literal["csv", "xlsx", "xls", "ods", "kml", "kmz", "zip", "geojson", "gpkg", "parquet", "dxf"]
 Text = Annotated[str, Field(max_length=200)]

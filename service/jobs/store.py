@@ -13,11 +13,12 @@ from pathlib import Path
 from typing import Any
 
 from geodata.errors import DataError, InputError
-from geodata.findings import Message
+from geodata.findings import Finding, Message, finding
 from geodata.store.layers import Note
 from pipelines.portfolio.files import Source, parse_columns
 from pipelines.sheets.reading import Reading
-from service.jobs.models import AreaSubmission, JobState, Kind, Status, Submission, Summary
+from service.jobs.models import AreaSubmission, JobState, Kind, Submission, Summary
+from service.tasks.supervisor import Status
 
 PORTFOLIOS_VERSION = 1
 FORMAT_VERSION = 2
@@ -41,7 +42,7 @@ CREATE TABLE jobs (
 
 def no_such_job() -> InputError:
     """Another key's job is answered in the same way."""
-    return InputError("no_such_job", "job_id", "There is no such job.", "没有该任务。")
+    return InputError.of("no_such_job", "job_id")
 
 
 def _kind(submission: dict[str, Any]) -> Kind:
@@ -64,20 +65,15 @@ class Store:
                 self._check_format(db)
                 yield db
         except (OSError, sqlite3.DatabaseError) as error:
-            raise self._unusable(error) from error
+            raise self._unusable(str(error)) from error
 
-    def _unusable(self, cause: object) -> DataError:
-        return DataError(
-            "bad_job_store",
-            "jobs",
-            f"Cannot use the job store in {self.folder}: {cause}. WINDSITE_JOBS names another folder.",
-            f"无法使用 {self.folder} 中的任务库：{cause}。可用 WINDSITE_JOBS 另选目录。",
-        )
+    def _unusable(self, cause: str | Finding) -> DataError:
+        return DataError.of("bad_job_store", "jobs", folder=str(self.folder), cause=cause)
 
     def _check_format(self, db: sqlite3.Connection) -> None:
         version = db.execute("PRAGMA user_version").fetchone()[0]
         if version > FORMAT_VERSION:
-            raise self._unusable(f"it has format {version}, and this windsite reads up to {FORMAT_VERSION}")
+            raise self._unusable(finding("bad_job_store.format", version=version, known=FORMAT_VERSION))
         if version == 0:
             db.execute(_SCHEMA)
             db.execute(f"PRAGMA user_version = {PORTFOLIOS_VERSION}")
@@ -117,19 +113,9 @@ class Store:
     def _check_room(self, db: sqlite3.Connection, owner: str, most_queued: int, most_kept: int) -> None:
         queued, kept = db.execute(f"SELECT total({_UNFINISHED}), total(owner = ?) FROM jobs", [owner]).fetchone()
         if queued >= most_queued:
-            raise InputError(
-                "too_many_jobs",
-                "jobs",
-                f"{most_queued} jobs are waiting or running, which is the limit. Try again later.",
-                f"已有 {most_queued} 个任务在排队或运行，达到上限。请稍后再试。",
-            )
+            raise InputError.of("too_many_jobs.queued", "jobs", limit=most_queued)
         if kept >= most_kept:
-            raise InputError(
-                "too_many_jobs",
-                "jobs",
-                f"You have {most_kept} jobs, which is the limit. Delete some.",
-                f"您已有 {most_kept} 个任务，达到上限。请先删除一些。",
-            )
+            raise InputError.of("too_many_jobs.kept", "jobs", limit=most_kept)
 
     def check_room(self, owner: str, most_queued: int, most_kept: int) -> None:
         """Raise if one more job would pass a limit."""
@@ -212,8 +198,8 @@ class Store:
         query = f"UPDATE jobs SET status = ?{changes} WHERE id = ? AND {_UNFINISHED}"
         self._rows(query, status, *values.values(), job_id)
 
-    def report(self, job_id: str, done: int | None = None) -> None:
-        self._update(job_id, "running", **({} if done is None else {"done": done}))
+    def report(self, job_id: str, **progress: int) -> None:
+        self._update(job_id, "running", **progress)
 
     def finish(self, job_id: str, done: int, summary: Summary | None) -> None:
         self._update(job_id, "done", done=done, summary=summary.model_dump_json() if summary else None)

@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+import threading
 import zipfile
 from contextlib import closing
 from xml.etree import ElementTree
@@ -24,6 +25,7 @@ from service.figures.area import _shores, ramp_keys
 from service.jobs import runner
 from service.jobs.store import Store
 from service.settings import Settings
+from service.tasks.supervisor import State
 from tests.made_up import LAT, LON
 
 BANDS = ("w0_kpa", "roughness", "eta_10m", "eta_top", "peak_pressure_kpa")
@@ -251,9 +253,9 @@ def test_a_map_is_a_job_beside_portfolios(made, api, demo_data, tmp_path, monkey
     client.post(f"/v1/jobs/{portfolio}/cancel")
     # The job's process, run in this one.
     monkeypatch.setattr(runner, "NICENESS", 0)
-    monkeypatch.setattr(runner, "start_logging", id)
+    monkeypatch.setattr(runner, "supervise", lambda work, _level, _cancelled, report: State("done", work(report)))
     settings = Settings(data=demo_data, jobs=tmp_path / "jobs", job_workers=1)
-    runner._work(settings, *Store(settings.jobs_folder).next_unfinished())
+    runner._run_oldest(settings, Store(settings.jobs_folder), threading.Event())
     state = client.get(accepted.headers["location"]).json()
     assert state["status"] == "done"
     assert state["done"] == 2

@@ -1,0 +1,1 @@
+"""Work that the server hands to a process of its own."""
