@@ -96,12 +96,7 @@ def _write_buildings(path: Path) -> Path:
 def build_region(directory: Path) -> None:
     """Fill a data directory with a bay, a hill, a town and towers. Real layers are never mixed with them."""
     if (directory / catalog.CATALOG_FILE).exists() and not all(info.made_up for info in catalog.list_layers(directory)):
-        raise InputError(
-            "demo_among_real_data",
-            "data",
-            f"{directory} holds real layers. Give the demo a directory of its own with --data.",
-            f"{directory} 中已有真实图层。请用 --data 为演示另选目录。",
-        )
+        raise InputError.of("demo_among_real_data", "data", directory=str(directory))
     window = Window.covering(FRAME.box(RADIUS_M), 0)
     east_m, north_m = np.moveaxis(FRAME.to_metres(np.stack(np.meshgrid(*window.centres()), axis=-1)), -1, 0)
     inland_m, hill_m = _inland_m(east_m, north_m), _hill_m(east_m, north_m)

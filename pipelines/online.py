@@ -10,8 +10,9 @@ from geodata.errors import InputError
 from geodata.fetch.datasets import DATASETS, Dataset, Piece, chosen_dem
 from geodata.fetch.lacking import is_covered, is_fetched
 from geodata.files.quantities import tidy
+from geodata.findings import Message
 from geodata.store import catalog
-from geodata.store.layers import LayerKind, Note
+from geodata.store.layers import LayerKind
 from pipelines.explain.sources import needed_box
 from pipelines.models.request import AssessRequest
 from pipelines.site import LARGEST_LATITUDE, locate
@@ -51,12 +52,7 @@ def read_box(box: str | Iterable[float]) -> Bounds:
     except (ValueError, TypeError, OverflowError):
         west = south = east = north = 0
     if not (-180 <= west < east <= 180 and -LARGEST_LATITUDE <= south < north <= LARGEST_LATITUDE):
-        raise InputError(
-            "bad_box",
-            "box",
-            "Give west,south,east,north in WGS 84 degrees, such as 113.9,22.4,114.3,22.7.",
-            "请按 西,南,东,北 给出 WGS 84 经纬度，如 113.9,22.4,114.3,22.7。",
-        )
+        raise InputError.of("bad_box", "box")
     return west, south, east, north
 
 
@@ -77,12 +73,7 @@ def lacking(
         if not is_fetched(held, dataset, piece, chosen) and not is_covered(held, dataset, piece, box or piece.bounds):
             found.add((dataset, piece))
         if len(found) > LARGEST_PIECE_COUNT:
-            raise InputError(
-                "too_large",
-                "fetch",
-                f"This needs over {LARGEST_PIECE_COUNT:,} pieces. Fetch a smaller box or fewer sites at a time.",
-                f"所需分块超过 {LARGEST_PIECE_COUNT:,} 个。请缩小范围或分批下载。",
-            )
+            raise InputError.of("too_large.pieces", "fetch", limit=LARGEST_PIECE_COUNT)
     wanted = {dataset: sorted(piece for owner, piece in found if owner == dataset) for dataset in DATASETS.values()}
     return {dataset: pieces for dataset, pieces in wanted.items() if pieces}
 
@@ -93,7 +84,7 @@ def fetch(
     kinds: Collection[LayerKind] = (),
     report: Callable[["Progress"], object] = lambda _: None,
     dem: str | None = None,
-) -> list[Note]:
+) -> list[Message]:
     """Fetch what is lacking, and say what could not be. With nothing lacking, the network is not touched."""
     catalog.create(directory)
     if not (wanted := lacking(catalog.open_catalog(directory), needs, kinds, dem)):

@@ -6,8 +6,7 @@ from functools import cache
 
 from geodata.builtin.places import Place, Rank, places, plain, stem
 from geodata.errors import InputError
-from geodata.findings import Message
-from pipelines.messages import message
+from geodata.findings import Message, finding
 from pipelines.pressure import table
 from windcodes.gb50009.pressure import Station, stations
 
@@ -107,23 +106,14 @@ def place_named(query: str) -> tuple[Place, Message]:
     """The one place of a name, and the warning that its point is no site. Raises `InputError` with the candidates."""
     place, found = find_places(query)
     if place:
-        namesakes = message("place_namesakes", count=len(found) - 1, example=found[1].full_name) if found[1:] else ""
-        return place, message("place_point", name=place.full_name, lon=place.lon, lat=place.lat, namesakes=namesakes)
+        namesakes = finding("place_namesakes", count=len(found) - 1, example=found[1].full_name) if found[1:] else ""
+        warning = finding("place_point", name=place.full_name, lon=place.lon, lat=place.lat, namesakes=namesakes)
+        return place, warning.told()
     if not found:
-        raise InputError(
-            "unknown_place",
-            "place",
-            f"No city, county or town is called {query!r}. Try its name in Chinese or in pinyin, or give coordinates.",
-            f"没有名为 {query!r} 的市、县或乡镇。请改用中文名或拼音，或给出坐标。",
-        )
+        raise InputError.of("unknown_place", "place", query=query)
     listed = [f"{one.full_name} ({one.latin}, {one.lon:.3f}, {one.lat:.3f})" for one in found[:LISTED_CANDIDATES]]
     names = "; ".join([*listed, "..."] if len(found) > len(listed) else listed)
-    raise InputError(
-        "ambiguous_place",
-        "place",
-        f"{query!r} does not name one place. Give a full name, or add the province. Candidates ({len(found)}): {names}",
-        f"{query!r} 不能确定一个地点。请给出全称，或加上省市名。候选（{len(found)} 个）：{names}",
-    )
+    raise InputError.of("ambiguous_place", "place", query=query, count=len(found), names=names)
 
 
 def _closeness(wanted: str, station: Station) -> int | None:

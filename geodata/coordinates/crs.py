@@ -133,15 +133,7 @@ def system(name: str) -> System:
             return of_crs(_epsg(int(code[1])), f"EPSG:{int(code[1])}")
         except ProjError:
             pass
-    raise InputError(
-        "unknown_crs",
-        "crs",
-        f"{name!r} is not a horizontal coordinate system that is known here. Use wgs84, cgcs2000, gcj02, bd09, "
-        "bd09mc, xian80, beijing54, a datum with its central meridian such as cgcs2000:114, or an EPSG code such as "
-        "EPSG:4547. For a local grid, ask the surveyor for CGCS2000 coordinates.",
-        f"{name!r} 不是可识别的平面或地理坐标系。请使用 wgs84、cgcs2000、gcj02、bd09、bd09mc、xian80、beijing54、"
-        "基准加中央子午线（如 cgcs2000:114）或 EPSG 代码（如 EPSG:4547）。地方坐标系请向测绘单位索取 CGCS2000 坐标。",
-    )
+    raise InputError.of("unknown_crs", "crs", name=name)
 
 
 def geographic_crs(given: System) -> Any:
@@ -177,12 +169,5 @@ def _in_zone(given: System, xy: Floats) -> System:
     if own is None or zone is None or zone == own[1]:
         return given
     if meridian not in (None, own[0]):
-        raise InputError(
-            "wrong_zone",
-            "crs",
-            f"The eastings begin with zone {zone}, on {meridian:g}° E, but {given.name} is on {own[0]:g}° E. "
-            "Give the datum alone as crs, such as cgcs2000.",
-            f"东坐标的带号为 {zone}（中央子午线 {meridian:g}°），而 {given.name} 的中央子午线为 {own[0]:g}°。"
-            "请在 crs 中只给出基准，如 cgcs2000。",
-        )
+        raise InputError.of("wrong_zone", "crs", zone=zone, meridian=meridian, system=given.name, own_meridian=own[0])
     return of_crs(gauss_kruger.projection(geographic_crs(given), own[0], zone))

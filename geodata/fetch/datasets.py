@@ -162,8 +162,7 @@ def chosen_dem(name: str | None) -> Dataset | None:
         return None
     if found := DEMS.get(re.sub(r"\W", "", name.lower())):
         return found
-    names = ", ".join(DEMS)
-    raise InputError("unknown_dem", "dem", f"{name!r} is none of {names}.", f"{name!r} 不是 {names} 之一。")
+    raise InputError.of("unknown_dem", "dem", name=name, names=tuple(DEMS))
 
 
 def sources_for(dataset: Dataset, dem: Dataset | None) -> tuple[Dataset, ...]:

@@ -10,12 +10,18 @@ from contextlib import suppress
 import httpx
 import socksio
 
+from geodata.causes import CauseError, cause_of
 from geodata.fetch.datasets import host_name
+from geodata.findings import Finding, finding
 
 PATIENCE_FACTOR = 3
 """A host is given up after this many times the wait for its first answer."""
 # Names are always looked up by a SOCKS proxy, and other programs write its scheme in these ways.
 _SOCKS_SCHEMES = re.compile(r"^socks(5h)?://", re.IGNORECASE)
+
+
+class _NoWayError(CauseError, httpx.ConnectError):
+    """A setting or a proxy stands between us and the host."""
 
 
 def _is_exempt(url: httpx.URL, no_proxy: str) -> bool:
@@ -49,9 +55,9 @@ class ProxyTransport(httpx.BaseTransport):
                 if proxy not in self._transports:
                     self._transports[proxy] = httpx.HTTPTransport(proxy=proxy)
             except (ValueError, httpx.InvalidURL):
-                raise httpx.ProxyError("its setting must look like http://host:port or socks5://host:port") from None
+                raise _NoWayError(finding("fetch_cause.proxy_setting")) from None
             except OSError as error:
-                raise httpx.ConnectError(f"the certificates of SSL_CERT_FILE cannot be read ({error})") from None
+                raise _NoWayError(finding("fetch_cause.certificates", cause=str(error))) from None
             return self._transports[proxy]
 
     def handle_request(self, request: httpx.Request) -> httpx.Response:
@@ -61,7 +67,7 @@ class ProxyTransport(httpx.BaseTransport):
         except (httpx.ConnectError, httpx.ProxyError, socksio.SOCKSError) as error:
             if proxy is None:
                 raise
-            raise httpx.ProxyError(f"the proxy {host_name(proxy)} failed: {error}") from None
+            raise _NoWayError(finding("fetch_cause.proxy", host=host_name(proxy), cause=cause_of(error))) from None
 
     def close(self) -> None:
         for transport in list(self._transports.values()):
@@ -74,7 +80,7 @@ class Probe:
     def __init__(self, client: httpx.Client, url: str, timeout_s: float) -> None:
         self._client, self._url, self._timeout_s = client, url, timeout_s
         self._deadline = time.monotonic() + PATIENCE_FACTOR * timeout_s
-        self._cause: str | None = f"no answer from {host_name(url)} in {PATIENCE_FACTOR * timeout_s:g} s"
+        self._cause = finding("fetch_cause.no_answer", host=host_name(url), wait_s=PATIENCE_FACTOR * timeout_s)
         self._answered, self._settled = False, threading.Event()
         threading.Thread(target=self._ask, daemon=True).start()
 
@@ -84,7 +90,7 @@ class Probe:
             with self._client.stream(method, f"{self._url}/", timeout=timeout_s, follow_redirects=False):
                 self._answered = True
         except (httpx.ConnectError, httpx.ProxyError, httpx.UnsupportedProtocol, httpx.InvalidURL) as error:
-            self._cause = f"cannot connect to {host_name(self._url)}: {error}"
+            self._cause = finding("fetch_cause.no_connection", host=host_name(self._url), cause=cause_of(error))
         except (httpx.TimeoutException, RuntimeError):
             # The second is from a client that was closed, because the fetch never needed this host.
             pass
@@ -105,7 +111,7 @@ class Probe:
             first.join()
         self._settled.set()
 
-    def silence(self) -> str | None:
+    def silence(self) -> Finding | None:
         """Wait for the outcome: None if the host answers, and else why not."""
         self._settled.wait(max(self._deadline - time.monotonic(), 0))
         return None if self._answered else self._cause

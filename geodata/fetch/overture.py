@@ -16,7 +16,8 @@ from geodata.coordinates.frame import overlap
 from geodata.fetch.datasets import Host, Piece
 from geodata.fetch.extract import Extract
 from geodata.fetch.overture_index import EDGES, Release, group_bounds, releases
-from geodata.fetch.remote import FetchError, MissingError, Session, readers
+from geodata.fetch.remote import FetchError, MissingError, Session, all_of, readers
+from geodata.findings import Finding, finding
 from geodata.ingest.buildings.parts import PART_FIELD
 
 KEPT = ("geometry", "height", "num_floors", "names.primary")
@@ -62,7 +63,7 @@ class _Releases:
     """Keeps to one release for as long as its files are there."""
 
     def __init__(self, session: Session, host: Host) -> None:
-        self.causes: list[str] = []
+        self.causes: list[Finding] = []
         self._left = releases(session, host, self.causes)
         self._current = next(self._left, None)
 
@@ -83,5 +84,5 @@ def buildings(session: Session, host: Host, piece: Piece, folder: Path) -> Extra
             return _extract(session, host, release, piece, folder)
         except MissingError as error:
             # It is listed, so this is no gap in the data.
-            candidates.causes.append(str(error))
-    raise FetchError("; ".join(dict.fromkeys(candidates.causes)) or "no release of Overture was found")
+            candidates.causes.append(error.finding)
+    raise FetchError(all_of(candidates.causes or [finding("fetch_cause.no_release")]))

@@ -17,6 +17,7 @@ from geodata.arrays import Bounds
 from geodata.fetch import datasets
 from geodata.fetch.datasets import Host, host_name
 from geodata.fetch.remote import FetchError, Session, readers
+from geodata.findings import Finding, finding
 from geodata.ingest.files import union
 
 RELEASE_VARIABLE = "WINDSITE_OVERTURE_RELEASE"
@@ -95,21 +96,21 @@ def _listed(session: Session, host: Host, name: str) -> Release:
 
 def _checked(release: Release) -> Release:
     if not any("/type=building/" in key for key, _ in release.files):
-        raise FetchError(f"no buildings are listed for release {release.name}")
+        raise FetchError(finding("fetch_cause.no_buildings", release=release.name))
     return release
 
 
 @contextmanager
-def _noting(causes: list[str], host: Host) -> Iterator[None]:
+def _noting(causes: list[Finding], host: Host) -> Iterator[None]:
     try:
         yield
     except FetchError as error:
-        causes.append(str(error))
+        causes.append(error.finding)
     except (ValueError, KeyError, TypeError, pyarrow.ArrowException, ElementTree.ParseError) as error:
-        causes.append(f"the list of files at {host_name(host.url)} cannot be read ({type(error).__name__})")
+        causes.append(finding("fetch_cause.unreadable_list", host=host_name(host.url), cause=type(error).__name__))
 
 
-def releases(session: Session, host: Host, causes: list[str]) -> Iterator[Release]:
+def releases(session: Session, host: Host, causes: list[Finding]) -> Iterator[Release]:
     """Each release worth trying: the latest and the one before by the index, then by listing the bucket.
 
     `causes` collects why others were passed over.

@@ -14,12 +14,13 @@ from geodata.fetch import overture, overture_index, rasters
 from geodata.fetch.cache import BlockCache
 from geodata.fetch.datasets import BUILT_H, GEDTM30, GLO30, OVERTURE, WORLDCOVER, Dataset, Host, Piece, sources_for
 from geodata.fetch.extract import Extract
-from geodata.fetch.remote import FetchError, MissingError, Session
+from geodata.fetch.remote import FetchError, MissingError, Session, all_of
+from geodata.findings import Finding, Message, finding
 from geodata.ingest import files
 from geodata.ingest.add import import_files
 from geodata.ingest.options import Options
 from geodata.store import catalog
-from geodata.store.layers import LayerInfo, Note, Tiles
+from geodata.store.layers import LayerInfo, Tiles
 
 TIMEOUT_VARIABLE = "WINDSITE_FETCH_TIMEOUT_S"
 DEFAULT_TIMEOUT_S = 6.0
@@ -50,7 +51,7 @@ def _timeout_s() -> float:
             return seconds
     except ValueError:
         pass
-    raise InputError("bad_setting", TIMEOUT_VARIABLE, "Give seconds, up to 3600.", "应为秒数，不超过 3600。")
+    raise InputError.of("bad_setting.fetch_timeout", TIMEOUT_VARIABLE)
 
 
 def _described(tiles: Tiles, dataset: Dataset, piece: Piece, extract: Extract) -> LayerInfo:
@@ -65,7 +66,7 @@ def _described(tiles: Tiles, dataset: Dataset, piece: Piece, extract: Extract) -
         raise
     except InputError as error:
         if error.code != "empty_layer":
-            raise FetchError(f"its data is not as expected ({error.code})") from error
+            raise FetchError(finding("fetch_cause.unexpected", code=error.code)) from error
     # An empty layer records that the publisher has nothing here.
     tiles.finish()
     empty = {"id": tiles.folder.name, "kind": dataset.kind, "files": (), "options": {}, "bounds": piece.bounds}
@@ -77,19 +78,11 @@ def _fetch_piece(directory: Path, session: Session, dataset: Dataset, host: Host
         try:
             extract = _SOURCES[dataset][0](session, host, piece, Path(folder))
         except OSError as error:
-            raise FetchError(f"cannot save it: {error.strerror}") from error
+            raise FetchError(finding("fetch_cause.not_saved", cause=error.strerror)) from error
         with catalog.edit(directory) as editor:
             # Another process may have fetched it meanwhile.
             if not any((info.name, info.piece) == (dataset.name, piece.key) for info in editor.infos):
                 editor.commit([*editor.infos, _described(editor.new_tiles(), dataset, piece, extract)])
-
-
-def _failure(dataset: Dataset, count: int, cause: object) -> Note:
-    return Note(
-        code="fetch_failed",
-        message=f"{dataset.name} was not fetched for {count} of the pieces needed: {cause}.",
-        message_zh=f"{dataset.name} 有 {count} 个所需的分块未能下载：{cause}。",
-    )
 
 
 class _Fetch:
@@ -105,9 +98,9 @@ class _Fetch:
         self._progress.received_bytes += count
         self._report(self._progress)
 
-    def from_host(self, dataset: Dataset, host: Host, pieces: list[Piece]) -> tuple[list[Piece], str]:
+    def from_host(self, dataset: Dataset, host: Host, pieces: list[Piece]) -> tuple[list[Piece], list[Finding]]:
         """The pieces that did not come, and why. A host that has failed its retries is not asked again."""
-        missing, cause = [], ""
+        missing, causes = [], []
         self._progress.dataset = dataset.name
         for index, piece in enumerate(pieces):
             try:
@@ -116,19 +109,19 @@ class _Fetch:
                 _fetch_piece(self._directory, self.session, dataset, host, piece, self._scratch)
             except MissingError as error:
                 missing.append(piece)
-                cause = f"{error}, although the coastline does not show open sea there"
+                causes = [finding("fetch_cause.not_sea", cause=error.finding)]
             except FetchError as error:
-                return [*missing, *pieces[index:]], str(error)
+                return [*missing, *pieces[index:]], [error.finding]
             else:
                 self._progress.done += 1
                 self.session.cache.prune()
                 self._report(self._progress)
-        return missing, cause
+        return missing, causes
 
 
 def fetch_pieces(
     directory: Path, wanted: Wanted, report: Callable[[Progress], object], dem: Dataset | None
-) -> list[Note]:
+) -> list[Message]:
     """Download and import pieces. What fails is told in the notes, and is tried again by the next fetch."""
     ways = {one: [(source, host) for source in sources_for(one, dem) for host in source.hosts] for one in wanted}
     indexes = overture_index.index_hosts() if OVERTURE in wanted else ()
@@ -140,8 +133,9 @@ def fetch_pieces(
             for dataset, left in wanted.items():
                 causes = []
                 for source, host in ways[dataset]:
-                    left, cause = fetch.from_host(source, host, left)
-                    causes.append(cause)
+                    left, own_causes = fetch.from_host(source, host, left)
+                    causes += own_causes
                 if left:
-                    notes.append(_failure(ways[dataset][0][0], len(left), "; ".join(dict.fromkeys(causes))))
+                    name = ways[dataset][0][0].name
+                    notes.append(finding("fetch_failed", name=name, count=len(left), cause=all_of(causes)).told())
     return notes

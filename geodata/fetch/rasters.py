@@ -19,6 +19,7 @@ from geodata.builtin import land
 from geodata.fetch.datasets import Host, Piece, host_name
 from geodata.fetch.extract import Extract
 from geodata.fetch.remote import FetchError, MissingError, Session, file_name, readers
+from geodata.findings import finding
 
 # Pieces overlap, so that filters and the test for wide water see beyond their edges.
 MARGIN_DEG = 0.02
@@ -71,7 +72,7 @@ def _token(session: Session, url: str) -> str:
     try:
         return str(json.loads(session.whole(url))["token"])
     except (ValueError, KeyError, TypeError, MissingError):
-        raise FetchError(f"{host_name(url)} gave no token") from None
+        raise FetchError(finding("fetch_cause.no_token", host=host_name(url))) from None
 
 
 def _tile_url(session: Session, host: Host, lon: int, lat: int) -> str:
@@ -115,7 +116,7 @@ def gedtm30(session: Session, host: Host, piece: Piece, folder: Path) -> Extract
     try:
         paths = _cog_window(session, f"{host.url}/{host.path}", _padded(piece), folder)
     except MissingError as error:
-        raise FetchError(str(error)) from None
+        raise FetchError(error.finding) from None
     for path in paths:
         with rasterio.open(path, "r+") as raster:
             cells, place = raster.read(1, masked=True), raster.transform
@@ -164,7 +165,7 @@ def ghs_built_h(session: Session, host: Host, piece: Piece, folder: Path) -> Ext
         except MissingError as error:
             missing = missing or error
         except rasterio.errors.RasterioError as error:
-            raise FetchError(f"{name} cannot be read") from error
+            raise FetchError(finding("fetch_cause.unreadable_tile", name=name)) from error
     if not paths and not _is_sea(piece):
-        raise missing or MissingError(f"no tile of {GHSL_PRODUCT} covers this land")
+        raise missing or MissingError(finding("fetch_cause.no_tile", name=GHSL_PRODUCT))
     return Extract(paths)

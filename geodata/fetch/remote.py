@@ -7,14 +7,16 @@ import re
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import partial, reduce
 from typing import Any, TypeVar
 
 import httpx
 
+from geodata.causes import CauseError, cause_of
 from geodata.fetch.cache import BlockCache
 from geodata.fetch.datasets import host_name
 from geodata.fetch.network import PATIENCE_FACTOR, Probe, ProxyTransport
+from geodata.findings import Finding, finding
 
 BLOCK_BYTES = 128 * 1024
 RETRY_WAITS_S = (0.5, 1.0, 3.0)
@@ -26,8 +28,8 @@ STALL_FACTOR = 5
 Result = TypeVar("Result")
 
 
-class FetchError(Exception):
-    """A download failed. The text is the cause, with no credentials."""
+class FetchError(CauseError):
+    """A download failed. The cause holds no credentials."""
 
 
 class MissingError(FetchError):
@@ -36,6 +38,11 @@ class MissingError(FetchError):
 
 class _PassingError(FetchError):
     """Worth another try."""
+
+
+def all_of(causes: Iterable[Finding]) -> Finding:
+    """One or more causes in a row, each said once."""
+    return reduce(lambda first, then: finding("fetch_cause.both", first=first, then=then), dict.fromkeys(causes))
 
 
 def file_name(url: str) -> str:
@@ -47,7 +54,7 @@ def _check_status(response: httpx.Response, url: str) -> None:
     status = response.status_code
     if not response.is_success:
         kind = MissingError if status == 404 else _PassingError if status in RETRIED_STATUSES else FetchError
-        raise kind(f"HTTP {status} from {host_name(url)} for {file_name(url) or '/'}")
+        raise kind(finding("fetch_cause.status", status=status, host=host_name(url), file=file_name(url) or "/"))
 
 
 class Session:
@@ -84,8 +91,10 @@ class Session:
             except (httpx.HTTPError, _PassingError) as error:
                 waits_s = waits_s if headway() == before else iter(RETRY_WAITS_S)
                 if (wait_s := next(waits_s, None)) is None:
-                    cause = error if isinstance(error, FetchError) else f"{host_name(url)}: {error or repr(error)}"
-                    raise FetchError(f"{cause}, after {len(RETRY_WAITS_S) + 1} tries") from None
+                    cause = cause_of(error)
+                    if not isinstance(error, FetchError):
+                        cause = finding("fetch_cause.of_host", host=host_name(url), cause=cause or repr(error))
+                    raise FetchError(finding("fetch_cause.tries", cause=cause, count=len(RETRY_WAITS_S) + 1)) from None
                 time.sleep(wait_s)
 
     def whole(self, url: str) -> bytes:
@@ -99,7 +108,7 @@ class Session:
                     body += chunk
                     self.received(len(chunk))
                     if len(body) > LARGEST_WHOLE_BYTES:
-                        raise FetchError(f"the index at {host_name(url)} is too large")
+                        raise FetchError(finding("fetch_cause.large_index", host=host_name(url)))
                 return bytes(body)
 
         return self.retrying(url, attempt)
@@ -131,7 +140,7 @@ class RemoteFile:
         _check_status(response, self.url)
         found = re.fullmatch(rf"bytes {start}-\d+/(\d+)", response.headers.get("content-range", ""))
         if response.status_code != httpx.codes.PARTIAL_CONTENT or not found:
-            raise FetchError(f"{host_name(self.url)} does not serve ranges of files, or a login page is in the way")
+            raise FetchError(finding("fetch_cause.no_ranges", host=host_name(self.url)))
         return int(found[1]), response.headers.get("etag") or response.headers.get("last-modified", "")
 
     def _look(self) -> tuple[int, str]:
@@ -148,7 +157,7 @@ class RemoteFile:
         start, pending = wanted[0] * BLOCK_BYTES, bytearray()
         with self._range(start, min((wanted[-1] + 1) * BLOCK_BYTES, self.size)) as response:
             if self._about(response, start) != (self.size, self._version):
-                raise FetchError(f"the file on {host_name(self.url)} changed while it was being read")
+                raise FetchError(finding("fetch_cause.changed", host=host_name(self.url)))
             for chunk in response.iter_bytes():
                 self._session.received(len(chunk))
                 pending += chunk
@@ -158,7 +167,7 @@ class RemoteFile:
                     del pending[:size]
                     self._session.cache.put(f"{self._name}-{index}", blocks[index])
         if wanted:
-            raise _PassingError(f"{host_name(self.url)} sent too few bytes")
+            raise _PassingError(finding("fetch_cause.too_few_bytes", host=host_name(self.url)))
 
     def read(self, start: int, stop: int) -> bytes:
         """The bytes from `start` up to `stop` or the end."""
@@ -205,6 +214,7 @@ def readers(file: RemoteFile) -> Iterator[Callable[[], Reader]]:
         yield lambda: Reader(file, failures)
     except Exception as error:
         if not failures:
-            raise FetchError(f"{file_name(file.url)} on {host_name(file.url)} cannot be read: {error}") from error
+            name, host = file_name(file.url), host_name(file.url)
+            raise FetchError(finding("fetch_cause.unreadable", file=name, host=host, cause=str(error))) from error
     if failures:
         raise failures[0]

@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 import shapely
 
+from geodata.causes import BadFileError
 from geodata.errors import InputError
 from geodata.files.text import too_large
+from geodata.findings import finding
 
 LARGEST_DRAWING_BYTES = 300_000_000
 LARGEST_ENTITY_COUNT = 3_000_000
@@ -31,14 +33,7 @@ _CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "SPLINE", "ARC", "CIRCLE", "ELLIPSE
 
 def refuse_dwg(path: Path) -> InputError:
     """DWG is a closed format."""
-    return InputError(
-        "dwg",
-        "files",
-        f"{path.name} is a DWG drawing. Open it in CAD or CASS and save it as DXF (File, Save As, or the command "
-        "DXFOUT), or convert it with the free ODA File Converter. Then add the DXF.",
-        f"{path.name} 是 DWG 图形。请在 CAD 或 CASS 中打开并另存为 DXF（文件 → 另存为，或 DXFOUT 命令），"
-        "或用免费的 ODA File Converter 转换，再添加 DXF 文件。",
-    )
+    return InputError.of("dwg", "files", file=path.name)
 
 
 def is_dwg(start: bytes) -> bool:
@@ -62,7 +57,7 @@ def _document(path: Path) -> Any:
             return filemanagement.readfile(path)
         return recover.readfile(path)[0]
     except (DXFError, StopIteration, LookupError) as error:
-        raise ValueError(f"it is not a whole DXF drawing ({error})") from error
+        raise BadFileError(finding("file_cause.dxf", cause=str(error))) from error
 
 
 def _decoded(text: str, encoding: str) -> str:
@@ -164,7 +159,7 @@ class _Reader:
         from ezdxf import bbox
 
         if depth > DEEPEST_BLOCK:
-            raise ValueError(f"its blocks are nested over {DEEPEST_BLOCK} deep. Explode them")
+            raise BadFileError(finding("file_cause.deep_blocks", limit=DEEPEST_BLOCK))
         if name not in self._sizes:
             block = self._document.blocks.get(name)
             members = list(block) if block is not None else []
@@ -201,7 +196,7 @@ class _Reader:
             return
         self._count += self._size(insert.dxf.name, 0)[0] * insert.mcount if depth == 0 else 0
         if self._count > LARGEST_ENTITY_COUNT:
-            raise ValueError(f"its blocks hold over {LARGEST_ENTITY_COUNT:,} entities. Save only what is needed")
+            raise BadFileError(finding("file_cause.large_blocks", limit=LARGEST_ENTITY_COUNT))
         # Freezing a block's layer hides all of it, and turning that off only what is on layer 0.
         shown = layer.lower() not in self._frozen
         for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:

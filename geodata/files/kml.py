@@ -14,9 +14,11 @@ import numpy as np
 import shapely
 
 from geodata.arrays import Floats
+from geodata.causes import BadFileError
 from geodata.errors import InputError
 from geodata.files.text import decode, read_text, too_large
 from geodata.files.vector_files import choose_layer, reading
+from geodata.findings import finding
 
 KML_SUFFIXES = (".kml", ".kmz", ".ovkml", ".ovkmz")
 LARGEST_KML_BYTES = 1 << 30
@@ -65,7 +67,7 @@ def _parse(text: str, take: Callable[[Element, list[str]], None]) -> None:
             take(element, [one.findtext("name", "").strip() for one in ancestors if one.tag in _CONTAINERS])
 
     def refuse_entities(*_: object) -> None:
-        raise ValueError("it declares entities, which can point to other files")
+        raise BadFileError(finding("file_cause.entities"))
 
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, builder.data
@@ -73,7 +75,7 @@ def _parse(text: str, take: Callable[[Element, list[str]], None]) -> None:
     try:
         parser.Parse(text.lstrip(), True)
     except expat.ExpatError as error:
-        raise ValueError(f"it is not well-formed KML ({error})") from error
+        raise BadFileError(finding("file_cause.kml", cause=str(error))) from error
 
 
 def _points(shape: Element) -> Floats:
@@ -154,13 +156,7 @@ def _declared_system(path: Path, marks: set[str]) -> str | None:
     """Ovital marks each placemark. CGCS2000 and WGS 84 are alike here, and are what KML means anyway."""
     systems = {re.sub(r"[\W_]", "", mark).lower().replace("cgcs2000", "wgs84") for mark in marks if mark.strip()}
     if len(systems) > 1:
-        names = ", ".join(sorted(filter(None, marks)))
-        raise InputError(
-            "mixed_systems",
-            "files",
-            f"{path.name} mixes coordinate systems ({names}). Export it again in one.",
-            f"{path.name} 混用了多个坐标系（{names}）。请按同一坐标系重新导出。",
-        )
+        raise InputError.of("mixed_systems", "files", file=path.name, names=tuple(sorted(filter(None, marks))))
     return next(iter(systems - {"wgs84"}), None)
 
 
@@ -189,7 +185,7 @@ def read_kml(path: Path, layer: str | None = None) -> Any:
         for text in _texts(path):
             _parse(text, take)
         if links and not rows:
-            raise ValueError("it only links to other files, which are not opened. Save the places themselves")
+            raise BadFileError(finding("file_cause.only_links"))
     if layer is not None and not rows:
         choose_layer(path, list(folders), layer)
     table = pd.DataFrame(rows, columns=None if rows else ["name", "geometry"])

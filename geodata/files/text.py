@@ -3,11 +3,13 @@
 import codecs
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import BinaryIO
 
+from geodata.causes import cause_of
 from geodata.errors import InputError
+from geodata.findings import Finding, finding
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -27,15 +29,6 @@ def _encodings(data: bytes) -> tuple[str, ...]:
         return ("utf-16-be" if data[0] == 0 else "utf-16-le",)
     # Chinese text in GB18030 is almost never valid UTF-8, so the order settles it.
     return "utf-8-sig", "gb18030", *_BIG5
-
-
-def _unknown_encoding(field: str) -> InputError:
-    return InputError(
-        "unknown_encoding",
-        field,
-        "The text is not in UTF-8, UTF-16, GB18030 or Big5. Save it as UTF-8.",
-        "文本不是 UTF-8、UTF-16、GB18030 或 Big5 编码。请另存为 UTF-8。",
-    )
 
 
 def _sample(file: BinaryIO, encoding: str) -> str | None:
@@ -70,7 +63,7 @@ def encoding_of(file: BinaryIO, field: str) -> str:
     # Western code pages often pass for Big5, as rare characters.
     if likely := [name for name in shares if name not in _BIG5 or shares[name] >= 0.5]:
         return max(likely, key=lambda name: shares[name])
-    raise _unknown_encoding(field)
+    raise InputError.of("unknown_encoding", field)
 
 
 def decode(data: bytes, field: str) -> str:
@@ -92,16 +85,19 @@ def read_text(path: Path, field: str, largest_bytes: int = -1) -> str:
 
 def unreadable(path: Path, cause: object, field: str = "files") -> InputError:
     """The error for a file that cannot be opened or parsed."""
-    return InputError("unreadable_file", field, f"Cannot read {path}: {cause}", f"无法读取 {path}：{cause}")
+    return InputError.of("unreadable_file.cause", field, path=str(path), cause=cause_of(cause))
 
 
 def too_large(field: str, largest_bytes: int) -> InputError:
     """The error for input past a size limit."""
-    return InputError(
-        "too_large", field, f"The limit is {largest_bytes:,} bytes.", f"大小不得超过 {largest_bytes:,} 字节。"
-    )
+    return InputError.of("too_large.bytes", field, largest_bytes=largest_bytes)
 
 
 def first_few(names: Sequence[object], most: int) -> str:
     """A list for a message, with an ellipsis if it is cut."""
     return ", ".join(map(str, [*names[:most], "..."] if len(names) > most else names))
+
+
+def naming(key: str, names: Iterable[object], most: int) -> list[Finding]:
+    """One finding that gives the first few as its `names`. Empty if there are none."""
+    return [finding(key, names=first_few(listed, most))] if (listed := list(names)) else []

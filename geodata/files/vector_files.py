@@ -13,9 +13,11 @@ import pyogrio
 import shapely
 from pyproj.exceptions import ProjError
 
+from geodata.causes import BadFileError, cause_of, with_texts
 from geodata.errors import InputError
 from geodata.files.shapefiles import locate_shapefile
 from geodata.files.text import read_text, unreadable
+from geodata.findings import finding
 
 PARQUET_SUFFIXES = (".parquet", ".geoparquet")
 GEOJSON_TYPES = ("featurecollection", "feature", "point", "polygon", "multipolygon", "geometrycollection")
@@ -43,7 +45,8 @@ def reading(path: Path, field: str) -> Iterator[None]:
     except InputError:
         raise
     except _READ_ERRORS as error:
-        raise unreadable(path, re.sub(r"/vsimem/\w+", path.name, str(error)), field) from error
+        cause = with_texts(cause_of(error), lambda text: re.sub(r"/vsimem/\w+", path.name, text))
+        raise unreadable(path, cause, field) from error
 
 
 def choose_layer(path: Path, names: list[str], layer: str | None) -> str:
@@ -55,12 +58,7 @@ def choose_layer(path: Path, names: list[str], layer: str | None) -> str:
 
 def choice_needed(path: Path, names: list[str]) -> InputError:
     """The error that lists a file's layers."""
-    return InputError(
-        "choose_layer",
-        "layer",
-        f"Choose one layer or sheet of {path.name} with --layer: {', '.join(names) or '-'}.",
-        f"请用 --layer 选择 {path.name} 中的一个图层或工作表：{'、'.join(names) or '-'}。",
-    )
+    return InputError.of("choose_layer", "layer", file=path.name, names=tuple(names) or "-")
 
 
 def _no_link(member: dict[str, Any]) -> dict[str, Any]:
@@ -69,7 +67,7 @@ def _no_link(member: dict[str, Any]) -> dict[str, Any]:
         if key.lower() == "crs" and isinstance(value, dict):
             kinds = [str(kind).lower() for name, kind in value.items() if name.lower() == "type"]
             if set(kinds) - {"name", "epsg"}:
-                raise ValueError("its crs is a link. Remove it, and give the system with --crs")
+                raise BadFileError(finding("file_cause.crs_link"))
     return member
 
 
@@ -78,14 +76,14 @@ def check_geopackage(path: Path) -> None:
     with path.open("rb") as file:
         header = file.read(72)
     if not header.startswith(b"SQLite format 3\0") or header[68:70] != b"GP":
-        raise ValueError("it is not a GeoPackage")
+        raise BadFileError(finding("file_cause.geopackage"))
 
 
 def _geojson(path: Path) -> bytes:
     """As UTF-8. GDAL drops a member without a word unless its type is exactly Feature, so that is mended."""
     document = json.loads(read_text(path, "files"), object_hook=_no_link)
     if not isinstance(document, dict) or str(document.get("type")).lower() not in GEOJSON_TYPES:
-        raise ValueError("it is not GeoJSON")
+        raise BadFileError(finding("file_cause.geojson"))
     members = document.get("features")
     for member in members if isinstance(members, list) else ():
         if isinstance(member, dict):
@@ -108,5 +106,5 @@ def locate_layer(path: Path, layer: str | None) -> tuple[Path | bytes, dict[str,
         source, options["encoding"] = locate_shapefile(path.absolute())
     names = {name: index for index, (name, geometry_type) in enumerate(pyogrio.list_layers(source)) if geometry_type}
     if not names:
-        raise unreadable(path, "it is damaged, or holds no geometries")
+        raise unreadable(path, finding("file_cause.no_geometries"))
     return source, options | {"layer": names[choose_layer(path, list(names), layer)]}

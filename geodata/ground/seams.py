@@ -7,11 +7,12 @@ from functools import lru_cache
 import numpy as np
 
 from geodata.arrays import Floats
+from geodata.findings import Finding, finding
 from geodata.ground.bare_earth import read_cleared
 from geodata.store import grid
 from geodata.store.catalog import Catalog
 from geodata.store.grid import Window
-from geodata.store.layers import Layer, Note
+from geodata.store.layers import Layer
 
 LARGEST_SEAM_CELLS = 1_000_000
 RIM_CELLS = 2
@@ -36,18 +37,11 @@ class Seam:
     residual_m: Floats
     """Over `window`: what is added to the wider ground. It fades across the skirt, and is NaN beyond."""
 
-    def note(self, name: str) -> Note:
-        wider, size_m = self.wider[0].info.name, abs(self.offset_m)
-        english, chinese = ("lowered", "降低") if self.offset_m > 0 else ("raised", "抬高")
-        shift = f"{name} is {english} by {size_m:.1f} m, the offset along its edge, onto the datum of {wider}. "
-        shift_zh = f"{name} 按沿其边缘测得的高差整体{chinese} {size_m:.1f} m，高程以 {wider} 的基准计。"
-        return Note(
-            code="dem_joined",
-            message=f"{shift if size_m else ''}At the edge of {name}, {wider} differs by up to "
-            f"{self.mismatch_m:.1f} m, which is blended over {self.skirt_m:.0f} m outside it.",
-            message_zh=f"{shift_zh if size_m else ''}在 {name} 的边缘，{wider} 与其相差不超过 {self.mismatch_m:.1f} m，"
-            f"已在外侧 {self.skirt_m:.0f} m 内平缓过渡。",
-        )
+    def note(self, name: str) -> Finding:
+        """What was done to the layer `name`."""
+        key = "dem_joined.lowered" if self.offset_m > 0 else "dem_joined.raised" if self.offset_m else "dem_joined"
+        sizes = {"shift_m": abs(self.offset_m), "mismatch_m": self.mismatch_m, "skirt_m": self.skirt_m}
+        return finding(key, name=name, wider=self.wider[0].info.name, **sizes)
 
 
 def _onto(cells: Floats, source: Window, target: Window) -> Floats:

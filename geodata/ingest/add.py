@@ -1,12 +1,13 @@
 """Adding a layer to a data directory."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from geodata.errors import InputError
+from geodata.findings import Finding, Message, Reference
 from geodata.ground.seams import seam_of
 from geodata.ingest import files
 from geodata.ingest.buildings.footprints import import_footprints
@@ -47,16 +48,17 @@ def _checked_flags(options: Options) -> dict[str, str]:
     taken = _KINDS[options.kind].flags | {"match"} if options.kind in _KINDS else {"layer"}
     for name in sorted(flags.keys() - taken - {"crs"}):
         flag = name.replace("_", "-")
-        raise InputError(
-            "unused_flag", flag, f"--kind {options.kind} takes no --{flag}.", f"--kind {options.kind} 不使用 --{flag}。"
-        )
+        raise InputError.of("unused_flag.of_kind", flag, kind=options.kind, option=Reference("flag", flag))
     if options.scale is not None and not 0 < options.scale < math.inf:
-        raise InputError(
-            "bad_value", "scale", "Give the metres that one unit stands for.", "请给出每个单位所代表的米数。"
-        )
+        raise InputError.of("bad_value.scale", "scale")
     if "legend" in flags:
         flags["legend"] = Path(flags["legend"]).name
     return flags
+
+
+def _told(findings: Iterable[Finding]) -> tuple[Message, ...]:
+    """Several files of a layer often give the same note, or notes that differ by less than their texts show."""
+    return tuple({(one.code, one.message): one for one in map(Finding.told, findings)}.values())
 
 
 def import_files(tiles: Tiles, paths: list[Path], options: Options, **entry: Any) -> LayerInfo:
@@ -74,8 +76,8 @@ def _import(importer: Importer, tiles: Tiles, paths: list[Path], options: Option
         "options": _checked_flags(options),
         "bounds": imported.bounds,
         "level": imported.level,
-        "reading": list(dict.fromkeys(imported.reading)),
-        "notes": list(dict.fromkeys(imported.notes)),
+        "reading": _told(imported.reading),
+        "notes": _told(imported.notes),
     }
     return LayerInfo.model_validate(found | imported.facts | entry)
 
@@ -90,7 +92,7 @@ def _with_seam(directory: Path, info: LayerInfo) -> LayerInfo:
     now = catalog.open_catalog(directory)
     layer = next((one for one in now if one.info.id == info.id and info.kind == "dem"), None)
     seam = layer and seam_of(now, layer)
-    return info.model_copy(update={"reading": (*info.reading, seam.note(info.name))}) if seam else info
+    return info.model_copy(update={"reading": (*info.reading, seam.note(info.name).told())}) if seam else info
 
 
 def _stem(paths: list[Path], options: Options) -> str:
@@ -108,12 +110,7 @@ def add_layer(
 ) -> LayerInfo:
     """Import files, folders or zips of the ground as one layer, in place of an earlier import of the same."""
     if options.kind not in _KINDS:
-        raise InputError(
-            "bad_value",
-            "kind",
-            f"A layer of {options.kind} cannot be added this way. Use `windsite data add`.",
-            f"不能以此方式添加 {options.kind} 图层。请使用 `windsite data add`。",
-        )
+        raise InputError.of("bad_value.layer_kind", "kind", kind=options.kind)
     _checked_flags(options)
     with choose(paths, options.kind, _KINDS[options.kind].forms, options.match) as (members, passed_over):
         checksum, stem = files.checksum(members), _stem(paths, options)
@@ -124,8 +121,8 @@ def add_layer(
             place, doubts = whereabouts(Layer(info, tiles.folder))
             if options.kind == "dem" and not made_up and not _confirms_scale(info):
                 doubts += scale_doubts(Layer(info, tiles.folder))
-            reading = (*place, *info.reading, *passed_over)
-            info = info.model_copy(update={"reading": reading, "notes": (*info.notes, *doubts)})
+            reading = (*_told(place), *info.reading, *_told(passed_over))
+            info = info.model_copy(update={"reading": reading, "notes": (*info.notes, *_told(doubts))})
             editor.commit([*kept, info])
     return _with_seam(directory, info)
 

@@ -13,13 +13,14 @@ from geodata.errors import InputError
 from geodata.files.drawings import LARGEST_DRAWING_BYTES, is_dwg, refuse_dwg
 from geodata.files.kml import KML_SUFFIXES, LARGEST_KML_BYTES
 from geodata.files.shapefiles import companions
-from geodata.files.text import first_few, unreadable
+from geodata.files.text import first_few, naming, unreadable
+from geodata.findings import Finding, finding
 from geodata.ingest import files
 from geodata.ingest.names import THEMES, is_mask, theme_of
 from geodata.ingest.rasters import holds_values, open_raster
 from geodata.ingest.terrain.exchange_grid import LARGEST_GRID_BYTES, is_exchange_grid
 from geodata.ingest.terrain.survey.point_lists import LARGEST_LIST_BYTES, LIST_SUFFIXES, looks_like_points
-from geodata.store.layers import LayerKind, Note
+from geodata.store.layers import LayerKind
 
 Form: TypeAlias = Literal["raster", "vector", "points"]
 
@@ -95,12 +96,7 @@ def _refuse_closed(paths: list[Path]) -> None:
         if is_dwg(files.start_of(path)) and path.suffix.lower() in (".dwg", ".dxf"):
             raise refuse_dwg(path)
         if path.suffix.lower() in _ARCHIVES:
-            raise InputError(
-                "wrong_file_type",
-                "files",
-                f"Of archives only zip is opened. Unpack {path.name}, and add its folder.",
-                f"压缩包只支持 zip。请先解压 {path.name}，再添加其文件夹。",
-            )
+            raise InputError.of("wrong_file_type.archive", "files", file=path.name)
 
 
 def _from_folder(
@@ -112,12 +108,10 @@ def _from_folder(
     meant = [one for one, form in known.items() if pattern or _is_for(one, form, kind)] or list(known)
     if not meant:
         _refuse_closed(matching)
-        holds = _names(found) or "-"
-        raise InputError(
-            "no_files",
-            "files",
-            f"{folder.name} holds nothing that --kind {kind} takes{' and --match fits' if pattern else ''}: {holds}.",
-            f"{folder.name} 中没有 --kind {kind} 可用{'且符合 --match ' if pattern else ''}的文件：{holds}。",
+        matching_too = finding("no_files.matching") if pattern else ""
+        names = _names(found) or "-"
+        raise InputError.of(
+            "no_files.in_folder", "files", folder=folder.name, kind=kind, matching=matching_too, names=names
         )
 
     def order(path: Path) -> tuple[bool, bool]:
@@ -133,12 +127,7 @@ def _without_sidecars(paths: list[Path]) -> list[Path]:
     main = [path for path in paths if path.suffix.lower() not in _SIDECARS]
     main = [path for path in main if path.suffix.lower() != ".dat" or path.with_suffix(".tab") not in paths]
     if not main:
-        raise InputError(
-            "wrong_file_type",
-            "files",
-            f"{paths[0].name} is only the companion of another file. Name the .shp, .tab or raster that it belongs to.",
-            f"{paths[0].name} 只是附属文件。请给出其所属的 .shp、.tab 或栅格文件。",
-        )
+        raise InputError.of("wrong_file_type.companion", "files", file=paths[0].name)
     return main
 
 
@@ -148,18 +137,13 @@ def _check_size(path: Path, form: Form) -> None:
     limit = LARGEST_LIST_BYTES if form == "points" else limits.get(path.suffix.lower())
     limit = LARGEST_GRID_BYTES if is_exchange_grid(files.start_of(path)) else limit
     if limit and path.stat().st_size > limit:
-        raise InputError(
-            "too_large",
-            "files",
-            f"{path.name} is over the limit of {limit:,} bytes for its format. Save only the part around the site.",
-            f"{path.name} 超过了该格式 {limit:,} 字节的上限。请只保存场地周围的部分。",
-        )
+        raise InputError.of("too_large.for_format", "files", file=path.name, largest_bytes=limit)
 
 
 def _check_forms(paths: list[Path], kind: LayerKind, forms: tuple[Form, ...]) -> None:
     for path in paths:
         if not path.exists():
-            raise unreadable(path, "No such file or directory")
+            raise unreadable(path, finding("file_cause.absent"))
     _refuse_closed(paths)
     found = {}
     for path in paths:
@@ -170,19 +154,13 @@ def _check_forms(paths: list[Path], kind: LayerKind, forms: tuple[Form, ...]) ->
         if form not in forms:
             raise files.wrong_type(path, kind)
     if "raster" in found and len(found) > 1:
-        names = _names(list(found.values()))
-        raise InputError(
-            "wrong_file_type",
-            "files",
-            f"One layer cannot be both rasters and features ({names}). Add them one after the other.",
-            f"同一图层不能既有栅格又有矢量（{names}）。请分别添加。",
-        )
+        raise InputError.of("wrong_file_type.mixed", "files", names=_names(list(found.values())))
 
 
 @contextmanager
 def choose(
     paths: list[Path], kind: LayerKind, forms: tuple[Form, ...], pattern: str | None
-) -> Iterator[tuple[list[Path], list[Note]]]:
+) -> Iterator[tuple[list[Path], list[Finding]]]:
     """The files of the layer, and a note of those that were passed over."""
     with tempfile.TemporaryDirectory() as scratch:
         chosen, passed_over = [], []
@@ -192,8 +170,4 @@ def choose(
             chosen += own
             passed_over += others
         _check_forms(chosen := list(dict.fromkeys(chosen)), kind, forms)
-        why = (
-            "they seem to hold something else. --match takes any of them",
-            "其内容似与本图层无关；如需读取，请用 --match 指定",
-        )
-        yield chosen, [files.left_out(_names(passed_over), *why)] if passed_over else []
+        yield chosen, naming("file_left_out.unrelated", (path.name for path in passed_over), _SHOWN_NAMES)

@@ -26,12 +26,7 @@ def new_entry(
     kept = [info for info in infos if (info.kind, info.checksum, info.options.get("layer")) != identity]
     taken = {info.name for info in kept}
     if name in taken:
-        raise InputError(
-            "name_taken",
-            "name",
-            f"A layer is already called {name!r}. Remove it first, or choose another --name.",
-            f"已有名为 {name!r} 的图层。请先删除，或另选 --name。",
-        )
+        raise InputError.of("name_taken", "name", name=name)
     earlier = next((info for info in infos if info not in kept), None)
     return kept, {
         "name": name or _free_name(earlier.name if earlier else stem, taken),

@@ -13,11 +13,13 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 
 from geodata.arrays import Bounds
+from geodata.causes import BadFileError
 from geodata.errors import InputError
 from geodata.files.kml import KML_SUFFIXES
 from geodata.files.text import unreadable
 from geodata.files.vector_files import PARQUET_SUFFIXES
-from geodata.store.layers import LayerKind, Note, joint_checksum
+from geodata.findings import finding
+from geodata.store.layers import LayerKind, joint_checksum
 
 VECTOR_SUFFIXES = {".geojson", ".json", ".gpkg", ".shp", ".fgb", ".pbf", ".gdb", ".tab", ".mif", ".dxf"}
 VECTOR_SUFFIXES |= {*PARQUET_SUFFIXES, *KML_SUFFIXES}
@@ -83,7 +85,7 @@ def _unpack(path: Path, scratch: Path) -> Path:
         with zipfile.ZipFile(path) as archive:
             members = [member for member in archive.infolist() if not member.is_dir()]
             if sum(member.file_size for member in members) > LARGEST_UNPACKED_BYTES:
-                raise ValueError(f"it unpacks to over {LARGEST_UNPACKED_BYTES:,} bytes")
+                raise BadFileError(finding("file_cause.large_zip", largest_bytes=LARGEST_UNPACKED_BYTES))
             for member in members:
                 (target := folder / member_path(member)).parent.mkdir(parents=True, exist_ok=True)
                 with archive.open(member) as source, target.open("wb") as copy:
@@ -136,46 +138,10 @@ def checksum(paths: Iterable[Path]) -> str:
     return joint_checksum(digests)
 
 
-def nothing_usable(what: str, what_zh: str, path: Path | None = None) -> InputError:
-    """The error for a file, or for all the files, that would make an empty layer."""
-    subject, subject_zh = (f"{path.name} holds", f"{path.name} ") if path else ("The files hold", "文件")
-    return InputError(
-        "empty_layer",
-        "files",
-        f"{subject} no {what}. Check --kind and the other flags.",
-        f"{subject_zh}中没有{what_zh}。请检查 --kind 及其他选项。",
-    )
-
-
 def wrong_type(path: Path, kind: LayerKind) -> InputError:
     """The error for a file that is not of a form that a kind takes."""
-    polygons = "GeoPackage, shapefile, GeoJSON, geodatabase, MapInfo, DXF, KML, GeoParquet, FlatGeobuf"
-    english, chinese = {
-        "dem": ("a raster, or contour lines and spot heights with elevations", "栅格，或带高程的等高线和高程点"),
-        "heights": (
-            "a raster, such as a GeoTIFF. For footprints use --kind buildings",
-            "GeoTIFF 等栅格；建筑轮廓请用 --kind buildings",
-        ),
-        "buildings": (
-            f"polygons ({polygons}). For a raster use --kind heights",
-            f"多边形（{polygons}）；栅格请用 --kind heights",
-        ),
-    }.get(kind, (f"a raster, or polygons ({polygons})", f"栅格或多边形（{polygons}）"))
-    return InputError(
-        "wrong_file_type",
-        "files",
-        f"{path.name} is not what --kind {kind} takes: {english}.",
-        f"{path.name} 不是 --kind {kind} 所需的文件：{chinese}。",
-    )
-
-
-def left_out(name: str, why: str, why_zh: str) -> Note:
-    """The note on a file that was not read."""
-    return Note(
-        code="file_left_out",
-        message=f"Left out {name}: {why.rstrip('.')}.",
-        message_zh=f"未读取 {name}：{why_zh.rstrip('。')}。",
-    )
+    case = kind if kind in ("dem", "heights", "buildings") else "cover"
+    return InputError.of(f"wrong_file_type.{case}", "files", file=path.name, kind=kind)
 
 
 def union(boxes: Iterable[Bounds]) -> Bounds:

@@ -11,6 +11,7 @@ from scipy import ndimage
 
 from geodata.arrays import Floats, Ints, Mask
 from geodata.errors import InputError
+from geodata.findings import Finding, finding
 from geodata.ingest import files, rasters
 from geodata.ingest.legends import COVER_NAMES, LARGEST_HEIGHT_M, Entry, Legend, code_key, load_legend
 from geodata.ingest.options import Imported, Options
@@ -18,7 +19,7 @@ from geodata.ingest.vectors import read_polygons
 from geodata.store import grid
 from geodata.store.cover import WIDE_BODY_M, Cover
 from geodata.store.grid import TileKey, Window
-from geodata.store.layers import Note, Tiles
+from geodata.store.layers import Tiles
 
 CLASS_FIELDS = ("class", "code", "landuse", "fclass", "lczclass", "lcz", "gridcode", "type")
 WATER_MASK: Legend = {"1": Entry(Cover.WATER)}
@@ -53,28 +54,15 @@ class _Classifier:
         found = [self.position(value, count) for value, count in zip(values, counts.tolist(), strict=True)]
         return np.array(found, np.float32)[inverse].reshape(codes.shape)
 
-    def notes(self) -> list[Note]:
+    def notes(self) -> list[Finding]:
         """Report the codes that the legend lacks, or refuse if they are most of the layer."""
         if not self.unlisted:
             return []
         share = self.unlisted.total() / self.total
-        codes = ", ".join(code for code, _ in self.unlisted.most_common(12))
-        cause = f"The legend lacks {share:.0%} of the layer (codes {codes})."
-        cause_zh = f"图例未涵盖图层的 {share:.0%}（代码 {codes}）。"
+        codes = tuple(code for code, _ in self.unlisted.most_common(12))
         if share > LARGEST_UNLISTED_SHARE:
-            raise InputError(
-                "wrong_legend",
-                "legend",
-                f"{cause} Give the right --legend, or name a fill value with --nodata.",
-                f"{cause_zh}请指定正确的 --legend，或用 --nodata 指出填充值。",
-            )
-        return [
-            Note(
-                code="unlisted_codes",
-                message=f"{cause} They count as no data. To give them a meaning, write your own --legend.",
-                message_zh=f"{cause_zh}按无数据处理。如需定义，请自行编写 --legend。",
-            )
-        ]
+            raise InputError.of("wrong_legend", "legend", share=share, codes=codes)
+        return [finding("unlisted_codes", share=share, codes=codes)]
 
 
 def _burnt(shapes: Floats, positions: Floats) -> Iterator[tuple[Window, Floats]]:
@@ -119,14 +107,13 @@ def _from_rasters(
     return imported, rasters.warped(sources, imported.level, prepare, smooth=False)
 
 
-def _shares_note(counts: Ints) -> Note:
+def _shares_note(counts: Ints) -> Finding:
     """A wrong legend shows here at once."""
     present = [cover for cover in COVER_NAMES if cover != Cover.UNKNOWN and counts[cover]]
-    english, chinese = (
-        [f"{COVER_NAMES[cover][language]} {counts[cover] / counts[present].sum():.0%}" for cover in present]
-        for language in (0, 1)
+    shares = (
+        finding(f"cover_share.{cover.name.lower()}", share=counts[cover] / counts[present].sum()) for cover in present
     )
-    return Note(code="shares", message=f"Cover: {', '.join(english)}.", message_zh=f"地表：{'，'.join(chinese)}。")
+    return finding("shares", shares=tuple(shares))
 
 
 def import_cover(paths: list[Path], options: Options, tiles: Tiles) -> Imported:
@@ -153,7 +140,7 @@ def import_cover(paths: list[Path], options: Options, tiles: Tiles) -> Imported:
                 counts += np.bincount(covers[index].ravel(), minlength=len(Cover))
     imported.notes += classifier.notes()
     if not keys:
-        raise files.nothing_usable("class of the legend", "图例中的类别")
+        raise InputError.of("empty_layer.classes", "files")
     _mark_wide_bodies(tiles, imported.level, keys)
     imported.facts["has_heights"] = has_heights
     imported.reading.append(_shares_note(counts))
@@ -210,5 +197,5 @@ def import_heights(paths: list[Path], options: Options, tiles: Tiles) -> Importe
                 tiles.write(chunk.level, key, height_m=cells)
                 imported.facts["has_heights"] = True
     if "has_heights" not in imported.facts:
-        raise files.nothing_usable("heights in metres", "以米为单位的高度")
+        raise InputError.of("empty_layer.heights", "files")
     return imported

@@ -116,18 +116,8 @@ def load_legend(name: str | None) -> Legend:
         if split_header(name or "")[0] == split_header(known)[0]:
             return legend
     if not name or not Path(name).is_file():
-        names = ", ".join(LEGENDS)
-        raise InputError(
-            "no_legend",
-            "legend",
-            f"Land cover needs --legend: one of {names}, or a CSV file with the columns code and cover.",
-            f"土地覆盖需要 --legend：{names} 之一，或含 code 和 cover 两列的 CSV 文件。",
-        )
+        raise InputError.of("no_legend", "legend", names=tuple(LEGENDS))
     return _parse(read_text(Path(name), "legend", LARGEST_LEGEND_BYTES).splitlines())
-
-
-def _bad_legend(cause: str, cause_zh: str) -> InputError:
-    return InputError("bad_legend", "legend", cause, cause_zh)
 
 
 def _rows(lines: list[str]) -> list[tuple[int, dict[str, str]]]:
@@ -144,7 +134,7 @@ def _rows(lines: list[str]) -> list[tuple[int, dict[str, str]]]:
                     for number, row in enumerate(rows, header_line + 1)
                     if "".join(row).strip()
                 ]
-    raise _bad_legend("No row names the columns code and cover.", "找不到含 code 和 cover 两列的表头。")
+    raise InputError.of("bad_legend.no_header", "legend")
 
 
 def _parse(lines: list[str]) -> Legend:
@@ -157,15 +147,11 @@ def _parse(lines: list[str]) -> Legend:
         except ValueError:
             height_m = math.nan
         if not code or cover not in covers or not 0 <= (height_m or 0) <= LARGEST_HEIGHT_M:
-            words = ", ".join(words[0] for words in COVER_NAMES.values())
-            raise _bad_legend(
-                f"Line {number} ({code}, {cover}, {height}) needs a code, a cover out of {words}, "
-                "and a height in metres or none.",
-                f"第 {number} 行（{code}, {cover}, {height}）须有代码、类别（{words} 之一），高度以米计或留空。",
+            known = tuple(words[0] for words in COVER_NAMES.values())
+            raise InputError.of(
+                "bad_legend.line", "legend", line=number, code=code, cover=cover, height=height, covers=known
             )
         entry = Entry(covers[cover], height_m)
         if legend.setdefault(code, entry) != entry:
-            raise _bad_legend(
-                f"Line {number} gives code {code} a second meaning.", f"第 {number} 行重复定义了代码 {code}。"
-            )
+            raise InputError.of("bad_legend.repeated", "legend", line=number, code=code)
     return legend

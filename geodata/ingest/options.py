@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from geodata.arrays import Bounds
-from geodata.store.layers import LayerKind, Note
+from geodata.findings import Finding
+from geodata.store.layers import LayerKind
 
 
 @dataclass(frozen=True)
@@ -33,5 +34,5 @@ class Imported:
     bounds: Bounds
     level: int
     facts: dict[str, Any] = field(default_factory=dict)
-    reading: list[Note] = field(default_factory=list)
-    notes: list[Note] = field(default_factory=list)
+    reading: list[Finding] = field(default_factory=list)
+    notes: list[Finding] = field(default_factory=list)

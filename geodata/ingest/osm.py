@@ -32,12 +32,7 @@ def read_osm(path: Path, kind: LayerKind) -> Any:
     try:
         import osmium
     except ImportError:
-        raise InputError(
-            "missing_extra",
-            "files",
-            'OSM PBF files need an extra: pip install ".[osm]".',
-            '读取 OSM PBF 需要扩展：pip install ".[osm]"。',
-        ) from None
+        raise InputError.of("missing_extra.osm", "files") from None
     keys = ("building", "building:part") if kind == "buildings" else (*CLASS_KEYS, "waterway")
     areas = osmium.FileProcessor(str(path)).with_areas().with_filter(osmium.filter.KeyFilter(*keys))
     factory, rows, shapes = osmium.geom.WKBFactory(), [], []

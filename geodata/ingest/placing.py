@@ -13,22 +13,9 @@ from geodata.builtin.counties import county_at
 from geodata.coordinates import crs, gauss_kruger
 from geodata.errors import InputError
 from geodata.files.quantities import latitude_comes_first
-from geodata.store.layers import Note
+from geodata.findings import Finding, finding
 
 LARGEST_LATITUDE = 80.0
-_OLD_DATUM = Note(
-    code="old_datum",
-    message="Beijing 1954 and Xi'an 1980 have no published shift for all China, so the layer may be off by "
-    "100 m or so. Convert it to CGCS2000 with your local parameters.",
-    message_zh="北京 54 和西安 80 没有公开的全国转换参数，图层可能偏移 100 m 左右。请用当地参数转换到 CGCS2000。",
-)
-_WHICH_MERCATOR = Note(
-    code="baidu_mercator",
-    message="The coordinates were read as degrees of BD-09 in Web Mercator. If these metres came from Baidu itself, "
-    "they are in its own Mercator and now lie some 20 km too far south: read them again as bd09mc.",
-    message_zh="坐标按 Web 墨卡托投影的 BD-09 读取。若这些米制坐标直接取自百度，则属于百度墨卡托，"
-    "目前的位置偏南约 20 km，请改用 bd09mc 重新读取。",
-)
 
 
 @dataclass(frozen=True)
@@ -49,34 +36,22 @@ class Placing:
     def to_wgs84(self, xy: Floats) -> Floats:
         return self.unshifted(self.system.to_wgs84(xy[..., ::-1] if self.swapped else xy))
 
-    def reading(self) -> Note:
+    def reading(self) -> Finding:
         name = self.system.name if self.system.name == crs.BAIDU_MERCATOR else self.shift or self.crs.name
-        first, first_zh = (", with the northing first", "，北坐标在前") if self.swapped else ("", "")
-        return Note(code="crs", message=f"Coordinates: {name}{first}.", message_zh=f"坐标系：{name}{first_zh}。")
+        return finding("crs.northing_first", name=name) if self.swapped else finding("crs", name=name)
 
-    def notes(self) -> list[Note]:
+    def notes(self) -> list[Finding]:
         doubtful = self.shift == "bd09" and not self.system.in_degrees and self.system.name != crs.BAIDU_MERCATOR
-        return [note for note, holds in ((_OLD_DATUM, self.system.old_datum), (_WHICH_MERCATOR, doubtful)) if holds]
+        notes = [finding("old_datum.layer")] if self.system.old_datum else []
+        return [*notes, finding("baidu_mercator")] if doubtful else notes
 
 
 def _extent(corners: Floats) -> str:
     return ", ".join(f"{edge:.8g}" for edge in (*corners.min(axis=0), *corners.max(axis=0)))
 
 
-def _local_grid(code: str, path: Path, corners: Floats) -> InputError:
-    return InputError(
-        code,
-        "crs",
-        f"The coordinates of {path.name} ({_extent(corners)}) are neither degrees nor Gauss-Krüger metres. A local "
-        "grid cannot be placed: ask the surveyor for CGCS2000 coordinates, or shift and rotate the drawing onto two "
-        "control points whose CGCS2000 coordinates are known (ALIGN in CAD), and give --crs with the central "
-        "meridian, such as cgcs2000:114. Scale a drawing in millimetres to metres. For another published system, "
-        "give --crs its EPSG code, or bd09mc for Baidu's metres.",
-        f"{path.name} 的坐标（{_extent(corners)}）既不是经纬度，也不是以米计的高斯-克吕格坐标。地方坐标系无法定位："
-        "请向测绘单位索取 CGCS2000 坐标，或按两个已知 CGCS2000 坐标的控制点平移、旋转图形（CAD 的 ALIGN 命令），"
-        "再用 --crs 给出中央子午线，如 cgcs2000:114。以毫米绘制的图形请先缩放为米。"
-        "其他公开坐标系请用 --crs 给出 EPSG 代码，百度米制坐标用 bd09mc。",
-    )
+def _local_grid(path: Path, corners: Floats) -> Finding:
+    return finding("local_grid", file=path.name, extent=_extent(corners))
 
 
 def _fits_no_usual_system(corners: Floats) -> bool:
@@ -90,15 +65,8 @@ def _own_system(path: Path, own_crs: Any, corners: Floats) -> crs.System:
     except pyproj.exceptions.ProjError:
         pass
     if _fits_no_usual_system(corners):
-        raise _local_grid("no_crs", path, corners)
-    raise InputError(
-        "no_crs",
-        "crs",
-        f"{path.name} names no coordinate system on the earth. Give it with --crs: wgs84 or gcj02 for degrees, "
-        "cgcs2000 for eastings with a zone in front, or cgcs2000:114 with the central meridian.",
-        f"{path.name} 未注明地球上的坐标系。请用 --crs 指定：经纬度用 wgs84 或 gcj02，东坐标带带号的用 cgcs2000，"
-        "不带带号的给出中央子午线，如 cgcs2000:114。",
-    )
+        raise InputError.of("no_crs.local_grid", "crs", why=_local_grid(path, corners))
+    raise InputError.of("no_crs.file", "crs", file=path.name)
 
 
 def _is_swapped(system: crs.System, corners: Floats) -> bool:
@@ -120,7 +88,7 @@ def _placing(path: Path, own_crs: Any, flag: str | None, corners: Floats) -> Pla
     return Placing(crs.zoned(system, corners[:, ::-1] if swapped else corners), shift, swapped)
 
 
-def site_mover(path: Path, own_crs: Any, flag: str | None, notes: list[Note]) -> Callable[[Floats], Floats]:
+def site_mover(path: Path, own_crs: Any, flag: str | None, notes: list[Finding]) -> Callable[[Floats], Floats]:
     """Brings the corners of sites to WGS 84, and adds to `notes`. Unlike a layer, sites may lie in several zones."""
 
     def move(xy: Floats) -> Floats:
@@ -145,20 +113,14 @@ def place(path: Path, own_crs: Any, flag: str | None, bounds: Bounds) -> Placing
     on_a_meridian = not system.in_degrees and gauss_kruger.meridian_and_zone(system.crs) is not None
     # Drawings that are wider than a zone are judged by their middle.
     if on_a_meridian and _fits_no_usual_system(corners.mean(axis=0, keepdims=True)):
-        raise _local_grid("impossible_extent", path, corners)
+        raise InputError.of("impossible_extent.local_grid", "crs", why=_local_grid(path, corners))
     with np.errstate(all="ignore"):
         lonlat = placing.to_wgs84(corners)
     degrees_for_metres = not system.in_degrees and np.abs(corners).max() <= 180
     if degrees_for_metres or not (np.abs(lonlat) <= (180, LARGEST_LATITUDE)).all():
         if system.in_degrees and np.abs(corners).max() > 360 and _fits_no_usual_system(corners):
-            raise _local_grid("impossible_extent", path, corners)
-        found = _extent(corners)
-        raise InputError(
-            "impossible_extent",
-            "crs",
-            f"The coordinates of {path.name} ({found}) cannot be in {shift or system.name}, or reach beyond 80° of "
-            "latitude. Give the right system with --crs, such as cgcs2000:114 for Gauss-Krüger with no zone in front.",
-            f"{path.name} 的坐标（{found}）不可能属于 {shift or system.name}，或超出了纬度 80°。"
-            "请用 --crs 指定正确的坐标系；不带带号的高斯-克吕格坐标可写作 cgcs2000:114。",
+            raise InputError.of("impossible_extent.local_grid", "crs", why=_local_grid(path, corners))
+        raise InputError.of(
+            "impossible_extent.system", "crs", file=path.name, extent=_extent(corners), system=shift or system.name
         )
     return placing

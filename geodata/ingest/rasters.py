@@ -22,6 +22,7 @@ from geodata.coordinates import crs
 from geodata.coordinates.frame import Frame, overlap
 from geodata.errors import InputError
 from geodata.files.text import unreadable
+from geodata.findings import Finding, finding
 from geodata.ingest import files
 from geodata.ingest.options import Imported, Options
 from geodata.ingest.placing import Placing, place
@@ -29,7 +30,6 @@ from geodata.ingest.sidecars import own_system
 from geodata.ingest.units import metres_per
 from geodata.store import grid
 from geodata.store.grid import TileKey, Window
-from geodata.store.layers import Note
 
 CHUNK_CELLS = 4 * grid.TILE_CELLS
 # Room for resampling kernels and filters, in source cells.
@@ -57,7 +57,7 @@ class Source:
     scale: float = 1.0
     offset: float = 0.0
     """Its values times `scale`, plus this, are metres or classes."""
-    notes: tuple[Note, ...] = ()
+    notes: tuple[Finding, ...] = ()
 
 
 @contextmanager
@@ -80,20 +80,9 @@ def holds_values(raster: Any) -> bool:
 
 def _check_grid(path: Path, raster: Any) -> None:
     if not holds_values(raster):
-        raise InputError(
-            "not_a_grid",
-            "files",
-            f"{path.name} has {raster.count} bands, not one. Export the values themselves, not a coloured picture.",
-            f"{path.name} 有 {raster.count} 个波段，不是单波段栅格。请导出数值本身，而不是彩色图片。",
-        )
+        raise InputError.of("not_a_grid.bands", "files", file=path.name, count=raster.count)
     if raster.transform.is_identity:
-        raise InputError(
-            "not_a_grid",
-            "files",
-            f"{path.name} does not say where it lies. Put its world file ({path.stem}.tfw for a TIFF) beside it, or "
-            "export it again as a GeoTIFF.",
-            f"{path.name} 没有位置信息。请将其坐标文件（TIFF 为 {path.stem}.tfw）放在旁边，或重新导出为 GeoTIFF。",
-        )
+        raise InputError.of("not_a_grid.unplaced", "files", file=path.name, stem=path.stem)
 
 
 def _metres_per_value(raster: Any, own_crs: Any) -> float:
@@ -104,19 +93,13 @@ def _metres_per_value(raster: Any, own_crs: Any) -> float:
     return next(filter(None, (*declared, *(one.unit_conversion_factor for one in axes if one.direction == "up"))), 1.0)
 
 
-def _scaling(path: Path, raster: Any, own_crs: Any, options: Options) -> tuple[float, float, tuple[Note, ...]]:
+def _scaling(path: Path, raster: Any, own_crs: Any, options: Options) -> tuple[float, float, tuple[Finding, ...]]:
     """The flag replaces all that the file declares but its offset."""
     tag, is_length = raster.scales[0], options.kind in ("dem", "heights")
     unit_m = _metres_per_value(raster, own_crs) if is_length else 1.0
     if options.scale or tag == 1 or options.kind != "dem" or not raster.dtypes[0].startswith("float"):
         return options.scale or tag * unit_m, raster.offsets[0] * unit_m, ()
-    doubt = Note(
-        code="dem_scale_doubtful",
-        message=f"{path.name} has a scale tag of {tag:g}, which is applied. Such a tag is for whole numbers, and this "
-        "file holds decimals. If they are metres already, as in GEDTM30, η is wrong: add it again with a scale of 1.",
-        message_zh=f"{path.name} 带有比例标记 {tag:g}，已按其换算。此类标记用于整数，而该文件存储的是小数。"
-        "若其数值本已是米（如 GEDTM30），则 η 有误，请按比例系数 1 重新添加。",
-    )
+    doubt = finding("dem_scale_doubtful.tag", file=path.name, tag=tag)
     return tag * unit_m, raster.offsets[0] * unit_m, (doubt,)
 
 
@@ -148,19 +131,8 @@ def locate(paths: list[Path], options: Options) -> list[Source]:
         # Publishers pack masks and counts beside the values, on the same grid.
         other = by_extent.setdefault(tuple(np.round(source.bounds, 5)), source)
         if other is not source and files.checksum([other.path]) != files.checksum([source.path]):
-            names = other.path.name, source.path.name
-            raise InputError(
-                "same_ground_twice",
-                "match",
-                "{} and {} cover the same ground. Choose the files of the values with --match, such as "
-                '--match "*_dem.tif".'.format(*names),
-                '{} 与 {} 范围相同。请用 --match 选出数值文件，如 --match "*_dem.tif"。'.format(*names),
-            )
+            raise InputError.of("same_ground_twice", "match", first=other.path.name, second=source.path.name)
     return sources
-
-
-def _scale_note(scale: float) -> Note:
-    return Note(code="scale", message=f"Values are multiplied by {scale:g}.", message_zh=f"数值已乘以 {scale:g}。")
 
 
 def describe(sources: list[Source]) -> Imported:
@@ -171,7 +143,7 @@ def describe(sources: list[Source]) -> Imported:
         grid.level_for(resolution_m),
         {"resolution_m": round(resolution_m, 1)},
         [source.placing.reading() for source in sources]
-        + [_scale_note(one.scale) for one in sources if one.scale != 1],
+        + [finding("scale", scale=one.scale) for one in sources if one.scale != 1],
         [note for source in sources for note in (*source.placing.notes(), *source.notes)],
     )
 
@@ -187,12 +159,7 @@ def chunks(boxes: list[Bounds], level: int) -> list[Window]:
     """The chunks of the grid that some boxes touch."""
     covering = [Window.covering(box, level) for box in boxes]
     if sum(math.prod(window.shape) for window in covering) > LARGEST_LAYER_CELLS:
-        raise InputError(
-            "layer_too_large",
-            "files",
-            f"The layer would have over {LARGEST_LAYER_CELLS:,} cells. Clip it to the region that you need.",
-            f"图层将超过 {LARGEST_LAYER_CELLS:,} 个像元。请先裁剪到所需区域。",
-        )
+        raise InputError.of("layer_too_large.raster", "files", limit=LARGEST_LAYER_CELLS)
     keys = {key for window in covering for key in window.tiles(CHUNK_CELLS)}
     return [Window.of_tile(key, level, CHUNK_CELLS) for key in sorted(keys)]
 

@@ -30,6 +30,7 @@ from geodata.files.vector_files import (
     locate_layer,
     reading,
 )
+from geodata.findings import Finding, Reference, finding
 from geodata.ingest import files
 from geodata.ingest.buildings.outlines import outlines
 from geodata.ingest.names import ELEVATION_FIELDS, THEMES, fitting, theme_of
@@ -37,7 +38,6 @@ from geodata.ingest.options import Options
 from geodata.ingest.osm import read_osm
 from geodata.ingest.placing import Placing, place
 from geodata.ingest.sidecars import own_system
-from geodata.store.layers import Note
 
 BATCH_FEATURES = 50_000
 BATCHED_SUFFIXES = (".gpkg", ".gdb", ".shp")
@@ -66,10 +66,9 @@ class Polygons:
     layers: list[str]
     """Those of a drawing that were read."""
 
-    def reading(self) -> list[Note]:
-        names = ", ".join(self.layers)
-        layers = Note(code="layers", message=f"Layers of the drawing: {names}.", message_zh=f"图形的图层：{names}。")
-        return [self.placing.reading(), layers] if names else [self.placing.reading()]
+    def reading(self) -> list[Finding]:
+        layers = finding("layers", names=tuple(self.layers))
+        return [self.placing.reading(), layers] if self.layers else [self.placing.reading()]
 
     def column(self, *names: str) -> str | None:
         return find_column(self.table, *names)
@@ -81,11 +80,8 @@ class Polygons:
 def no_column(path: Path, table: pd.DataFrame, flag: str, wanted: str) -> InputError:
     """The error for a column that is not there."""
     columns = ", ".join(str(name) for name in table.columns if name != "geometry") or "-"
-    return InputError(
-        "no_such_field",
-        flag,
-        f"{path.name} has no field {wanted!r}. Name one with --{flag}: {columns}.",
-        f"{path.name} 没有字段 {wanted!r}。请用 --{flag} 指定其中之一：{columns}。",
+    return InputError.of(
+        "no_such_field", flag, file=path.name, wanted=wanted, option=Reference("flag", flag), columns=columns
     )
 
 
@@ -220,7 +216,7 @@ def _polygons(path: Path, options: Options, read: Callable[[], Iterable[Any]], l
         if shapely.get_num_coordinates(table.geometry.to_numpy()).any():
             extents.append(table.total_bounds)
     if not extents:
-        raise files.nothing_usable("polygons", "多边形", path)
+        raise InputError.of("empty_layer.polygons", "files", file=path.name)
     flag = options.crs or table.attrs.get("declared_crs")
     placing, found = place(path, own_system(path, table.crs), flag, files.union(extents)), 0
     for batch in (one.astype(floats) for one in read()) if count > 1 else [table]:
@@ -228,7 +224,7 @@ def _polygons(path: Path, options: Options, read: Callable[[], Iterable[Any]], l
         found += len(polygons.shapes)
         yield polygons
     if not found:
-        raise files.nothing_usable("polygons", "多边形", path)
+        raise InputError.of("empty_layer.polygons", "files", file=path.name)
 
 
 def read_polygons(path: Path, options: Options) -> Polygons:

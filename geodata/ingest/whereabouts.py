@@ -7,10 +7,11 @@ import numpy as np
 from geodata.arrays import Floats
 from geodata.builtin import land
 from geodata.builtin.counties import county_at
+from geodata.findings import Finding, finding
 from geodata.ground.buildings import buildings_in
 from geodata.store.cover import Cover
 from geodata.store.grid import TileKey, Window
-from geodata.store.layers import ELEVATION_BAND, Layer, Note
+from geodata.store.layers import ELEVATION_BAND, Layer
 
 SAMPLED_TILES = 40
 STRIDE = 8
@@ -33,7 +34,7 @@ def _dry_points(layer: Layer, key: TileKey) -> Floats:
     return points
 
 
-def whereabouts(layer: Layer) -> tuple[list[Note], list[Note]]:
+def whereabouts(layer: Layer) -> tuple[list[Finding], list[Finding]]:
     """Where the layer is, and a warning if that is abroad or in the sea."""
     keys = layer.tiles.keys(layer.info.level)
     keys = keys[:: math.ceil(len(keys) / SAMPLED_TILES)]
@@ -45,20 +46,9 @@ def whereabouts(layer: Layer) -> tuple[list[Note], list[Note]]:
     ]
     county = next(filter(None, (county_at(*place) for place in places)), None)
     if county is None:
-        where = "{:.3f}, {:.3f}".format(*middle)
-        abroad = Note(
-            code="layer_outside_china",
-            message=f"The layer lies outside China, around {where}. If it should not, check --crs.",
-            message_zh=f"图层位于中国境外（{where} 附近）。如不应如此，请检查 --crs。",
-        )
-        return [], [abroad]
-    reading = Note(code="place", message=f"Around {county.full_name}.", message_zh=f"位于{county.full_name}一带。")
+        return [], [finding("layer_outside_china", lon=middle[0], lat=middle[1])]
+    reading = finding("place", name=county.full_name)
     points = np.concatenate([_dry_points(layer, key) for key in keys])
     share = float(land.is_sea(*points.T).mean()) if len(points) else 0.0
-    at_sea = Note(
-        code="layer_in_sea",
-        message=f"{share:.0%} of the layer's dry land lies in the sea. Check --crs (web maps use gcj02 or bd09), "
-        "and any --legend.",
-        message_zh=f"图层中 {share:.0%} 的陆地落在海上。请检查 --crs（网络地图多为 gcj02 或 bd09）以及 --legend。",
-    )
+    at_sea = finding("layer_in_sea", share=share)
     return [reading], [at_sea] if share > LARGEST_SHARE_AT_SEA else []

@@ -18,8 +18,9 @@ from geodata.arrays import Bounds
 from geodata.coordinates.frame import overlap
 from geodata.errors import DataError, InputError
 from geodata.fetch.datasets import credited
+from geodata.findings import Message
 from geodata.store.cover import COARSE_DEM_M
-from geodata.store.layers import Layer, LayerInfo, LayerKind, Note, Tiles, merged
+from geodata.store.layers import Layer, LayerInfo, LayerKind, Tiles, merged
 
 FORMAT_VERSION = 2
 """Version 2 adds layers of pressures."""
@@ -44,7 +45,7 @@ class Catalog:
         self._tree = shapely.STRtree([shapely.box(*layer.info.bounds) for layer in self._layers])
         self.pieces = {(layer.info.name, layer.info.piece) for layer in layers if layer.info.piece}
         """The dataset and the piece of each download."""
-        self.notes: tuple[Note, ...] = ()
+        self.notes: tuple[Message, ...] = ()
         """What every result from this catalog is to be warned of."""
         self.identity = ",".join(layer.info.id for layer in self._layers)
         """Equal for two catalogs only if they give the same results."""
@@ -58,7 +59,7 @@ class Catalog:
     def __iter__(self) -> Iterator[Layer]:
         return iter(self._layers)
 
-    def noting(self, notes: Iterable[Note]) -> "Catalog":
+    def noting(self, notes: Iterable[Message]) -> "Catalog":
         """The same catalog, sharing its caches, with warnings for its results."""
         noted = copy.copy(self)
         noted.notes = tuple(notes)
@@ -111,12 +112,7 @@ def pinned(catalog: Catalog, identity: str) -> Catalog:
     try:
         return Catalog([by_id[name] for name in reversed(identity.split(",")) if name])
     except KeyError:
-        raise DataError(
-            "data_changed",
-            "data",
-            "A layer was removed during the run, or a worker sees another data directory. Run it again.",
-            "运行期间有图层被删除，或某个工作进程看到的数据目录不同。请重新运行。",
-        ) from None
+        raise DataError.of("data_changed", "data") from None
 
 
 def list_layers(directory: Path) -> list[LayerInfo]:
@@ -141,13 +137,8 @@ def _catalog_bytes(directory: Path) -> bytes | None:
         # The first catalog may have been written this moment.
         with suppress(OSError):
             return (directory / CATALOG_FILE).read_bytes()
-        raise DataError(
-            "no_catalog",
-            "data",
-            f"{directory} has no readable {CATALOG_FILE} ({error.strerror}). Check the path, or make it a "
-            "data directory with `windsite data add FILE --data DIR --kind KIND`.",
-            f"{directory} 中没有可读的 {CATALOG_FILE}（{error.strerror}）。请检查路径，"
-            "或用 `windsite data add 文件 --data 目录 --kind 类型` 建立数据目录。",
+        raise DataError.of(
+            "no_catalog", "data", directory=str(directory), file=CATALOG_FILE, cause=error.strerror
         ) from error
 
 
@@ -160,18 +151,8 @@ def _parse(text: bytes | None) -> list[LayerInfo]:
         if version <= FORMAT_VERSION:
             return [credited(info) for info in _INFOS.validate_python(document["layers"])]
     except (ValueError, KeyError, TypeError) as error:
-        raise DataError(
-            "damaged_catalog",
-            "data",
-            f"{CATALOG_FILE} is damaged or is not windsite's. Restore it, or add the layers to a new directory.",
-            f"{CATALOG_FILE} 已损坏或不是 windsite 的文件。请恢复该文件，或将图层添加到新目录。",
-        ) from error
-    raise DataError(
-        "newer_catalog",
-        "data",
-        f"The catalog has format {version}; this windsite reads up to {FORMAT_VERSION}. Upgrade windsite.",
-        f"数据目录的格式版本为 {version}，当前 windsite 最高支持 {FORMAT_VERSION}。请升级 windsite。",
-    )
+        raise DataError.of("damaged_catalog", "data", file=CATALOG_FILE) from error
+    raise DataError.of("newer_catalog", "data", version=version, newest=FORMAT_VERSION)
 
 
 class Editor:
@@ -236,11 +217,8 @@ def edit(directory: Path) -> Iterator[Editor]:
             finally:
                 editor.sweep()
     except OSError as error:
-        raise DataError(
-            "cannot_write",
-            "data",
-            f"Cannot write to {directory}: {error.strerror or error}.",
-            f"无法写入 {directory}：{error.strerror or error}。",
+        raise DataError.of(
+            "cannot_write.catalog", "data", directory=str(directory), cause=str(error.strerror or error)
         ) from error
 
 
@@ -258,12 +236,7 @@ def remove_layers(directory: Path, names: list[str]) -> list[LayerInfo]:
         for name in names:
             if not any(name in (info.name, info.id) for info in editor.infos):
                 known = ", ".join(dict.fromkeys(info.name for info in editor.infos)) or "-"
-                raise InputError(
-                    "unknown_layer",
-                    "name",
-                    f"No layer is called {name!r}. The layers are: {known}.",
-                    f"没有名为 {name!r} 的图层。现有图层：{known}。",
-                )
+                raise InputError.of("unknown_layer", "name", name=name, known=known)
         removed = [info for info in editor.infos if info.name in names or info.id in names]
         gone = {info.id for info in removed}
         editor.commit([info for info in editor.infos if info.id not in gone])

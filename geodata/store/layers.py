@@ -15,6 +15,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from geodata.arrays import Array, Bounds
 from geodata.errors import DataError
+from geodata.findings import Message
 from geodata.store import grid
 from geodata.store.grid import TileKey, Window
 
@@ -24,14 +25,8 @@ ELEVATION_BAND = "elevation_m"
 LARGEST_SITE_DEG = 0.03
 
 
-class Note(BaseModel):
-    """Something that the import found and that the user should know."""
-
-    model_config = ConfigDict(frozen=True)
-
-    code: str
-    message: str
-    message_zh: str
+Note = Message
+"""Until its last importer names `Message`."""
 
 
 class LayerInfo(BaseModel):
@@ -62,9 +57,9 @@ class LayerInfo(BaseModel):
     """Of local pressures: the counties and polygons that have one."""
     piece: str | None = None
     """For a download: which piece of its dataset this is. All the pieces share a name."""
-    reading: tuple[Note, ...] = ()
+    reading: tuple[Message, ...] = ()
     """How the files were understood."""
-    notes: tuple[Note, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     @property
     def is_site_sized(self) -> bool:
@@ -198,10 +193,4 @@ class Layer:
 
 
 def _damaged(folder: Path) -> DataError:
-    return DataError(
-        "damaged_layer",
-        "data",
-        f"Files of layer {folder.name} are missing or damaged. Remove it with "
-        f"`windsite data remove {folder.name}` and add it again.",
-        f"图层 {folder.name} 的文件缺失或已损坏。请用 `windsite data remove {folder.name}` 删除后重新添加。",
-    )
+    return DataError.of("damaged_layer", "data", layer=folder.name)

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import shapely
 
 from geodata.errors import InputError
-from geodata.findings import Message
-from pipelines.messages import message
+from geodata.findings import Finding, Message, finding
 from pipelines.sheets.features import LARGEST_ZIP_BYTES, unzipped
 
 if TYPE_CHECKING:
@@ -37,8 +36,7 @@ def _polygons(path: Path, crs: str | None, layer: str | None) -> "Polygons":
     from geodata.ingest.vectors import read_polygons
 
     if path.suffix.lower() not in SUFFIXES:
-        known = " ".join(SUFFIXES)
-        raise InputError("unknown_format", "boundary", f"Give one of {known}.", f"文件应为以下格式之一：{known}。")
+        raise InputError.of("unknown_format.boundary", "boundary", known=" ".join(SUFFIXES))
     if path.suffix.lower() == ".gpkg":
         # Of several layers the user must name one, or that of the water would be taken.
         with reading(path, "boundary"):
@@ -47,12 +45,12 @@ def _polygons(path: Path, crs: str | None, layer: str | None) -> "Polygons":
     return read_polygons(path, Options("water", crs=crs, layer=layer))
 
 
-def _doubts(found: "Polygons", crs: str | None) -> Iterator[Message]:
-    yield from (Message(**one.model_dump()) for one in found.placing.notes())
+def _doubts(found: "Polygons", crs: str | None) -> Iterator[Finding]:
+    yield from found.placing.notes()
     if crs is None and found.column(AMAP_FIELD):
-        yield message("area_boundary_gcj02")
+        yield finding("area_boundary_gcj02")
     if found.skipped:
-        yield message("area_not_polygons", count=found.skipped)
+        yield finding("area_not_polygons", count=found.skipped)
 
 
 def _read_boundary(path: Path, crs: str | None, layer: str | None) -> Outline:
@@ -62,14 +60,10 @@ def _read_boundary(path: Path, crs: str | None, layer: str | None) -> Outline:
                 path, layer = stack.enter_context(unzipped(path, layer, LARGEST_ZIP_BYTES))
             found = _polygons(path, crs, layer)
     except InputError as error:
-        texts = error.message, error.message_zh
         if error.code == "empty_layer":
-            texts = (
-                f"{path.name} holds no polygons. Turn its lines into polygons, or give a box.",
-                f"{path.name} 中没有多边形。请将线转为面，或改用 box 给出范围。",
-            )
-        raise InputError(error.code, error.field if error.field in ("crs", "layer") else "boundary", *texts) from None
-    return Outline(shapely.union_all(found.shapes), list(_doubts(found, crs)))
+            raise InputError.of("empty_layer.boundary", "boundary", file=path.name) from None
+        raise InputError.about(error.field if error.field in ("crs", "layer") else "boundary", error.finding) from None
+    return Outline(shapely.union_all(found.shapes), [one.told() for one in _doubts(found, crs)])
 
 
 def read_outline(
@@ -79,10 +73,5 @@ def read_outline(
     if boundary is not None and box is None:
         return _read_boundary(Path(boundary), crs, layer)
     if box is None or (boundary, crs, layer) != (None, None, None):
-        raise InputError(
-            "bad_arguments",
-            "box, boundary",
-            "Give either a box, which is in WGS 84, or a boundary file. crs and layer are for the file.",
-            "请给出范围 box（WGS 84）或边界文件 boundary 之一。crs 和 layer 仅用于边界文件。",
-        )
+        raise InputError.of("bad_arguments.box_or_boundary", "box, boundary")
     return None

@@ -85,19 +85,8 @@ def check_area(request: AreaRequest, largest_count: int = LARGEST_CELL_COUNT) ->
     lattice, (west, south, east, north) = Lattice.over(box, cell_m), box
     if (count := lattice.cell_count) > largest_count:
         fitting_m = _fitting_cell_m(box, cell_m, largest_count)
-        raise InputError(
-            "too_large",
-            "cell_m",
-            f"That is {count:,} cells, and the limit is {largest_count:,}. "
-            f"Use cells of {fitting_m} m or more, or a smaller area.",
-            f"共 {count:,} 个像元，上限为 {largest_count:,} 个。请将像元边长取为 {fitting_m} m 或更大，或缩小范围。",
-        )
+        raise InputError.of("too_large.cells", "cell_m", count=count, limit=largest_count, fitting_m=fitting_m)
     lons, lats = np.linspace(west, east, CHINA_PROBES).tolist(), np.linspace(south, north, CHINA_PROBES).tolist()
     if not any(county_at(lon, lat) for lon in lons for lat in lats):
-        raise InputError(
-            "outside_china",
-            "box",
-            "The area is outside China and its near seas. Check the coordinates.",
-            "该范围不在中国境内及近海。请核对坐标。",
-        )
+        raise InputError.of("outside_china.area", "box")
     return sum(1 for _ in lattice.patches(cell_m))

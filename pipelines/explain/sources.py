@@ -85,7 +85,7 @@ def needed_box(dataset: Dataset, frame: Frame, height_m: float) -> Bounds:
 def seam_warnings(catalog: Catalog, layers: Iterable[Layer]) -> list[Message]:
     """What was done to join each survey to the DEM around it."""
     seams = ((layer.info.name, seam_of(catalog, layer)) for layer in dict.fromkeys(layers) if layer.info.kind == "dem")
-    return [Message(**seam.note(name).model_dump(), severity="info") for name, seam in seams if seam]
+    return [seam.note(name).told() for name, seam in seams if seam]
 
 
 def layer_warnings(info: LayerInfo) -> list[Message]:

@@ -11,6 +11,7 @@ from pydantic_core import ErrorDetails
 
 from geodata.errors import InputError
 from geodata.files.text import read_text
+from geodata.findings import finding
 from pipelines.models.request import RequestModel
 
 LARGEST_REQUEST_BYTES = 256 * 1024
@@ -19,23 +20,21 @@ LARGEST_LOADS_FILE_BYTES = 32 * 1024**2
 
 Model = TypeVar("Model", bound=BaseModel)
 
-_CAUSES = {
-    "missing": ("This field is required.", "缺少此字段。"),
-    "finite_number": ("Give a finite number, not {input}.", "应为有限数值，而不是 {input}。"),
-    "float_parsing": ("Give a plain number, not {input}.", "应为纯数值，而不是 {input}。"),
-    "float_type": ("Give a plain number, not {input}.", "应为纯数值，而不是 {input}。"),
-    "int_parsing": ("Give a whole number, not {input}.", "应为整数，而不是 {input}。"),
-    "greater_than": ("Must be more than {gt:g}, not {input}.", "应大于 {gt:g}，而不是 {input}。"),
-    "greater_than_equal": ("Must be at least {ge:g}, not {input}.", "不得小于 {ge:g}，而给出的是 {input}。"),
-    "less_than_equal": (
-        "Must be at most {le:g}, not {input}. Check the unit.",
-        "不得大于 {le:g}，而给出的是 {input}。请检查单位。",
-    ),
-    "literal_error": ("Use {expected}, not {input}.", "应为 {expected}，而不是 {input}。"),
-    "too_short": ("Give at least {min_length} values.", "至少应有 {min_length} 个值。"),
-    "too_long": ("Give at most {max_length} values.", "至多 {max_length} 个值。"),
-    "model_type": ("Give an object with named fields.", "应为带字段名的对象。"),
+_KEYS = {
+    "missing": "missing_field.required",
+    "finite_number": "bad_value.not_finite",
+    "float_parsing": "bad_value.not_plain",
+    "float_type": "bad_value.not_plain",
+    "int_parsing": "bad_value.not_whole",
+    "greater_than": "bad_value.not_above",
+    "greater_than_equal": "bad_value.below",
+    "less_than_equal": "bad_value.above",
+    "literal_error": "bad_value.not_offered",
+    "too_short": "bad_value.too_few",
+    "too_long": "bad_value.too_many",
+    "model_type": "bad_value.not_an_object",
 }
+"""By pydantic's type of error. The texts use its names for the limits."""
 
 
 def _field_names(model: type[BaseModel] = RequestModel) -> set[str]:
@@ -46,16 +45,16 @@ def _explain(error: ErrorDetails) -> InputError:
     field = ".".join(map(str, error["loc"])) or "request"
     context = error.get("ctx", {})
     if isinstance(own := context.get("error"), InputError):
-        return InputError(own.code, (not error["loc"] and own.field) or field, own.message, own.message_zh)
+        own.field = (not error["loc"] and own.field) or field
+        return own
     if error["type"] == "extra_forbidden":
         key = str(error["loc"][-1])
         similar = difflib.get_close_matches(key.lower(), _field_names() - {key}, n=1, cutoff=0.5)
-        hint, hint_zh = (f" Did you mean {similar[0]}?", f"是否应为 {similar[0]}？") if similar else ("", "")
-        return InputError("unknown_field", field, f"There is no such field here.{hint}", f"此处没有该字段。{hint_zh}")
-    if error["type"] in _CAUSES:
-        texts = [text.format(input=f"{error['input']!r:.40}", **context) for text in _CAUSES[error["type"]]]
-        return InputError("missing_field" if error["type"] == "missing" else "bad_value", field, *texts)
-    return InputError("bad_value", field, f"{error['msg']}.", f"取值无效（{error['msg']}）。")
+        hint = finding("unknown_field.hint", similar=similar[0]) if similar else ""
+        return InputError.of("unknown_field.in_request", field, hint=hint)
+    if error["type"] in _KEYS:
+        return InputError.of(_KEYS[error["type"]], field, shown=f"{error['input']!r:.40}", **context)
+    return InputError.of("bad_value.other", field, cause=error["msg"])
 
 
 def parse(model: type[Model], values: Mapping[str, Any]) -> Model:
@@ -72,7 +71,7 @@ def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     values: dict[str, Any] = {}
     for key, value in pairs:
         if key in values:
-            raise InputError("repeated_field", key, "This field is given twice.", "此字段重复给出。")
+            raise InputError.of("repeated_field.in_request", key)
         values[key] = value
     return values
 
@@ -84,9 +83,7 @@ def json_values(text: str) -> Any:
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
-        raise InputError(
-            "bad_json", "request", f"This is not valid JSON: {error}.", f"不是有效的 JSON：{error}。"
-        ) from None
+        raise InputError.of("bad_json.text", "request", cause=str(error)) from None
 
 
 def parse_json(model: type[Model], text: str) -> Model:

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from geodata.errors import InputError
 from geodata.files import quantities
+from geodata.findings import Reference
 from windcodes.gb50009.exposure import Category
 from windcodes.gb50009.pressure import BASIC_RETURN_PERIOD_YEARS
 from windcodes.gb50009.records import LEAST_YEARS
@@ -29,7 +30,7 @@ def is_unset(value: object) -> bool:
 
 def _no_boolean(value: object) -> object:
     if isinstance(value, bool):
-        raise InputError("not_a_number", "", "Give a number, not true or false.", "应为数值，而不是 true 或 false。")
+        raise InputError.of("not_a_number", "")
     return value
 
 
@@ -39,13 +40,8 @@ def _coordinate(value: object, info: ValidationInfo) -> object:
     try:
         return quantities.coordinate(value, str(info.field_name))
     except ValueError:
-        shown, example = (
-            f"{value!r:.40}",
-            "114.1602, 114°09′37″E" if info.field_name == "lon" else "22.3034, 22°18′12″N",
-        )
-        raise InputError(
-            "bad_value", "", f"Write it like {example}, not {shown}.", f"应写成 {example} 的形式，而不是 {shown}。"
-        ) from None
+        example = "114.1602, 114°09′37″E" if info.field_name == "lon" else "22.3034, 22°18′12″N"
+        raise InputError.of("bad_value.coordinate", "", example=example, shown=f"{value!r:.40}") from None
 
 
 def _as_text(value: object) -> object:
@@ -59,8 +55,7 @@ def _upper(value: object) -> object:
 def direction_count(count: int) -> int:
     """Refuse a number of directions that is not offered."""
     if count not in DIRECTION_COUNTS:
-        counts = ", ".join(map(str, DIRECTION_COUNTS))
-        raise InputError("bad_directions", "", f"Use one of {counts}.", f"应为 {counts} 之一。")
+        raise InputError.of("bad_directions", "", counts=DIRECTION_COUNTS)
     return count
 
 
@@ -120,11 +115,8 @@ def at_most_one(model: BaseModel, *names: str) -> None:
     """Refuse a model in which more than one of these fields is set."""
     given = [name for name in names if getattr(model, name) != type(model).model_fields[name].default]
     if len(given) > 1:
-        raise InputError(
-            "conflicting_fields",
-            "",
-            f"Give {given[0]} or {given[1]}, not both.",
-            f"{given[0]} 与 {given[1]} 只能给出其一。",
+        raise InputError.of(
+            "conflicting_fields.pair", "", first=Reference("field", given[0]), second=Reference("field", given[1])
         )
 
 
@@ -144,12 +136,7 @@ class Building(TellingModel):
     def _one_form(self) -> Self:
         sides = [side for side in (self.width_m, self.depth_m) if side is not None]
         if (sides or self.orientation_deg) if self.footprint else len(sides) != 2:
-            raise InputError(
-                "bad_building",
-                "",
-                "Give either footprint, or width_m and depth_m with an optional orientation_deg.",
-                "请给出 footprint，或者同时给出 width_m 和 depth_m（orientation_deg 可选）。",
-            )
+            raise InputError.of("bad_building.own", "")
         return self
 
 
@@ -169,12 +156,7 @@ class Planned(RequestModel):
     def _one_form(self) -> Self:
         given = [value is not None for value in (self.lon, self.lat, self.width_m, self.depth_m)]
         if (any(given) or self.orientation_deg is not None) if self.footprint else not all(given):
-            raise InputError(
-                "bad_building",
-                "",
-                "Give either footprint, or lon, lat, width_m and depth_m with an optional orientation_deg.",
-                "请给出 footprint，或者同时给出 lon、lat、width_m 和 depth_m（orientation_deg 可选）。",
-            )
+            raise InputError.of("bad_building.planned", "")
         return self
 
 
@@ -197,12 +179,7 @@ class Surroundings(RequestModel):
     @model_validator(mode="after")
     def _few_corners(self) -> Self:
         if sum(len(one.footprint or ()) for one in self.add) > LARGEST_SCHEME_VERTICES:
-            raise InputError(
-                "too_large",
-                "",
-                f"The planned buildings may have {LARGEST_SCHEME_VERTICES:,} corners in all. Simplify their outlines.",
-                f"拟建建筑的角点总数不得超过 {LARGEST_SCHEME_VERTICES:,} 个。请简化轮廓。",
-            )
+            raise InputError.of("too_large.corners", "", limit=LARGEST_SCHEME_VERTICES)
         return self
 
 

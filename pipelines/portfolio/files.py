@@ -62,7 +62,7 @@ def open_source(source: Source) -> Iterator[tuple[Table, Layout]]:
 
 def _understood(source: Source, table: Table, layout: Layout, row_count: int) -> Reading:
     if not row_count:
-        raise InputError("no_sites", "sites", f"{source.path.name} has no rows.", f"{source.path.name} 中没有数据行。")
+        raise InputError.of("no_sites.empty_file", "sites", file=source.path.name)
     return reading_of(table, layout, source.columns)
 
 
@@ -99,12 +99,7 @@ def inspect_sites(source: Source, largest_row_count: int) -> tuple[int, Reading]
 def check_apart(source: Path, output: Path) -> None:
     """Refuse to write over the input."""
     if output.resolve() == source.resolve():
-        raise InputError(
-            "same_file",
-            "output",
-            "This would overwrite the input. Choose another name.",
-            "这将覆盖输入文件，请另选文件名。",
-        )
+        raise InputError.of("same_file.input", "output")
 
 
 @contextmanager

@@ -35,11 +35,9 @@ def read_frame(sites: object, source: "Source") -> tuple[Table, Layout]:
     import pandas as pd
 
     if not isinstance(sites, pd.DataFrame):
-        raise InputError(
-            "bad_value", "sites", "Give a DataFrame or a GeoDataFrame.", "应为 DataFrame 或 GeoDataFrame。"
-        )
+        raise InputError.of("bad_value.not_a_frame", "sites")
     if source.layer:
-        raise InputError("unused_flag", "layer", "Only a file has layers.", "只有文件才有图层。")
+        raise InputError.of("unused_flag.layer_of_frame", "layer")
     table = frame_table(source.path, sites, source.crs)
     if source.scheme:
         from pipelines.scheme.rows import as_scheme

@@ -9,6 +9,7 @@ from itertools import islice
 from geodata.errors import InputError
 from geodata.files.quantities import is_blank, tidy
 from geodata.files.text import first_few
+from geodata.findings import finding
 from pipelines.sheets.cells import at
 from pipelines.sheets.fields import KILOPASCALS
 from pipelines.sheets.grids import HEADER_SEARCH_ROWS, Grid, not_applied
@@ -128,21 +129,11 @@ def _with_notes(name: str, sentences: str, titles: str) -> str:
     if (said := _said(name)) is None:
         return name
     if _SNOW.search(tidy(titles)) and not _WIND.search(tidy(name)) and not _PERIOD_SYMBOL.search(tidy(name)):
-        raise InputError(
-            "unclear_note",
-            "files",
-            f"The title speaks of snow, and {name!r} does not say that it holds wind. Head that column w0.",
-            f"标题提到雪，而列 {name!r} 未注明是风压。请在风压列的表头中写明“基本风压”。",
-        )
+        raise InputError.of("unclear_note.snow", "files", name=name)
     notes = [note for note in stated_for(sentences, "w0_kpa") if not read_notes(note).of.keys() & said.of.keys()]
     noted = " ".join([name, *(f"({note})" for note in notes)])
     if (now := _said(noted)) is None or now.one("period") not in (said.one("period"), "50"):
-        raise InputError(
-            "unclear_note",
-            "files",
-            f"The title or a note leaves the period or the unit of {name!r} in doubt. Put both in its header.",
-            f"根据标题或注记无法确定列 {name!r} 的重现期或单位。请在表头中注明。",
-        )
+        raise InputError.of("unclear_note.pressures", "files", name=name)
     return noted
 
 
@@ -151,9 +142,7 @@ def limited(rows: Iterator[Row]) -> list[Row]:
     filled = (row for row in rows if row.geometry is not None or not all(map(is_blank, row.cells)))
     found = list(islice(filled, LARGEST_ROW_COUNT + 1))
     if len(found) > LARGEST_ROW_COUNT:
-        raise InputError(
-            "too_large", "files", f"The limit is {LARGEST_ROW_COUNT:,} rows.", f"最多 {LARGEST_ROW_COUNT:,} 行。"
-        )
+        raise InputError.of("too_large.pressure_rows", "files", limit=LARGEST_ROW_COUNT)
     return found
 
 
@@ -189,18 +178,8 @@ def _table(grid: Grid, sheet_name: str) -> Table:
 def missing_columns(header: Sequence[object]) -> InputError:
     """The error for a table without places or without 50-year pressures."""
     found = first_few(header, 20)[:200] or "-"
-    cure, cure_zh = "", ""
-    if _SPEED.search(tidy(found)):
-        cure = " A 50-year, 10-minute mean speed v at 10 m gives w0 = v²/1600 kPa (GB 50009 E.2)."
-        cure_zh = "离地 10 m、10 min 平均的 50 年风速 v 可按 w0 = v²/1600（kPa）换算（GB 50009 附录 E.2）。"
-    return InputError(
-        "missing_column",
-        "files",
-        "The table needs polygons or a column headed county, name or code, and the 50-year pressure in one headed w0, "
-        f"with nothing but a unit beside it. Found: {found}.{cure}",
-        "表中需要多边形或表头为“县区”“名称”“区划代码”的列，以及表头为“基本风压”（除单位外不加注记）的 50 年风压列。"
-        f"现有：{found}。{cure_zh}",
-    )
+    cure = finding("w0_from_speed") if _SPEED.search(tidy(found)) else ""
+    return InputError.of("missing_column.pressures", "files", found=found, cure=cure)
 
 
 PRESSURES = Subject((_find,), _table, missing_columns)
@@ -223,13 +202,7 @@ class Columns:
 
 def _only(found: list[int], header: Sequence[str]) -> int:
     if len(found) > 1:
-        names = ", ".join(header[index] for index in found)
-        raise InputError(
-            "ambiguous_column",
-            "files",
-            f"Several columns could hold the same thing: {names}. Keep one, and put tables under each other.",
-            f"有多列可能是同一内容：{names}。请只保留一列；并排的表请改为上下排列。",
-        )
+        raise InputError.of("ambiguous_column.pressures", "files", names=tuple(header[index] for index in found))
     return found[0]
 
 

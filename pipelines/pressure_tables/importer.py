@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -16,9 +16,9 @@ from geodata.coordinates import crs
 from geodata.errors import InputError
 from geodata.files import quantities
 from geodata.files.text import first_few
+from geodata.findings import Finding, finding
 from geodata.ingest.options import Imported, Options
-from geodata.store.layers import Note, Tiles
-from pipelines.messages import message
+from geodata.store.layers import Tiles
 from pipelines.models.request import LARGEST_W0_KPA
 from pipelines.pressure.local.zones import Pressures, Standing, Zone, write_zones
 from pipelines.pressure_tables import names
@@ -47,24 +47,16 @@ _Placed: TypeAlias = list[tuple[names.Area, Standing]]
 @dataclass
 class _Findings:
     zones: list[Zone] = field(default_factory=list)
-    notes: list[Note] = field(default_factory=list)
+    notes: list[Finding] = field(default_factory=list)
     listed: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     """By each of `_WARNINGS` and `_READINGS`, what it is said of."""
     above: dict[int, str] = field(default_factory=dict)
     """By column, the last place that it named."""
 
-    def told(self, kinds: tuple[str, ...]) -> Iterator[Note]:
+    def of_kinds(self, kinds: tuple[str, ...]) -> Iterator[Finding]:
         for kind in kinds:
             if items := list(dict.fromkeys(self.listed[kind])):
-                yield _note(f"pressure_{kind}", count=len(items), items=first_few(items, LISTED_ROWS))
-
-
-def _note(code: str, **values: str | int) -> Note:
-    return Note(**message(code, **values).model_dump(exclude={"severity"}))
-
-
-def _bad_row(text: str, text_zh: str) -> InputError:
-    return InputError("unreadable_cell", "files", text, text_zh)
+                yield finding(f"pressure_{kind}", count=len(items), items=first_few(items, LISTED_ROWS))
 
 
 def _pressure_kpa(cell: object, unit_kpa: float) -> float | None:
@@ -74,15 +66,9 @@ def _pressure_kpa(cell: object, unit_kpa: float) -> float | None:
     try:
         w_kpa = round(quantities.quantity(cell, KILOPASCALS, unit_kpa), 4)
     except ValueError:
-        raise _bad_row(
-            f"Cannot read {shown} for sure. Give one number, such as 0.55.",
-            f"无法确定 {shown} 的含义。请只写一个数，如 0.55。",
-        ) from None
+        raise InputError.of("unreadable_cell.pressure", "files", shown=shown) from None
     if not LEAST_PLAUSIBLE_KPA <= w_kpa <= LARGEST_W0_KPA:
-        raise _bad_row(
-            f"{shown} would be {w_kpa:g} kPa, which is no basic pressure. Check it, and the unit in the header.",
-            f"{shown} 折合 {w_kpa:g} kPa，不可能是基本风压。请核对该值及表头中的单位。",
-        )
+        raise InputError.of("unreadable_cell.pressure_size", "files", shown=shown, w_kpa=w_kpa)
     return w_kpa
 
 
@@ -92,10 +78,7 @@ def _check_period(row: Row, table: Table, columns: Columns) -> None:
         text = quantities.tidy(at(row.cells, index) or "")[:LONGEST_LABEL].removesuffix(".0")
         is_of_periods = TOPICS["return_period_years"].search(quantities.tidy(table.header[index]))
         if (is_of_periods or not text.isdecimal()) and read_notes(text).of.get("period", {"50"}) != {"50"}:
-            raise _bad_row(
-                f"It says {text!r}, but w0 is for 50 years. Give each period a column: w10, w0, w100.",
-                f"该行注明 {text!r}，而 w0 指 50 年重现期。请把各重现期分列给出：w10、w0、w100。",
-            )
+            raise InputError.of("unreadable_cell.pressure_period", "files", text=text)
 
 
 def _pressures(row: Row, table: Table, columns: Columns) -> Pressures | None:
@@ -106,7 +89,7 @@ def _pressures(row: Row, table: Table, columns: Columns) -> Pressures | None:
         return None
     _check_period(row, table, columns)
     if not (w10_kpa or 0) <= w0_kpa <= (w100_kpa or LARGEST_W0_KPA):
-        raise _bad_row("The pressures must rise from 10 to 50 to 100 years.", "10 年、50 年、100 年的风压应依次增大。")
+        raise InputError.of("unreadable_cell.pressure_order", "files")
     return Pressures(w10_kpa, w0_kpa, w100_kpa)
 
 
@@ -116,7 +99,7 @@ def _polygon(geometry: shapely.Geometry, system: crs.System) -> shapely.Geometry
         shapely.make_valid(moved, method="structure", keep_collapsed=False) if np.isfinite(moved.bounds).all() else None
     )
     if not polygon or not any(county_at(*point) for point in _some_points(polygon)):
-        raise _bad_row("Its polygon is not in China. Check --crs.", "其多边形不在中国境内。请检查 --crs。")
+        raise InputError.of("unreadable_cell.polygon_abroad", "files")
     return polygon
 
 
@@ -229,11 +212,8 @@ def _read_file(path: Path, options: Options, found: _Findings) -> None:
             try:
                 _read_row(row, table, columns, system, found)
             except InputError as error:
-                texts = (
-                    f"{path.name}, row {row.number}: {error.message}",
-                    f"{path.name} 第 {row.number} 行：{error.message_zh}",
-                )
-                raise InputError(error.code, error.field, *texts) from None
+                where = finding("in_row", file=path.name, row=row.number)
+                raise InputError.about(error.field, replace(error.finding, more=(where,))) from None
     found.notes += table.notes
     found.listed["columns"] += [
         f"w{period} = {table.header[index]}" for period, (index, _) in columns.pressures.items()
@@ -256,16 +236,15 @@ def import_pressures(paths: list[Path], options: Options, tiles: Tiles) -> Impor
             _read_file(path, options, found)
         except InputError as error:
             at_fault = "files" if error.field in ("sites", "row", "column") else error.field
-            raise InputError(error.code, at_fault, error.message, error.message_zh) from None
+            raise InputError.about(at_fault, error.finding) from None
     applied = [zone for zone in found.zones if zone.standing.applies]
     found.listed["repeated"] += _repeated(applied)
-    warnings = [*found.told(_WARNINGS), *found.notes]
+    warnings = [*found.of_kinds(_WARNINGS), *found.notes]
     if not applied:
-        why, why_zh = (" ".join(getattr(one, text) for one in warnings) for text in ("message", "message_zh"))
-        raise InputError("empty_layer", "files", f"No row can be used. {why}".strip(), f"没有可用的行。{why_zh}")
+        raise InputError.about("files", replace(finding("empty_layer.pressures"), more=tuple(warnings)))
     write_zones(tiles, found.zones)
     boxes = [zone.polygon.bounds if zone.polygon else county_bounds(zone.county_code) for zone in found.zones]
     west, south, east, north = zip(*boxes, strict=True)
     count = len({zone.county_code or id(zone) for zone in applied})
-    reading = list(found.told(_READINGS))
+    reading = list(found.of_kinds(_READINGS))
     return Imported((min(west), min(south), max(east), max(north)), 0, {"zone_count": count}, reading, warnings)

@@ -13,7 +13,7 @@ from geodata.ingest.names import HEIGHT_FIELDS, STOREY_FIELDS
 from geodata.ingest.vectors import find_column
 from geodata.store.cover import STOREY_HEIGHT_M
 from pipelines.sheets.cells import at, read_cell
-from pipelines.sheets.columns import Layout, missing_column, read_header, refusal
+from pipelines.sheets.columns import Layout, missing_column, read_header
 from pipelines.sheets.headers import matches
 from pipelines.sheets.rows import Row, Table
 
@@ -36,11 +36,7 @@ def layout_with_storeys(table: Table, given: Mapping[str, str], crs: str | None,
     if other and not has_heights and "height_m" not in columns:
         columns["height_m"], has_heights = other, True
     if storeys and height_m is not None:
-        raise refusal(
-            "conflicting_fields",
-            f"--height is for a masterplan with no heights or storeys, but {storeys!r} has them.",
-            f"--height 仅用于没有高度和层数的总平面，而 {storeys!r} 已给出层数。",
-        )
+        raise InputError.of("conflicting_fields.height_and_storeys", "column", column=storeys)
     if storeys is None:
         return read_header(header, columns, crs, height_m, table.has_geometry, table.crs)
     # Any height satisfies the header where the storeys give the real ones.
@@ -67,17 +63,7 @@ def row_height(row: Row, layout: Layout) -> tuple[float, bool]:
     if storeys and stated_m < POSSIBLE_STOREY_M[0] * storeys:
         return storeys * STOREY_HEIGHT_M, True
     if not stated_m and counted is not None:
-        raise InputError(
-            "bad_value",
-            STOREYS,
-            f"{str(counted)[:40]!r} gives no storeys above ground. Write them like 33 or 33F/2D.",
-            f"无法从 {str(counted)[:40]!r} 读出地上层数。请写作 33 或 33F/2D。",
-        )
+        raise InputError.of("bad_value.storeys", STOREYS, text=str(counted)[:40])
     if not stated_m:
-        raise InputError(
-            "missing_field",
-            "height_m",
-            "It has neither a height nor storeys. In a drawing, write 33F or H=99.5 inside its outline.",
-            "既没有高度也没有层数。图纸中请在轮廓内注记 33F 或 H=99.5。",
-        )
+        raise InputError.of("missing_field.height_or_storeys", "height_m")
     return stated_m, False

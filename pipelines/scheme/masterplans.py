@@ -13,7 +13,7 @@ from geodata.arrays import Bounds
 from geodata.errors import InputError
 from geodata.files.drawings import refuse_dwg
 from geodata.files.vector_files import reading
-from geodata.findings import Message
+from geodata.findings import Finding
 from geodata.ingest import files
 from geodata.ingest.options import Options
 from geodata.ingest.placing import place
@@ -40,7 +40,7 @@ def _features(path: Path, layer: str | None, crs: str | None) -> Table:
     with reading(path, "sites"):
         found = read_table(path, Options("buildings", layer=layer))
     if not np.isfinite(found.total_bounds).all():
-        raise InputError("no_sites", "sites", f"{path.name} has no closed outlines.", f"{path.name} 中没有闭合轮廓。")
+        raise InputError.of("no_sites.no_outlines", "sites", file=path.name)
     return _imported_table(path, found, crs, tuple(found.total_bounds))
 
 
@@ -49,7 +49,7 @@ def _stand_in(one: Outline, row: int) -> str:
     return place_of(one.shape) if one.fault or not one.top_m else f"?{row}"
 
 
-def _drawing(path: Path, layer: str | None, crs: str | None, height_m: float | None) -> tuple[Table, list[Message]]:
+def _drawing(path: Path, layer: str | None, crs: str | None, height_m: float | None) -> tuple[Table, list[Finding]]:
     import geopandas
 
     with reading(path, "sites"):
@@ -64,7 +64,7 @@ def _drawing(path: Path, layer: str | None, crs: str | None, height_m: float | N
     # By the middle one, since a title block or a key plan may be drawn at the origin.
     table = _imported_table(path, found, crs, tuple(boxes[np.argsort(x + y)[len(x) // 2]]))
     rows = [
-        row._replace(read=InputError(fault.code, "geometry", fault.message, fault.message_zh)) if fault else row
+        row._replace(read=InputError.about("geometry", fault)) if fault else row
         for row, fault in zip(table.rows, (one.fault for one in buildings), strict=True)
     ]
     return replace(table, rows=rows), doubts

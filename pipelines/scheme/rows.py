@@ -12,11 +12,9 @@ import shapely
 from geodata.coordinates.frame import Frame
 from geodata.errors import InputError
 from geodata.files.text import first_few
-from geodata.findings import Message
+from geodata.findings import Finding, finding
 from geodata.ingest.buildings.parts import group_parts
 from geodata.store.cover import STOREY_HEIGHT_M
-from geodata.store.layers import Note
-from pipelines.messages import as_message, message
 from pipelines.models.parsing import parse
 from pipelines.models.request import LARGEST_SCHEME, LONGEST_NAME, AssessRequest, Planned, Surroundings
 from pipelines.scheme.heights import STOREYS, layout_with_storeys, row_height
@@ -72,12 +70,7 @@ def _strays(members: Mapping[int, _Member]) -> dict[int, InputError]:
     # Half, so that no two that remain are too far apart.
     limit_km = FARTHEST_M / 2000
     return {
-        index: InputError(
-            "surroundings_elsewhere",
-            "lon",
-            f"It is {km:,.0f} km from the middle of the scheme, and the limit is {limit_km:.0f} km.",
-            f"该建筑距方案中心 {km:,.0f} km，超过 {limit_km:.0f} km 的上限。",
-        )
+        index: InputError.of("surroundings_elsewhere.row", "lon", distance_km=km, limit_km=limit_km)
         for index, km in zip(members, away_km.tolist(), strict=True)
         if km > limit_km
     }
@@ -108,14 +101,14 @@ def _joined(members: list[_Member]) -> list[list[int]]:
     return [list(group) for group in groups.values() if len(group) > 1]
 
 
-def _doubts(members: list[_Member], failed: list[str]) -> list[tuple[Message, list[_Member]]]:
+def _doubts(members: list[_Member], failed: list[str]) -> list[tuple[Finding, list[_Member]]]:
     """Each warning about the file, with the rows that it bears on."""
 
-    def named(code: str, some: list[_Member], **values: float) -> tuple[Message, list[_Member]]:
-        return message(code, names=first_few([one.label for one in some], LISTED), **values), some
+    def named(code: str, some: list[_Member], **values: float) -> tuple[Finding, list[_Member]]:
+        return finding(code, names=first_few([one.label for one in some], LISTED), **values), some
 
     found = [
-        (message("scheme_incomplete", names=first_few(failed, LISTED)), members if failed else []),
+        (finding("scheme_incomplete", names=first_few(failed, LISTED)), members if failed else []),
         named("scheme_heights_from_storeys", [one for one in members if one.from_storeys], storey=STOREY_HEIGHT_M),
         named("scheme_several_outlines", [one for one in members if len(one.outlines) > 1]),
         named("scheme_parts_joined", [members[index] for group in _joined(members) for index in group]),
@@ -126,7 +119,7 @@ def _doubts(members: list[_Member], failed: list[str]) -> list[tuple[Message, li
 
 
 def as_scheme(
-    table: Table, given: Mapping[str, str], crs: str | None, height_m: float | None, doubts: Sequence[Message] = ()
+    table: Table, given: Mapping[str, str], crs: str | None, height_m: float | None, doubts: Sequence[Finding] = ()
 ) -> tuple[Table, Layout]:
     """The table with every row read, and how. `doubts` bear on all. Raises `InputError` if no row gives a building."""
     layout = layout_with_storeys(table, given, crs, height_m)
@@ -137,7 +130,7 @@ def as_scheme(
     if len(rows := list(islice(table.rows, LARGEST_SCHEME + 1))) > LARGEST_SCHEME:
         raise too_many_rows(LARGEST_SCHEME)
     if not rows:
-        raise InputError("no_sites", "sites", "The scheme has no rows.", "方案中没有数据行。")
+        raise InputError.of("no_sites.empty_scheme", "sites")
     members, errors = dict[int, _Member](), dict[int, InputError]()
     for index, row in enumerate(rows):
         try:
@@ -145,17 +138,16 @@ def as_scheme(
         except InputError as error:
             errors[index] = error
     if not members:
-        first = as_message(errors[0])
-        texts = f"No row gives a building. The first: {first.message}", f"没有可用的建筑。第一行：{first.message_zh}"
-        raise InputError("no_sites", "sites", *texts)
+        raise InputError.of("no_sites.no_building", "sites", at_fault=errors[0].field, why=errors[0].finding)
     errors |= _strays(members)
     standing = [one for index, one in members.items() if index not in errors]
 
     surroundings = _surroundings(standing)
     failed = [row_label(rows[index], layout) for index in sorted(errors)]
     for warning, some in (*((one, standing) for one in doubts), *_doubts(standing, failed)):
-        table.notes.append(Note(**warning.model_dump(exclude={"severity"})))
+        table.notes.append(warning)
+        published = warning.told().model_dump()
         for one in some:
-            one.values.setdefault("warnings", []).append(warning.model_dump())
+            one.values.setdefault("warnings", []).append(published)
     read = (errors.get(index) or members[index].values | {"surroundings": surroundings} for index in range(len(rows)))
     return replace(table, rows=[row._replace(read=one) for row, one in zip(rows, read, strict=True)]), layout

@@ -16,27 +16,11 @@ LEAST_SCALED_LENGTH_M = 2.0
 _DIGITS_AFTER_DEGREES = {"dd.mmss": 0, "ddmmss": 4, "ddmm.mm": 2}
 _EXAMPLES = {"lon": "114.1602, 114°09′37″E", "lat": "22.3034, 22°18′12″N", "height_m": "120, 120.5 m"}
 _EXAMPLES |= {"lonlat": "114.1602, 22.3034", "central_meridian": "114"}
-_CAUSES = (
-    (
-        re.compile("=.*", re.DOTALL),
-        "{shown} is a formula with no stored value. Open the file in Excel or WPS and save it, or type the value.",
-        "{shown} 是未保存计算结果的公式。请用 Excel 或 WPS 打开后保存，或直接填写数值。",
-    ),
-    (
-        re.compile(r"#(?:n/a|\w+(?:/0)?[!?]|err:\d+)"),
-        "The cell shows the error {shown}. Mend its formula, or type the value.",
-        "单元格显示错误值 {shown}。请修正公式，或直接填写数值。",
-    ),
-    (
-        re.compile(r"(?:地上)?\d+\s*(?:[层層f]|floors|storeys|stories)"),
-        "{shown} is a number of storeys. Give the height in metres.",
-        "{shown} 是层数。请给出以米计的高度。",
-    ),
-)
-
-
-def _unsure(field: str, text: str, text_zh: str) -> InputError:
-    return InputError("unreadable_cell", field, text, text_zh)
+_CAUSES = {
+    "unreadable_cell.formula": re.compile("=.*", re.DOTALL),
+    "unreadable_cell.error": re.compile(r"#(?:n/a|\w+(?:/0)?[!?]|err:\d+)"),
+    "unreadable_cell.storeys": re.compile(r"(?:地上)?\d+\s*(?:[层層f]|floors|storeys|stories)"),
+}
 
 
 def _year(value: object) -> object:
@@ -69,13 +53,7 @@ def _angle(value: object, axis: str, notation: str | None) -> float:
     # Read for its sign, and to refuse the other axis's hemisphere.
     signed = quantities.coordinate(value, axis)
     if notation == "dms" and abs(signed) <= 180 and not signed.is_integer():
-        raise _unsure(
-            axis,
-            f"The header says degrees, minutes and seconds, but {plain[1]} may be decimal. Head the column (DD.MMSS) "
-            "if 113.5400 means 113°54′00″, or (deg) if it means 113.54°.",
-            f"表头注明度分秒，但 {plain[1]} 也可能是十进制度。若 113.5400 表示 113°54′00″，请在表头注明（度.分秒）；"
-            "若表示 113.54°，请注明（度）。",
-        )
+        raise InputError.of("unreadable_cell.notation", axis, text=plain[1])
     return quantities.packed_angle(signed, _DIGITS_AFTER_DEGREES.get(str(notation), 4 * (abs(signed) > 180)))
 
 
@@ -84,7 +62,7 @@ def _coordinate(axis: str, value: object, cells: Sequence[object], layout: Layou
     if parts.count(None) == len(parts):
         whole = _angle(value, axis, layout.said[axis].one("notation"))
         if parts and whole.is_integer() and abs(whole) <= 180:
-            raise _unsure(axis, "The minutes are empty. Write 0 if that is meant.", "“分”为空。若为 0，请填写 0。")
+            raise InputError.of("unreadable_cell.minutes", axis)
         return whole
     degrees, *rest = (tidy(0 if one is None else one).rstrip("°度'′’分\"”秒") for one in (value, *parts))
     if parts[0] is None or not quantities.coordinate(degrees, axis).is_integer():
@@ -107,19 +85,12 @@ def _measure(field: str, value: object, cells: Sequence[object], layout: Layout)
             stated.add(unit)
     sizes = {units.get(str(unit), 0.0) for unit in stated} or {1.0}
     if len(sizes) > 1 or 0 in sizes:
-        names = ", ".join(sorted(map(str, stated)))
         known = "m" if field in LENGTH_FIELDS else "kPa"
-        raise _unsure(
-            field, f"Its unit is given as {names}. Give it in {known}.", f"其单位为 {names}。请换算为 {known}。"
-        )
+        raise InputError.of("unreadable_cell.unit", field, names=tuple(sorted(map(str, stated))), known=known)
     size = sizes.pop()
     found = quantities.quantity(value, units, size)
     if field in LENGTH_FIELDS and size <= METRES["dm"] and 0 < found < LEAST_SCALED_LENGTH_M:
-        raise _unsure(
-            field,
-            f"{value} in {stated.pop()} is only {found:g} m. If it is in metres, put (m) in the header.",
-            f"{value} 按所注单位仅为 {found:g} m。若单位是米，请在表头注明（m）。",
-        )
+        raise InputError.of("unreadable_cell.too_short", field, text=str(value), unit=stated.pop(), length_m=found)
     return found if size == 1 else float(f"{found:.12g}")
 
 
@@ -142,14 +113,10 @@ def read_cell(field: str, value: object, cells: Sequence[object], layout: Layout
     try:
         return _value(field, value, cells, layout)
     except ValueError as error:
-        shown, example = f"{value!r:.40}", _EXAMPLES.get(field, "1.2")
-        for pattern, *texts in _CAUSES:
+        shown = f"{value!r:.40}"
+        for key, pattern in _CAUSES.items():
             if pattern.fullmatch(tidy(value)):
-                raise _unsure(field, *(text.format(shown=shown) for text in texts)) from None
+                raise InputError.of(key, field, shown=shown) from None
         if isinstance(error, InputError):
             raise
-        raise _unsure(
-            field,
-            f"Cannot read {shown} for sure. Write it like {example}.",
-            f"无法确定 {shown} 的含义。请写成 {example} 的形式。",
-        ) from None
+        raise InputError.of("unreadable_cell.other", field, shown=shown, example=_EXAMPLES.get(field, "1.2")) from None

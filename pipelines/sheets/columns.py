@@ -8,11 +8,12 @@ from typing import NamedTuple
 from geodata.coordinates import crs
 from geodata.errors import InputError
 from geodata.files.quantities import tidy
+from geodata.findings import finding
 from pipelines.sheets.fields import ALIASES, KILOPASCALS, METRES, NOTE_KINDS, PLACE_FIELDS, PLAN_FIELDS, TOPICS, UNITS
 from pipelines.sheets.headers import field_of, matches, name_and_notes, place_columns, said_by
 from pipelines.sheets.notes import Said, read_notes
 
-__all__ = ["ALIASES", "Layout", "is_letter_h", "missing_column", "read_header", "refusal"]
+__all__ = ["ALIASES", "Layout", "is_letter_h", "missing_column", "read_header"]
 
 _UNIT_HEADER = re.compile(r"(?:(.*?)[\s_]*)(?:单位|單位|units?)")
 _UNNAMED = re.compile(r"column_\d+|unnamed: \d+")
@@ -44,20 +45,11 @@ class Layout:
     """The coordinates are only called X and Y."""
 
 
-def refusal(code: str, text: str, text_zh: str) -> InputError:
-    """An error of the whole table's columns."""
-    return InputError(code, "column", text, text_zh)
-
-
 def missing_column(field: str, header: Sequence[object]) -> InputError:
     """The error for a table that lacks a field."""
     found = ", ".join(map(str, header))[:200] or "-"
-    other, other_zh = (", or give --height", "，或给出 --height") if field == "height_m" else ("", "")
-    return refusal(
-        "missing_column",
-        f"No column holds {field}. Name one with --column {field}=HEADER{other}. Found: {found}.",
-        f"找不到 {field} 所在的列。请用 --column {field}=表头 指定{other_zh}。现有：{found}。",
-    )
+    other = finding("or_one_height") if field == "height_m" else ""
+    return InputError.of("missing_column.sites", "column", wanted=field, other=other, found=found)
 
 
 def is_letter_h(header: str) -> bool:
@@ -92,19 +84,13 @@ def _candidates(header: Sequence[str], field: str, given: Mapping[str, str]) -> 
 
 def _positions(header: Sequence[str], given: Mapping[str, str]) -> dict[str, int]:
     if unknown := sorted(given.keys() - ALIASES.keys()):
-        fields = ", ".join(ALIASES)
-        raise refusal(
-            "unknown_field", f"{unknown[0]!r} is not one of {fields}.", f"{unknown[0]!r} 不是可用字段：{fields}。"
-        )
+        raise InputError.of("unknown_field.column", "column", name=unknown[0], names=tuple(ALIASES))
     positions = {}
     for field in ALIASES:
         found = _candidates(header, field, given)
         if len(found) > 1 and field != "id":
-            names = ", ".join(header[index] for index in found)
-            raise refusal(
-                "ambiguous_column",
-                f"Several columns could hold {field}: {names}. Choose with --column {field}=HEADER.",
-                f"有多列可能是 {field}：{names}。请用 --column {field}=表头 指定。",
+            raise InputError.of(
+                "ambiguous_column.sites", "column", wanted=field, names=tuple(header[index] for index in found)
             )
         if found:
             positions[field] = found[0]
@@ -119,13 +105,7 @@ def _checked(header: str, field: str) -> Said:
     """What a header says, if all of it is understood and can hold for the field."""
     said, sizes = said_by(header, field), METRES | KILOPASCALS
     if field == "w0_kpa" and said.of.get("period", {"50"}) != {"50"}:
-        raise refusal(
-            "other_period",
-            f"The column {header!r} is not for 50 years, as w0 always is. Give the 50-year pressure, or leave the "
-            "column out with --column w0_kpa= and put the period in a column return_period_years.",
-            f"列 {header!r} 的重现期不是 50 年，而 w0 一律指 50 年重现期。请给出 50 年重现期的风压；"
-            "或用 --column w0_kpa= 略去该列，并把重现期写在“重现期”列中。",
-        )
+        raise InputError.of("other_period.column", "column", header=header)
     wrong = said.of.keys() - NOTE_KINDS[field] or (said.of.get("axis", {field}) != {field} and field != "lonlat")
     twice = any(
         len({sizes.get(one, one) for one in said.of.get(kind, ())}) > 1 for kind in ("length", "pressure", "notation")
@@ -136,14 +116,8 @@ def _checked(header: str, field: str) -> Said:
     if said.rest or wrong or twice or unfit:
         examples = "m, mm, ft" if UNITS.get(field) is METRES else "kPa, Pa, kgf/m2" if field in UNITS else ""
         examples = "GCJ-02, deg, DD.MMSS, m" if field in PLACE_FIELDS else examples
-        known, known_zh = (f" Understood here: {examples}.", f"此处可识别：{examples}。") if examples else ("", "")
-        raise refusal(
-            "unknown_unit",
-            f"The note on the column {header!r} cannot be applied to {field}.{known} Convert the column, or take the "
-            f"note out if it changes nothing. If it holds something else, leave it out: --column {field}=",
-            f"列 {header!r} 的注记无法用于 {field}。{known_zh}请换算该列；若注记不影响数值，请将其删去。"
-            f"若该列另有含义，请用 --column {field}= 略去。",
-        )
+        known = finding("notes_understood", examples=examples) if examples else ""
+        raise InputError.of("unknown_unit.column", "column", header=header, wanted=field, known=known)
     return said
 
 
@@ -151,12 +125,7 @@ def _system(said: Mapping[str, Said], *others: str | None) -> str | None:
     stated = [name for field in PLACE_FIELDS if field in said for name in said[field].of.get("system", ())]
     named = {crs.system(name).name for name in (*stated, *others) if name}
     if named and not crs.agreed(named):
-        names = ", ".join(sorted(named))
-        raise refusal(
-            "conflicting_crs",
-            f"The headers, the notes and --crs name different systems: {names}. Keep only the right one.",
-            f"表头、注记与 --crs 给出的坐标系不一致：{names}。请只保留正确的一个。",
-        )
+        raise InputError.of("conflicting_crs", "column", names=tuple(sorted(named)))
     return crs.agreed(named)
 
 
@@ -183,13 +152,7 @@ def _settle_height(
     if height_m is not None:
         del positions["height_m"]
     elif surveyed or any(_SURVEY_HEADERS.search(tidy(one)) for one in header):
-        raise refusal(
-            "ambiguous_column",
-            f"Beside survey coordinates, {name!r} is usually the ground's elevation. Give the building's height with "
-            f"--height, or --column height_m={name} if the column does hold it.",
-            f"与测量坐标并列的 {name!r} 通常是地面高程。请用 --height 给出建筑高度；"
-            f"若该列确为建筑高度，请用 --column height_m={name} 指定。",
-        )
+        raise InputError.of("ambiguous_column.letter_h", "column", name=name)
 
 
 def read_header(
@@ -212,11 +175,7 @@ def read_header(
         if field not in positions:
             raise missing_column(field, header)
     if height_m is not None and "height_m" in positions:
-        raise refusal(
-            "conflicting_fields",
-            f"--height is for a table with no heights, but {header[positions['height_m']]!r} has them.",
-            f"--height 仅用于没有高度列的表，而 {header[positions['height_m']]!r} 已给出高度。",
-        )
+        raise InputError.of("conflicting_fields.height_twice", "column", column=header[positions["height_m"]])
     said = {field: _checked(header[index], field) for field, index in positions.items() if field in NOTE_KINDS}
     parts = {axis: _angle_parts(header, positions[axis], axis) for axis in places if axis != "lonlat"}
     parts = parts if all(parts.values()) or not any(_UNNAMED.fullmatch(tidy(one)) for one in header) else {}

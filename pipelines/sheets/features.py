@@ -11,9 +11,10 @@ from typing import Any
 
 import shapely
 
+from geodata.causes import with_texts
 from geodata.errors import InputError
 from geodata.files.text import too_large
-from geodata.store.layers import Note
+from geodata.findings import Finding, finding
 from pipelines.sheets.rows import Row, Table
 from pipelines.sheets.tables import geometry_mover, make_table
 
@@ -54,7 +55,7 @@ def feature_table(path: Path, layer: str | None, crs: str | None, stack: ExitSta
         )
         schema, geometry, own_crs = batches.schema, about["geometry_name"] or "wkb_geometry", about["crs"]
     names = [name for name in schema.names if name != geometry]
-    notes: list[Note] = []
+    notes: list[Finding] = []
     rows = _features(batches, names, geometry, geometry_mover(path, own_crs, crs, notes) if geometry else None)
     return replace(make_table(names, rows, bool(geometry)), notes=notes)
 
@@ -63,7 +64,7 @@ def frame_table(path: Path, sites: Any, crs: str | None) -> Table:
     """The rows of a DataFrame or a GeoDataFrame. `path` names it in errors."""
     import pandas as pd
 
-    notes: list[Note] = []
+    notes: list[Finding] = []
     geometry = getattr(sites, "active_geometry_name", None)
     attributes = pd.DataFrame(sites).drop(columns=[geometry] if geometry else [])
     shapes = (
@@ -102,16 +103,11 @@ def unzipped(path: Path, layer: str | None, largest_bytes: int) -> Iterator[tupl
         found = [one for one in vetted.datasets if is_vector(one)]
         stems = [one.stem for one in found]
         if not found or len(set(stems)) < len(stems):
-            why, why_zh = (" ".join(getattr(one, text) for one in vetted.notes) for text in ("message", "message_zh"))
-            raise InputError(
-                "no_files",
-                "sites",
-                f"{path.name} has no single file of features. Unpack it, and give the sites' file. {why}".strip(),
-                f"{path.name} 中没有唯一的要素文件。请解压后直接给出场地文件。{why_zh}",
-            )
+            why = tuple(note.finding() for note in vetted.notes)
+            raise InputError.about("sites", replace(finding("no_files.in_zip", file=path.name), more=why))
         chosen = found[stems.index(choose_layer(path, stems, layer))] if found[1:] else found[0]
         try:
             yield chosen, None if found[1:] else layer
         except InputError as error:
-            texts = (text.replace(str(chosen), chosen.name) for text in (error.message, error.message_zh))
-            raise InputError(error.code, error.field, *texts) from None
+            by_name = with_texts(error.finding, lambda text: text.replace(str(chosen), chosen.name))
+            raise InputError.about(error.field, by_name) from None

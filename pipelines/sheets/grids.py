@@ -10,9 +10,8 @@ from itertools import islice, pairwise
 from geodata.errors import InputError
 from geodata.files import quantities
 from geodata.files.quantities import is_blank, tidy
-from geodata.store.layers import Note
+from geodata.findings import Finding, finding
 from pipelines.sheets.cells import at
-from pipelines.sheets.columns import refusal
 from pipelines.sheets.headers import field_of, place_columns
 from pipelines.sheets.rows import Row, Table
 from pipelines.sheets.stacked import MOST_FURTHER_ROWS, header_rows, own_texts, stacked_names
@@ -91,12 +90,7 @@ def _survey(
         is_header = not (plain or is_placeholder) and place_columns(row.cells, given, paired=False)
         if not plain and (own_texts(row) in repeats or is_header):
             if own_texts(row) not in repeats and _named_fields(row) != _named_fields(main):
-                raise refusal(
-                    "second_header",
-                    f"Row {row.number} is the header of another table, with other columns. Put each table in a file "
-                    "or a sheet of its own.",
-                    f"第 {row.number} 行是另一张表的表头，各列与前表不同。请把每张表放在单独的文件或工作表中。",
-                )
+                raise InputError.of("second_header", "column", row=row.number)
             skipped.add(row.number)
         elif not plain and len(notes) < MOST_NOTES and _is_note(row, places):
             skipped.add(row.number)
@@ -104,13 +98,8 @@ def _survey(
             if not first_site and any(stated_for(notes[-1], field) for field in ("lon", "height_m", "w0_kpa")):
                 waiting = row
         elif waiting and any(re.search(r"\d[.°度,:]\d", str(one)) for one in cells if len(own_texts(row)) > 1):
-            raise refusal(
-                "unclear_note",
-                f"The note in row {waiting.number}, {own_texts(waiting)[0]!r:.80}, may hold for only some of the "
-                "sites. Move it above the header if it holds for all. Otherwise delete it, and give each row "
-                "its crs or unit.",
-                f"第 {waiting.number} 行的注记 {own_texts(waiting)[0]!r:.80} 可能只适用于部分场地。若适用于全部，"
-                "请移到表头之上；否则请删去，并逐行给出坐标系或单位。",
+            raise InputError.of(
+                "unclear_note.among_rows", "column", row=waiting.number, text=own_texts(waiting)[0][:80]
             )
         else:
             first_site = False
@@ -125,13 +114,9 @@ def _site(row: Row, names: Sequence[str]) -> Row:
     )
 
 
-def not_applied(text: str) -> Note:
+def not_applied(text: str) -> Finding:
     """The warning for a note that says nothing that we understand."""
-    return Note(
-        code="note_not_used",
-        message=f"This note was not applied: {text[:200]}",
-        message_zh=f"未采用以下注记：{text[:200]}",
-    )
+    return finding("note_not_used", text=text[:200])
 
 
 def table_of(grid: Grid, given: Mapping[str, str], flag: str | None, sheet_name: str = "") -> Table:

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import NamedTuple, TextIO
 
 from geodata.errors import InputError
-from geodata.files.text import encoding_of, first_few, unreadable
-from geodata.store.layers import Note
+from geodata.files.text import encoding_of, naming, unreadable
+from geodata.findings import finding
 from pipelines.sheets.columns import missing_column
 from pipelines.sheets.features import LARGEST_ZIP_BYTES, feature_table, kml_table, unzipped
 from pipelines.sheets.grids import Grid, find_header, table_of
@@ -52,12 +52,7 @@ def _lines(file: TextIO, delimiter: str) -> Iterator[Row]:
             yield Row(line + 1, cells)
             line = reader.line_num
     except csv.Error as error:
-        raise InputError(
-            "bad_csv",
-            "sites",
-            f"The row at line {line + 1} has a stray or unclosed quote ({error}).",
-            f"第 {line + 1} 行的引号多余或未闭合（{error}）。",
-        ) from error
+        raise InputError.of("bad_csv", "sites", line=line + 1, cause=str(error)) from error
 
 
 def _text_table(path: Path, subject: Subject, stack: ExitStack) -> Table:
@@ -70,19 +65,8 @@ def _text_table(path: Path, subject: Subject, stack: ExitStack) -> Table:
         if grid := find(partial(_lines, file, delimiter)):
             return replace(subject.table_of(grid, ""), split_by_spaces=delimiter == " ")
     if path.suffix.lower() in WORKBOOK_SUFFIXES or first_line.startswith("<"):
-        raise InputError(
-            "unreadable_file",
-            "sites",
-            f"Cannot read {path.name}: it is a web page or other text, and no workbook. Open it in Excel or WPS, and "
-            "save it as xlsx.",
-            f"无法读取 {path.name}：它是网页或其他文本，并非工作簿。请用 Excel 或 WPS 打开后另存为 xlsx。",
-        )
+        raise InputError.of("unreadable_file.no_workbook", "sites", file=path.name)
     raise subject.no_header([first_line])
-
-
-def _hidden(code: str, what: str, what_zh: str, names: Sequence[object]) -> list[Note]:
-    listed = first_few(names, LISTED_ROWS)
-    return [Note(code=code, message=f"{what}: {listed}.", message_zh=f"{what_zh}：{listed}。")] if names else []
 
 
 def _workbook_table(path: Path, subject: Subject, layer: str | None, stack: ExitStack) -> Table:
@@ -104,11 +88,10 @@ def _workbook_table(path: Path, subject: Subject, layer: str | None, stack: Exit
     marks, header_row = sheet.marks, grids[sheet.name].index
     numbers = [row + 1 for row in sorted(marks.hidden_rows) if header_row < row < marks.rows]
     left_out = [name for name in grids if name not in offered and layer is None]
-    table.notes.extend(_hidden("hidden_rows", "Hidden rows were read too", "隐藏的行也已读取", numbers))
-    table.notes.extend(_hidden("hidden_sheets", "Hidden sheets were not read", "未读取隐藏的工作表", left_out))
-    table.notes.extend(
-        _hidden("hidden_sheet", "A hidden sheet was read", "读取的是隐藏的工作表", [sheet.name] * sheet.hidden)
-    )
+    table.notes.extend(naming("hidden_rows", numbers, LISTED_ROWS))
+    table.notes.extend(naming("hidden_sheets", left_out, LISTED_ROWS))
+    if sheet.hidden:
+        table.notes.append(finding("hidden_sheet", name=sheet.name))
     return replace(table, hidden_columns=frozenset(marks.hidden_columns))
 
 
@@ -133,9 +116,7 @@ def open_table(
 ) -> AbstractContextManager[Table]:
     """A file of sites. `given` maps fields to headers, `layer` picks a layer or sheet, and `crs` is the flag."""
     if path.suffix.lower() == ".dxf":
-        raise InputError(
-            "unknown_format", "sites", "A drawing is read only with --scheme.", "图纸仅在使用 --scheme 时可读取。"
-        )
+        raise InputError.of("unknown_format.drawing", "sites")
     sites = Subject(
         [partial(find_header, given=given, paired=paired) for paired in (False, True)],
         lambda grid, sheet_name: table_of(grid, given, crs, sheet_name),
@@ -163,9 +144,4 @@ def open_file(
             yield feature_table(path, layer, crs, stack)
         else:
             known = " ".join((*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, *FEATURE_SUFFIXES, *KML_SUFFIXES, ".zip"))
-            raise InputError(
-                "unknown_format",
-                "sites",
-                f"Save {path.name} as one of {known}.",
-                f"请将 {path.name} 另存为以下格式之一：{known}。",
-            )
+            raise InputError.of("unknown_format.sites", "sites", file=path.name, known=known)

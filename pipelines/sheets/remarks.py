@@ -55,21 +55,8 @@ def check_remarks(cells: Sequence[object], header: Sequence[str], layout: Layout
             continue
         text, name = text[:LONGEST_REMARK], header[index]
         if "crs" not in found and _OF_SYSTEM.search(text) and (system := _system(text, name)):
-            raise InputError(
-                "unreadable_cell",
-                "crs",
-                f"The column {name!r} says {text!r:.40}, but no system is given. Put {system} or wgs84 in a "
-                "column headed crs, or give crs for the whole table.",
-                f"列 {name!r} 写有 {text!r:.40}，但未给出坐标系。请在“坐标系”列中填写 {system} 或 wgs84，"
-                "或为整张表指定 crs。",
-            )
+            raise InputError.of("unreadable_cell.remark_of_system", "crs", name=name, text=text[:40], system=system)
         for field in (*PLACE_FIELDS, "height_m", "w0_kpa") if _OF_VALUES.search(text) else ():
             notes = _notes(text, name, field) if field in found and field in layout.said else ()
             if not all(_is_applied(note, field, layout) for note in notes):
-                raise InputError(
-                    "unreadable_cell",
-                    field,
-                    f"The column {name!r} says {text!r:.40}, which the header of {field} does not. Convert the value "
-                    "if the remark is about it, and delete the remark.",
-                    f"列 {name!r} 写有 {text!r:.40}，与 {field} 的表头不一致。若该备注针对此值，请先换算，再删去备注。",
-                )
+                raise InputError.of("unreadable_cell.remark", field, name=name, text=text[:40], wanted=field)

@@ -11,7 +11,7 @@ from geodata.coordinates import crs
 from geodata.errors import InputError
 from geodata.files import quantities
 from geodata.files.quantities import tidy
-from geodata.store.layers import Note
+from geodata.findings import Finding
 from pipelines.sheets.cells import at, read_cell
 from pipelines.sheets.columns import Layout
 from pipelines.sheets.fields import DESIGN_FIELDS, PLAN_FIELDS
@@ -48,7 +48,7 @@ class Table:
     has_geometry: bool = False
     crs: str | None = None
     """The system that the file states, in a title, a footnote or a mark."""
-    notes: list[Note] = field(default_factory=list)
+    notes: list[Finding] = field(default_factory=list)
     """Warnings. Reading the rows may add some."""
     hidden_columns: frozenset[int] = frozenset()
     split_by_spaces: bool = False
@@ -66,33 +66,16 @@ def period_may_be_of_w0(table: Table, layout: Layout) -> bool:
 def check_count(row: Row, table: Table) -> None:
     """Refuse a row whose cells may have shifted."""
     if not all(map(quantities.is_blank, row.cells[len(table.header) :])):
-        raise InputError(
-            "extra_cells",
-            "row",
-            "It has more cells than the header, so they may have shifted. Quote any text that holds a separator.",
-            "单元格比表头多，可能已错位。含分隔符的文本请加引号。",
-        )
+        raise InputError.of("extra_cells", "row")
     if table.split_by_spaces and len(row.cells) < len(table.header):
-        raise InputError(
-            "missing_cells",
-            "row",
-            "It has fewer cells than the header, and spaces cannot show which are empty. Separate them with commas.",
-            "单元格比表头少，而空格无法表明哪一格为空。请改用逗号分隔。",
-        )
+        raise InputError.of("missing_cells", "row")
 
 
 def _check_period(found: dict[str, Any], table: Table, layout: Layout) -> None:
     """Taking the pressure of a shorter period for w0 would lower the load twice."""
     years = found.get("return_period_years", BASIC_RETURN_PERIOD_YEARS)
     if "w0_kpa" in found and years < BASIC_RETURN_PERIOD_YEARS and period_may_be_of_w0(table, layout):
-        raise InputError(
-            "other_period",
-            "w0_kpa",
-            f"The pressure may be that of {years:g} years, but w0 is always for 50. Leave it empty, or give the "
-            "50-year pressure and add (50 years) to its header.",
-            f"该风压可能对应 {years:g} 年重现期，而 w0 一律指 50 年。请留空；"
-            "或给出 50 年的风压，并在表头注明（50年）。",
-        )
+        raise InputError.of("other_period.row", "w0_kpa", years=years)
 
 
 def _place(found: dict[str, Any], row: Row, table: Table, layout: Layout) -> None:
@@ -114,13 +97,7 @@ def _place(found: dict[str, Any], row: Row, table: Table, layout: Layout) -> Non
     elif name and meridian is not None and not in_degrees:
         found["crs"] = crs.system(f"{name} cm {meridian:.9g}").name
     if in_degrees and "lon" in layout.said and all("length" in layout.said[axis].of for axis in ("lon", "lat")):
-        raise InputError(
-            "degrees_for_metres",
-            "lon",
-            "The headers say metres, but these are degrees or belong to a local grid. Correct the headers, or ask the "
-            "surveyor for CGCS2000 coordinates.",
-            "表头注明单位为米，但数值是经纬度或地方坐标。请更正表头，或向测绘单位索取 CGCS2000 坐标。",
-        )
+        raise InputError.of("degrees_for_metres", "lon")
 
 
 def _from_geometry(geometry: Any) -> dict[str, Any]:
@@ -131,7 +108,7 @@ def _from_geometry(geometry: Any) -> dict[str, Any]:
         or part.is_empty
         or not (part.geom_type == "Polygon" or (part.geom_type == "Point" and len(parts) == 1))
     ):
-        raise InputError("bad_geometry", "geometry", "Give one point or a footprint.", "应为一个点或建筑轮廓。")
+        raise InputError.of("bad_geometry.row", "geometry")
     lon, lat = shapely.get_coordinates(part if part.geom_type == "Point" else part.envelope.centroid)[0].tolist()
     if part.geom_type == "Point":
         return {"lon": lon, "lat": lat}
@@ -186,6 +163,4 @@ def place_key(values: dict[str, Any]) -> int:
 
 def too_many_rows(limit: int) -> InputError:
     """The error for a portfolio past a limit."""
-    return InputError(
-        "too_large", "sites", f"The limit is {limit:,} rows. Split the file.", f"最多 {limit:,} 行，请拆分文件。"
-    )
+    return InputError.of("too_large.rows", "sites", limit=limit)

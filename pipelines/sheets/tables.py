@@ -10,7 +10,7 @@ from geodata.arrays import Floats, Geometries
 from geodata.coordinates import crs
 from geodata.errors import InputError
 from geodata.files.quantities import is_blank
-from geodata.store.layers import Note
+from geodata.findings import Finding
 from pipelines.sheets.headers import place_columns
 from pipelines.sheets.results import RESULT_COLUMNS
 from pipelines.sheets.rows import Row, Table
@@ -39,8 +39,7 @@ def output_names(names: Iterable[str]) -> list[str]:
 def kept_columns(header: Sequence[str]) -> dict[int, str]:
     """Positions and names. In an earlier output the results are dropped, or they would be read as overrides."""
     if len(header) > LARGEST_COLUMN_COUNT:
-        limit = LARGEST_COLUMN_COUNT
-        raise InputError("too_large", "sites", f"The limit is {limit} columns.", f"最多 {limit} 列。")
+        raise InputError.of("too_large.columns", "sites", limit=LARGEST_COLUMN_COUNT)
     if not {"peak_pressure_kpa", "exposure_rank", "w0_method"} <= set(header):
         return dict(enumerate(header))
     restored = {INPUT_PREFIX + name: name for name in RESULT_COLUMNS}
@@ -58,7 +57,9 @@ def make_table(names: Iterable[object], rows: Iterable[Row], has_geometry: bool 
     return Table(list(kept.values()), rows, has_geometry, is_output=len(kept) < len(header))
 
 
-def geometry_mover(path: Path, own_crs: Any, flag: str | None, notes: list[Note]) -> Callable[[Geometries], Geometries]:
+def geometry_mover(
+    path: Path, own_crs: Any, flag: str | None, notes: list[Finding]
+) -> Callable[[Geometries], Geometries]:
     """Brings geometries to the system of `flag`, or else to WGS 84, as layers are placed. Adds to `notes`."""
     import pyproj
 
@@ -68,12 +69,7 @@ def geometry_mover(path: Path, own_crs: Any, flag: str | None, notes: list[Note]
     if flag and not (shift and own_crs and pyproj.CRS.from_user_input(own_crs).is_projected):
         return lambda shapes: shapes
     if own_crs is None:
-        raise InputError(
-            "no_crs",
-            "crs",
-            "The geometries name no coordinate system. Give it with --crs.",
-            "几何未注明坐标系。请用 --crs 指定。",
-        )
+        raise InputError.of("no_crs.geometries", "crs")
     to_wgs84 = site_mover(path, own_crs, flag, notes)
 
     def move(xy: Floats) -> Floats:

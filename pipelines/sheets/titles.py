@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from geodata.coordinates import crs
 from geodata.coordinates.crs_names import named_in
+from geodata.errors import InputError
 from geodata.files.quantities import tidy
-from geodata.store.layers import Note
-from pipelines.sheets.columns import refusal
+from geodata.findings import Finding, finding
 from pipelines.sheets.fields import KILOPASCALS, METRES, NOTE_KINDS, PLACE_FIELDS, TOPICS, UNITS
 from pipelines.sheets.headers import matches, place_columns, said_by
 from pipelines.sheets.notes import is_note, read_notes
@@ -74,35 +74,22 @@ def _system(text: str, settled: bool) -> str | None:
     found = None if _DOUBT.search(tidy(text)) and set(systems) - {"wgs84", "cgcs2000"} else crs.agreed(systems)
     if found or settled or not (systems or _OF_A_SYSTEM.search(tidy(text))):
         return found
-    raise refusal(
-        "unclear_note",
-        f"The note {text!r:.200} leaves the coordinate system in doubt. Give it with --crs.",
-        f"根据注记 {text!r:.200} 无法确定坐标系。请用 --crs 指定。",
-    )
+    raise InputError.of("unclear_note.system", "column", text=text[:200])
 
 
-def _doubts(text: str, names: Sequence[str], given: Mapping[str, str], settled: bool) -> Iterator[Note]:
+def _doubts(text: str, names: Sequence[str], given: Mapping[str, str], settled: bool) -> Iterator[Finding]:
     years = ", ".join(sorted(_stated(text, "w0_kpa", "period") - {"50"}))
     if years and not matches(names, "return_period_years", given):
-        yield Note(
-            code="period_not_used",
-            message=f"A note names a return period of {years} years, but the results are for 50. For another period, "
-            "add a column return_period_years.",
-            message_zh=f"注记提到 {years} 年重现期，但结果按 50 年给出。如需其他重现期，请增加“重现期”列。",
-        )
+        yield finding("period_not_used", years=years)
     if not settled and (
         shifted := ", ".join(name for name in named_in(text, alone=True).systems if name in crs.SHIFTS)
     ):
-        yield Note(
-            code="system_not_used",
-            message=f"A title or a note may mean that the coordinates are in {shifted}. If they are, give that as crs.",
-            message_zh=f"标题或注记可能表示坐标属于 {shifted}。若确实如此，请在 crs 中指定。",
-        )
+        yield finding("system_not_used", shifted=shifted)
 
 
 def annotated(
     names: Sequence[str], notes: Sequence[str], given: Mapping[str, str], flag: str | None
-) -> tuple[list[str], str | None, list[Note]]:
+) -> tuple[list[str], str | None, list[Finding]]:
     """The headers with what the notes say and they do not, the system that the notes name, and warnings."""
     # A sheet or a title that is called only 高德 means the system.
     sentences = (

@@ -16,6 +16,7 @@ import shapely
 
 from geodata.arrays import Array, Geometries, Mask
 from geodata.errors import InputError
+from geodata.findings import Finding, finding
 from geodata.ground.buildings import BUILDINGS_GROUP, PARTS_GROUP, Plans, part_arrays, plan_arrays
 from geodata.ingest import files
 from geodata.ingest.buildings.blocks import Footprints, Grouping, Parts
@@ -26,7 +27,7 @@ from geodata.ingest.options import Imported, Options
 from geodata.ingest.vectors import Polygons, polygon_batches
 from geodata.store import influence
 from geodata.store.grid import TileKey, Window
-from geodata.store.layers import Note, Tiles
+from geodata.store.layers import Tiles
 
 NAME_FIELDS = ("name", "名称")
 LONGEST_NAME = 80
@@ -42,10 +43,10 @@ class _Found:
     polygons: int = 0
     estimated: int = 0
     skipped: int = 0
-    file_reading: list[Note] = field(default_factory=list)
-    file_notes: list[Note] = field(default_factory=list)
-    height_reading: list[Note] = field(default_factory=list)
-    height_notes: list[Note] = field(default_factory=list)
+    file_reading: list[Finding] = field(default_factory=list)
+    file_notes: list[Finding] = field(default_factory=list)
+    height_reading: list[Finding] = field(default_factory=list)
+    height_notes: list[Finding] = field(default_factory=list)
 
 
 def _names(polygons: Polygons) -> Array:
@@ -64,12 +65,7 @@ def _marked_as_parts(polygons: Polygons) -> Mask:
 def _check_sizes(shapes: Geometries) -> None:
     boxes = shapely.bounds(shapes)
     if (boxes[:, 2:] - boxes[:, :2] > LARGEST_FOOTPRINT_DEG).any():
-        raise InputError(
-            "not_footprints",
-            "files",
-            "A polygon is over 10 km across, so these are not buildings. Check --kind and --crs.",
-            "有多边形的跨度超过 10 km，不可能是建筑。请检查 --kind 和 --crs。",
-        )
+        raise InputError.of("not_footprints", "files")
 
 
 def _read_file(path: Path, options: Options, grouping: Grouping, found: _Found) -> None:
@@ -107,18 +103,11 @@ def _described(found: _Found, grouping: Grouping) -> Imported:
     imported.facts = {"building_count": grouping.building_count, "estimated_height_share": estimated_share}
     imported.reading = found.file_reading + found.height_reading
     if len(grouping.heights_m.values):
-        median, most = f"{grouping.heights_m.median():.0f}", f"{grouping.heights_m.values[-1]:.0f}"
-        texts = f"Median height {median} m, tallest {most} m.", f"高度中位数 {median} m，最高 {most} m。"
-        imported.reading.append(Note(code="height_range", message=texts[0], message_zh=texts[1]))
+        median_m, tallest_m = grouping.heights_m.median(), grouping.heights_m.values[-1]
+        imported.reading.append(finding("height_range", median_m=median_m, tallest_m=tallest_m))
     imported.notes = found.height_notes + found.file_notes
     if found.skipped:
-        imported.notes.append(
-            Note(
-                code="features_without_area",
-                message=f"{found.skipped} features have no area and were left out.",
-                message_zh=f"{found.skipped} 个要素没有面积，已略去。",
-            )
-        )
+        imported.notes.append(finding("features_without_area", count=found.skipped))
     return imported
 
 

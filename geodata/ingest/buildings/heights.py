@@ -11,6 +11,7 @@ import pandas as pd
 from geodata.arrays import Floats
 from geodata.files import quantities
 from geodata.files.shapefiles import companions
+from geodata.findings import Finding, finding
 from geodata.ingest.buildings.storeys import STOREY_UNITS, storey_count
 from geodata.ingest.buildings.tally import Tally
 from geodata.ingest.legends import LARGEST_HEIGHT_M
@@ -19,7 +20,6 @@ from geodata.ingest.options import Options
 from geodata.ingest.units import metres_per
 from geodata.ingest.vectors import Polygons
 from geodata.store.cover import STOREY_HEIGHT_M
-from geodata.store.layers import Note
 
 # No building is this low, and many have so few storeys.
 LOWEST_BUILDING_M = 2.0
@@ -89,72 +89,33 @@ class _Field:
             self.unreadable += int(bad.sum())
         return _Values(lengths_m[codes], counted_m[codes])
 
-    def notes(self) -> list[Note]:
-        count, column, example = self.unreadable, self.column, self.example
-        note = Note(
-            code="unreadable_heights",
-            message=f"{count} values of {column!r}, such as {example!r}, are no height and count as unknown.",
-            message_zh=f"字段 {column!r} 有 {count} 个值（如 {example!r}）不是有效高度，按未知处理。",
-        )
-        return [note] if count else []
+    def notes(self) -> list[Finding]:
+        note = finding("unreadable_heights", count=self.unreadable, column=self.column, example=self.example)
+        return [note] if self.unreadable else []
 
 
-def _placeholder_notes(heights_m: Tally, metres_per_value: float) -> list[Note]:
+def _placeholder_notes(heights_m: Tally, metres_per_value: float) -> list[Finding]:
     values, counts = heights_m.values, heights_m.counts
     if counts.sum() < PLACEHOLDER_LEAST_COUNT or counts.max() < PLACEHOLDER_SHARE * counts.sum():
         return []
     height_m, share = values[counts.argmax()], counts.max() / counts.sum()
-    flag = f"--unknown-height {height_m / metres_per_value:g}"
-    return [
-        Note(
-            code="placeholder_height",
-            message=f"{share:.0%} of the heights are {height_m:g} m. If that stands for unknown, "
-            f"add the file again with {flag}.",
-            message_zh=f"{share:.0%} 的高度为 {height_m:g} m。若该值表示未知，请加 {flag} 重新添加。",
-        )
-    ]
+    return [finding("placeholder_height", share=share, height_m=height_m, value=height_m / metres_per_value)]
 
 
-def _conflict_notes(low: int, high: int) -> list[Note]:
-    note = Note(
-        code="heights_in_conflict",
-        message=f"Height and storeys disagree: {low} too low for their storeys, which count instead, and "
-        f"{high} very high for them, which stand. To use one field alone, name it with --height-field.",
-        message_zh=f"高度与层数不符：{low} 个高度过低，改按层数计；{high} 个高度过高，仍按高度计。"
-        "如只用一个字段，请用 --height-field 指定。",
-    )
-    return [note] if low or high else []
+def _no_heights(polygons: Polygons) -> Finding:
+    path = polygons.path
+    if path.suffix.lower() == ".dxf":
+        return finding("no_heights.drawing", file=path.name)
+    if path.suffix.lower() == ".shp" and ".dbf" not in companions(path):
+        return finding("no_heights.dbf", file=path.name)
+    return finding("no_heights.fields", file=path.name, columns=tuple(map(str, polygons.table.columns)) or "-")
 
 
-def _no_heights(polygons: Polygons) -> Note:
-    name, columns = polygons.path.name, ", ".join(map(str, polygons.table.columns)) or "-"
-    english = f"If a field has them, name it with --height-field for metres or --storeys-field: {columns}."
-    chinese = f"若某字段含高度，请用 --height-field（米）或 --storeys-field（层数）指定：{columns}。"
-    if polygons.path.suffix.lower() == ".dxf":
-        english, chinese = "Write 6F, 砼6 or H=20 inside each outline.", "请在各轮廓内注记 6F、砼6 或 H=20。"
-    elif polygons.path.suffix.lower() == ".shp" and ".dbf" not in companions(polygons.path):
-        english, chinese = (
-            "Its fields are in its .dbf, which is not beside it.",
-            "其字段存放在 .dbf 中，但同一文件夹内没有该文件。",
-        )
-    return Note(
-        code="no_heights", message=f"{name} gives no heights. {english}", message_zh=f"{name} 中没有高度。{chinese}"
-    )
-
-
-def _like_storeys(column: str, stated_m: Tally) -> list[Note]:
+def _like_storeys(column: str, stated_m: Tally) -> list[Finding]:
     values, counts = stated_m.values, stated_m.counts
     if not len(values) or (values % 1).any() or counts[values <= LOWEST_BUILDING_M].sum() / counts.sum() < LOW_SHARE:
         return []
-    return [
-        Note(
-            code="heights_like_storeys",
-            message=f"{column!r} is read as metres, but its values are whole and many are 1 or 2. If they are "
-            "storeys, the buildings are three times as tall: add the file again with that as its field of storeys.",
-            message_zh=f"字段 {column!r} 按米读取，但其值均为整数且不少为 1 或 2。若实为层数，建筑高度应为目前的三倍，"
-            "请将其作为层数字段重新添加。",
-        )
-    ]
+    return [finding("heights_like_storeys", column=column)]
 
 
 def counts_storeys(column: str) -> bool:
@@ -192,7 +153,7 @@ class HeightReader:
         height_column, storey_column = _columns(first, options)
         self._heights = _Field(height_column, False, options.unknown_height)
         self._storeys = _Field(storey_column, True, None if height_column else options.unknown_height)
-        self._no_heights: Note | None = _no_heights(first)
+        self._no_heights: Finding | None = _no_heights(first)
         self._given_m = Tally()
         self._too_low = self._too_high = 0
         self.estimated = 0
@@ -216,22 +177,18 @@ class HeightReader:
             self._no_heights = None
         return metres
 
-    def reading(self) -> Note:
+    def reading(self) -> Finding:
         """Which fields were used."""
-        fields = self._heights.column or "-", self._storeys.column or "-"
-        return Note(
-            code="heights",
-            message="Field of heights: {}. Field of storeys: {}.".format(*fields),
-            message_zh="高度字段：{}；层数字段：{}。".format(*fields),
-        )
+        return finding("heights", heights=self._heights.column or "-", storeys=self._storeys.column or "-")
 
-    def notes(self) -> list[Note]:
+    def notes(self) -> list[Finding]:
         """What is doubtful in all that was read."""
         column = self._heights.column
+        conflict = finding("heights_in_conflict", low=self._too_low, high=self._too_high)
         return [
             *self._heights.notes(),
             *self._storeys.notes(),
-            *_conflict_notes(self._too_low, self._too_high),
+            *([conflict] if self._too_low or self._too_high else []),
             *_placeholder_notes(self._given_m, 1 if column else STOREY_HEIGHT_M),
             *(_like_storeys(column, self._given_m) if column and not self._storeys.column else []),
             *filter(None, [self._no_heights]),

@@ -12,8 +12,10 @@ from scipy import ndimage
 
 from geodata.arrays import Floats
 from geodata.builtin import land
+from geodata.errors import InputError
 from geodata.files.shapefiles import companions
 from geodata.files.text import unreadable
+from geodata.findings import finding
 from geodata.ingest import files, rasters
 from geodata.ingest.choosing import form_of
 from geodata.ingest.options import Imported, Options
@@ -23,7 +25,7 @@ from geodata.ingest.terrain.survey.ground import survey_ground
 from geodata.ingest.units import POSSIBLE_ELEVATION_M
 from geodata.store import grid
 from geodata.store.grid import TileKey, Window
-from geodata.store.layers import ELEVATION_BAND, Note, Tiles
+from geodata.store.layers import ELEVATION_BAND, Tiles
 
 SPIKE_LEAST_M = 60.0
 SPIKE_SLOPE = 3.0
@@ -70,21 +72,12 @@ def _write_overviews(tiles: Tiles, level: int, keys: set[TileKey]) -> None:
             _write(tiles, coarser, key, grid.block_means(finer, 2))
 
 
-def _fill_note(value: float) -> Note:
-    return Note(
-        code="undeclared_nodata",
-        message=f"The value {value:g} fills an area that ends in cliffs, so it counts as no data. "
-        "If it is real ground, add the file again with --nodata nan.",
-        message_zh=f"数值 {value:g} 成片出现且四周为陡坎，按无数据处理。若确为真实地面，请加 --nodata nan 重新添加。",
-    )
-
-
 def as_raster(path: Path, scratch: Path) -> Path:
     """The file, or a copy in `scratch` that GDAL can open."""
     if files.raster_driver(path) == "SRTMHGT":
         # Its name is all that says where it lies.
         if not (tile := re.search(r"[NS]\d\d[EW]\d{3}", path.name.upper().replace("_", ""))):
-            raise unreadable(path, "an .hgt file is placed by its name, such as N34E113.hgt. Give it that name back")
+            raise unreadable(path, finding("file_cause.hgt_name"))
         if not path.name.upper().startswith(f"{tile[0]}."):
             return Path(shutil.copyfile(path, Path(tempfile.mkdtemp(dir=scratch), f"{tile[0]}.hgt")))
     elif exchange_grid.is_exchange_grid(files.start_of(path)):
@@ -115,7 +108,8 @@ def import_dem(paths: list[Path], options: Options, tiles: Tiles) -> Imported:
         imported = rasters.describe(sources)
         if options.nodata is None:
             sources = [replace(source, nodata=undeclared_fill(source)) for source in sources]
-            imported.notes += [_fill_note(source.nodata) for source in sources if source.nodata is not None]
+            fills = (source.nodata for source in sources if source.nodata is not None)
+            imported.notes += [finding("undeclared_nodata", value=value) for value in fills]
         return _store(imported, rasters.warped(sources, imported.level, _despike, smooth=True), options, tiles)
 
 
@@ -136,14 +130,9 @@ def _store(imported: Imported, chunks: Iterable[tuple[Window, Floats]], options:
                 _write(tiles, level, key, cells)
                 keys.add(key)
     if not keys:
-        raise files.nothing_usable(
-            "elevations in metres; --scale converts another unit", "以米为单位的高程；其他单位可用 --scale 换算"
-        )
+        raise InputError.of("empty_layer.elevations", "files")
     _write_overviews(tiles, level, keys)
 
-    low, high = f"{min(extremes_m):.0f}", f"{max(extremes_m):.0f}"
-    imported.reading.append(
-        Note(code="elevations", message=f"Elevations from {low} to {high} m.", message_zh=f"高程 {low}～{high} m。")
-    )
+    imported.reading.append(finding("elevations", low_m=min(extremes_m), high_m=max(extremes_m)))
     imported.facts |= {"surface_model": options.surface, "sea_is_zero": bool(at_sea) and bool(np.median(at_sea) == 0)}
     return imported

@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from geodata.causes import BadFileError
 from geodata.coordinates import gauss_kruger
 from geodata.files.text import read_text, unreadable
+from geodata.findings import finding
 
 LARGEST_GRID_BYTES = 500_000_000
 NO_DATA = -99999
@@ -37,16 +39,16 @@ def _header(text: str) -> tuple[dict[str, str], str]:
 def _parse(text: str) -> tuple[Any, tuple[float, float, float, float]]:
     header, rest = _header(text.replace("\r", "\n"))
     if missing := [key for key in _KEYS[5:] if key not in header]:
-        raise ValueError(f"its header lacks {', '.join(missing)}")
+        raise BadFileError(finding("file_cause.grid_header", names=tuple(missing)))
     if float(header.get("alpha", 0)) or float(header.get("compress", 0)) or header["unit"].upper() not in _UNITS:
-        raise ValueError("it is rotated, compressed or in degrees, minutes and seconds. Export it as GeoTIFF")
+        raise BadFileError(finding("file_cause.grid_form"))
     x0, y0, dx, dy = (float(header[key]) * _UNITS[header["unit"].upper()] for key in _KEYS[5:9])
     rows, cols, zoom = (float(header[key]) for key in _KEYS[9:])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)
         values = np.fromstring(rest.replace(",", " "), sep=" ")
     if len(values) != rows * cols or not min(rows, cols, zoom, abs(dx), abs(dy)) > 0:
-        raise ValueError(f"its header promises {rows:g} by {cols:g} values, and {len(values):,} follow")
+        raise BadFileError(finding("file_cause.grid_size", rows=rows, cols=cols, count=len(values)))
     if gauss_kruger.northing_comes_first(np.array([x0, y0])):
         x0, y0 = y0, x0
     metres = np.where(values == NO_DATA, np.nan, values / zoom).reshape(int(rows), int(cols))

@@ -8,9 +8,10 @@ import numpy as np
 from geodata.arrays import Floats
 from geodata.builtin import terrain
 from geodata.builtin.counties import county_at
+from geodata.findings import Finding, finding
 from geodata.store import grid
 from geodata.store.grid import Window
-from geodata.store.layers import ELEVATION_BAND, Layer, Note
+from geodata.store.layers import ELEVATION_BAND, Layer
 
 SAMPLED_TILES = 30
 KM_CELLS = 100
@@ -55,7 +56,7 @@ def _squares(layer: Layer) -> list[Window]:
     return [Window(level, top, left, top + side, left + side) for top, left in corners[::step]]
 
 
-def scale_doubts(layer: Layer) -> list[Note]:
+def scale_doubts(layer: Layer) -> list[Finding]:
     """A warning if most squares of a DEM err to the same side."""
     votes = Counter(
         _verdict(layer.tiles.read(ELEVATION_BAND, square, np.float32(np.nan)), square) for square in _squares(layer)
@@ -63,25 +64,4 @@ def scale_doubts(layer: Layer) -> list[Note]:
     side = max((1, -1), key=votes.__getitem__)
     if 2 * votes[side] <= votes[1] + votes[0] + votes[-1]:
         return []
-    english, chinese = (
-        {
-            1: (
-                "far higher or steeper",
-                "Its unit may be decimetres (a scale of 0.1), centimetres (0.01) or feet (0.3048)",
-            ),
-            -1: ("far lower or flatter", "Its scale tag may be wrong, so that the true scale is 1, or its datum local"),
-        }[side],
-        {
-            1: ("高得多或陡得多", "其单位可能是分米（比例系数 0.1）、厘米（0.01）或英尺（0.3048）"),
-            -1: ("低得多或平得多", "其比例标记可能有误（实际比例系数为 1），也可能采用了假定高程"),
-        }[side],
-    )
-    return [
-        Note(
-            code="dem_scale_doubtful",
-            message="The ground is {} than the stations and the relief here suggest, so η may be wrong. {}. Check an "
-            "elevation that you know, and add the file again with the right scale.".format(*english),
-            message_zh="地面比附近台站海拔和地形起伏所示的{}，η 可能有误。{}。"
-            "请核对一处已知高程，并按正确的比例系数重新添加。".format(*chinese),
-        )
-    ]
+    return [finding("dem_scale_doubtful.high") if side == 1 else finding("dem_scale_doubtful.low")]

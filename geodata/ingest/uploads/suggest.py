@@ -17,10 +17,10 @@ from geodata.arrays import Bounds
 from geodata.errors import InputError
 from geodata.files.drawings import read_drawing
 from geodata.files.vector_files import check_geopackage, reading
+from geodata.findings import Message, finding
 from geodata.ingest import files
 from geodata.ingest.buildings.heights import PLACEHOLDER_LEAST_COUNT, PLACEHOLDER_SHARE
 from geodata.ingest.choosing import form_of
-from geodata.ingest.files import left_out
 from geodata.ingest.landcover import CLASS_FIELDS, UNDECLARED_NODATA
 from geodata.ingest.legends import LEGENDS, Legend, code_key, load_legend
 from geodata.ingest.names import ELEVATION_FIELDS, HEIGHT_FIELDS, STOREY_FIELDS, THEMES, theme_of
@@ -32,7 +32,7 @@ from geodata.ingest.terrain.survey.point_lists import read_points
 from geodata.ingest.uploads.vetting import Vetted
 from geodata.ingest.vectors import find_column, read_table
 from geodata.store.cover import Cover
-from geodata.store.layers import LayerKind, Note
+from geodata.store.layers import LayerKind
 
 SAMPLE_CELLS = 512
 LARGEST_CLASS_COUNT = 40
@@ -122,7 +122,7 @@ def _drawing(path: Path) -> list[Candidate]:
     with reading(path, "files"):
         table = read_drawing(path)
     if table.empty:
-        raise files.nothing_usable("lines or points", "线或点", path)
+        raise InputError.of("empty_layer.drawing", "files", file=path.name)
     middle = np.median(shapely.get_coordinates(table.geometry.to_numpy()), axis=0)
     system_name, crs = _system(path, None, (*middle, *middle))
     themes = set(map(theme_of, table["layer"].unique()))
@@ -145,7 +145,7 @@ def _vector(path: Path, layer: str | None, legends: dict[str, Legend]) -> Candid
         table = read_table(path, Options("buildings", layer=layer))
         is_terrain = len(table) > 0 and _is_terrain(table, layer or path.stem)
         if not is_terrain and table.geometry.geom_type.isin(("Point", "MultiPoint", None)).all():
-            raise files.nothing_usable("polygons", "多边形", path)
+            raise InputError.of("empty_layer.polygons", "files", file=path.name)
         system_name, crs = _system(path, table.crs, tuple(table.total_bounds))
     crs = table.attrs.get("declared_crs") or crs
     height, storeys, classes = (find_column(table, *names) for names in (HEIGHT_FIELDS, STOREY_FIELDS, CLASS_FIELDS))
@@ -195,22 +195,18 @@ def _joined(candidates: Iterable[Candidate]) -> Iterator[Candidate]:
 
 
 @contextmanager
-def _noting(name: str, notes: list[Note]) -> Iterator[None]:
+def _noting(name: str, notes: list[Message]) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        why = (
-            ("it holds no polygons", "其中没有多边形")
-            if error.code == "empty_layer"
-            else (error.message, error.message_zh)
-        )
-        notes.append(left_out(name, *why))
+        why = finding("left_out_as.no_polygons") if error.code == "empty_layer" else error.finding
+        notes.append(finding("file_left_out", names=name, why=why).told())
 
 
-def suggest(vetted: Vetted) -> tuple[list[Candidate], list[Note]]:
+def suggest(vetted: Vetted) -> tuple[list[Candidate], list[Message]]:
     """The layers that some files would make, and why any of them make none."""
     legends = {path.name: load_legend(str(path)) for path in vetted.legends} | LEGENDS
-    found, notes = [], list[Note]()
+    found, notes = [], list[Message]()
     for path in vetted.datasets:
         layers: list[str | None] = []
         with _noting(path.name, notes):

@@ -15,21 +15,16 @@ from geodata.errors import InputError
 from geodata.files import shapefiles
 from geodata.files.drawings import is_dwg
 from geodata.files.text import first_few, read_text
+from geodata.findings import Message, finding
 from geodata.ingest import files
-from geodata.ingest.files import left_out
 from geodata.ingest.legends import load_legend
 from geodata.ingest.rasters import open_raster
 from geodata.ingest.sidecars import LARGEST_PRJ_BYTES
 from geodata.ingest.terrain.dem import as_raster
 from geodata.ingest.terrain.exchange_grid import is_exchange_grid
 from geodata.ingest.terrain.survey.point_lists import LIST_SUFFIXES, looks_like_points
-from geodata.store.layers import Note
 
 LARGEST_FILE_COUNT = 2000
-FORMATS = (
-    "GeoTIFF, .hgt, ASCII grid, NSDTF-DEM, GeoPackage, GeoJSON, shapefile, GeoParquet, FlatGeobuf, KML, KMZ, DXF, "
-    "CASS .dat, x y z, zip"
-)
 _ZIP_MARK = b"PK\x03\x04"
 _VECTOR_MARKS = {b"SQLite format 3\0": ".gpkg", b"PAR1": ".parquet", b"fgb\x03fgb": ".fgb", b"\0\0\x27\x0a": ".shp"}
 _RASTER_SUFFIXES = {"GTiff": ".tif", "AAIGrid": ".asc", "SRTMHGT": ".hgt"}
@@ -40,21 +35,13 @@ _DXF_START = re.compile(rb"AutoCAD Binary DXF|(999\s*\n.*\n\s*)*0\s*\nSECTION")
 _NAMES_A_FILE = re.compile(r"PARAMETERFILE|(nad|geoid|\+|PROJ4_)grids|\+init|\+file", re.IGNORECASE)
 
 
-class _RefusedError(Exception):
-    """Carries why, in English and in Chinese."""
-
-
-def _points_elsewhere() -> _RefusedError:
-    return _RefusedError("it can point to other files or addresses", "它可能指向其他文件或网址")
-
-
 @dataclass
 class Vetted:
     """Copies that are safe to open, each named for its true format and in a folder of its own."""
 
     datasets: list[Path] = field(default_factory=list)
     legends: list[Path] = field(default_factory=list)
-    notes: list[Note] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
     """What was left out, and why."""
 
 
@@ -62,7 +49,7 @@ def _check_system(definition: object) -> None:
     """A coordinate system may name a file of shifts, which PROJ would open."""
     # Web Mercator is often written with this, which is no file.
     if _NAMES_A_FILE.search(re.sub(r"\+nadgrids=@null(?![^\s\"'\\])", "", str(definition))):
-        raise _points_elsewhere()
+        raise InputError.of("left_out_as.points_elsewhere", "files")
 
 
 class _Unpacker:
@@ -76,12 +63,7 @@ class _Unpacker:
         self._count += len(members)
         if self._bytes > self._largest_bytes or self._count > LARGEST_FILE_COUNT:
             megabytes = self._largest_bytes / 1e6
-            raise InputError(
-                "too_large",
-                "files",
-                f"Zips may unpack to {megabytes:,g} MB and {LARGEST_FILE_COUNT:,} files. Send only what is needed.",
-                f"压缩包解压后不得超过 {megabytes:,g} MB、{LARGEST_FILE_COUNT:,} 个文件。请只上传所需的部分。",
-            )
+            raise InputError.of("too_large.zips", "files", megabytes=megabytes, limit=LARGEST_FILE_COUNT)
 
     def contents(self, path: Path, depth: int = 0) -> list[Path]:
         """The file itself, or what it holds. A zip that cannot be unpacked counts as a file."""
@@ -114,14 +96,14 @@ def _check_geopackage(path: Path) -> None:
         query = "SELECT sql FROM sqlite_master WHERE lower(type) IN ('table', 'view') AND NOT coalesce(rootpage, 0)"
         index = re.compile(r'CREATE VIRTUAL TABLE ("[^"]+"|\w+) USING rtree ?\([\w, ]+\)', re.IGNORECASE)
         if not all(index.fullmatch(str(sql)) for (sql,) in database.execute(query)):
-            raise _RefusedError("it has views or virtual tables", "它含有视图或虚拟表")
+            raise InputError.of("left_out_as.views", "files")
         _check_system(database.execute("SELECT * FROM gpkg_spatial_ref_sys").fetchall())
 
 
 def _check_raster(path: Path) -> None:
     with open_raster(path) as raster:
         if raster.tags(ns="OVERVIEWS"):
-            raise _points_elsewhere()
+            raise InputError.of("left_out_as.points_elsewhere", "files")
         _check_system(raster.crs and raster.crs.to_wkt())
 
 
@@ -181,21 +163,19 @@ def vet(paths: list[Path], scratch: Path, largest_unpacked_bytes: int) -> Vetted
     unpacker, vetted = _Unpacker(scratch / "unpacked", largest_unpacked_bytes), Vetted()
     found = {one: _true_suffix(one) for path in paths for one in unpacker.contents(path)}
     unused = {path for path, suffix in found.items() if suffix is None and path.stat().st_size}
-    vetted.notes += [left_out(path.name, "it is empty", "文件为空") for path in found if not path.stat().st_size]
+    left_out = [(path.name, finding("left_out_as.empty")) for path in found if not path.stat().st_size]
     for number, (path, suffix) in enumerate(found.items()):
         try:
             if suffix:
                 target, companions = _copy(path, suffix, scratch / "vetted" / str(number))
                 (vetted.legends if suffix == ".csv" else vetted.datasets).append(target)
                 unused -= {*companions}
-        except _RefusedError as refusal:
-            vetted.notes.append(left_out(path.name, *refusal.args))
         except InputError as error:
-            vetted.notes.append(left_out(path.name, error.message, error.message_zh))
+            left_out.append((path.name, error.finding))
         except (sqlite3.Error, pyarrow.ArrowException, RecursionError):
-            vetted.notes.append(left_out(path.name, "it is damaged", "文件已损坏"))
+            left_out.append((path.name, finding("left_out_as.damaged")))
     if names := first_few(sorted(path.name for path in unused), 12):
-        why = f"other formats can point to further files, so outside the command line only these are opened: {FORMATS}"
-        vetted.notes.append(left_out(names, why, f"其他格式可能指向别的文件，命令行之外只读取：{FORMATS}"))
+        left_out.append((names, finding("left_out_as.other_format")))
+    vetted.notes = [finding("file_left_out", names=names, why=why).told() for names, why in left_out]
     shutil.rmtree(scratch / "unpacked", ignore_errors=True)
     return vetted

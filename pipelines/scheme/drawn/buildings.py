@@ -11,18 +11,17 @@ import shapely
 from geodata.arrays import Ints
 from geodata.errors import InputError
 from geodata.files.drawings import TAG_END, read_plan
-from geodata.files.text import first_few
+from geodata.files.text import first_few, naming
 from geodata.files.vector_files import choose_layer
-from geodata.findings import Message
+from geodata.findings import Finding, finding
 from geodata.ingest.buildings.labels import Label, read_label
 from geodata.ingest.buildings.parts import SAME_HEIGHT_RATIO
 from geodata.store.cover import STOREY_HEIGHT_M
-from pipelines.messages import judged, message
 from pipelines.models.request import LARGEST_PLAN_M
 from pipelines.scheme.drawn.layers import PREFERENCE, role_of
 from pipelines.scheme.drawn.nesting import NOTICED_M2, PLOT_AREA_RATIO, Outline, buildings_among
 from pipelines.scheme.drawn.shapes import closed_shapes
-from pipelines.scheme.surroundings import LISTED, listing
+from pipelines.scheme.surroundings import LISTED
 
 NEAR_M = 50.0
 ANCHOR_AREA_RATIO = 3.0
@@ -36,7 +35,7 @@ class Drawn(NamedTuple):
     """In the drawing's order and coordinates."""
 
     buildings: list[Outline]
-    doubts: list[Message]
+    doubts: list[Finding]
 
 
 def _named_layers(path: Path, present: list[str], layer: str) -> list[str]:
@@ -116,7 +115,7 @@ def place_of(shape: shapely.Geometry) -> str:
     return "({:.0f}, {:.0f})".format(*shape.envelope.centroid.coords[0])
 
 
-def _unused_labels(labels: Any, lines: Any) -> Iterator[Message]:
+def _unused_labels(labels: Any, lines: Any) -> Iterator[Finding]:
     """Among the buildings' lines, a label is of one that is missing. Elsewhere it is more likely a note or a table."""
     _, near = shapely.STRtree(labels.geometry.to_numpy()).query(lines.geometry.to_numpy(), "dwithin", NEAR_M)
     is_near = np.isin(np.arange(len(labels)), near)
@@ -124,11 +123,7 @@ def _unused_labels(labels: Any, lines: Any) -> Iterator[Message]:
         f"{' '.join(one.text.replace(TAG_END, '=').split())[:LONGEST_QUOTE]} {place_of(one.geometry)}"
         for one in labels.iloc[np.argsort(~is_near, kind="stable")].itertuples()
     ]
-    yield from (judged(one, "high") if is_near.any() else one for one in listing("scheme_labels_unused", quotes))
-
-
-def _refusal(code: str, field: str, said: Message) -> InputError:
-    return InputError(code, field, said.message, said.message_zh)
+    yield from (one.judged("high") if is_near.any() else one for one in naming("scheme_labels_unused", quotes, LISTED))
 
 
 def drawn_buildings(path: Path, layer: str | None) -> Drawn:
@@ -149,21 +144,22 @@ def drawn_buildings(path: Path, layer: str | None) -> Drawn:
     samples = _legend_samples(drawing, buildings)
     if not (buildings := [one for one in buildings if one not in samples]):
         names = first_few(present, 4 * LISTED) or "-"
-        raise _refusal("no_sites", "sites", message("drawn_nothing", file=path.name, names=names))
+        raise InputError.of("no_sites.drawing", "sites", why=finding("drawn_nothing", file=path.name, names=names))
     if np.median([np.sqrt(one.shape.area) for one in buildings]) > LARGEST_PLAN_M:
-        raise _refusal("impossible_extent", "crs", message("drawn_in_millimetres", file=path.name))
+        why = finding("drawn_in_millimetres", file=path.name)
+        raise InputError.of("impossible_extent.drawing", "crs", why=why)
 
     heights, held = labels[labels["is_height"]], holders[labels["is_height"]]
     others = sorted(set(shapes["layer"].iloc[held[held >= 0]]) - set(layers))
-    unread = [] if layer else listing("layers_not_read", others)
+    unread = [] if layer else naming("layers_not_read", others, LISTED)
     is_existing = all(role_of(name) == "existing" for name in others)
     stepped = [one for one in buildings if not one.fault and one.tops_m]
     stepped = [one for one in stepped if min(one.tops_m) < SAME_HEIGHT_RATIO * max(one.tops_m)]
     doubts = [
-        *(judged(one, "info" if is_existing else "high") for one in unread),
+        *(one.judged("info" if is_existing else "high") for one in unread),
         *_unused_labels(heights[held < 0], lines[lines["layer"].isin(layers)]),
-        *listing("scheme_outlines_left_out", (place_of(one.shape) for one in (*left_out, *samples))),
-        *listing("scheme_tallest_label", (one.name or place_of(one.shape) for one in stepped)),
-        *listing("scheme_references_unread", references),
+        *naming("scheme_outlines_left_out", (place_of(one.shape) for one in (*left_out, *samples)), LISTED),
+        *naming("scheme_tallest_label", (one.name or place_of(one.shape) for one in stepped), LISTED),
+        *naming("scheme_references_unread", references, LISTED),
     ]
     return Drawn(buildings, doubts)

@@ -7,12 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
-from geodata.findings import Message
+from geodata.findings import Finding, finding
 from geodata.ingest.buildings.heights import POSSIBLE_STOREY_M
 from geodata.ingest.buildings.labels import Label
 from geodata.ingest.buildings.parts import INSIDE_SHARE, PODIUM_HEIGHT_RATIO, SAME_HEIGHT_RATIO
 from geodata.store.cover import STOREY_HEIGHT_M
-from pipelines.messages import message
 from pipelines.thresholds import THRESHOLDS
 
 SAME_AREA_SHARE = 0.8
@@ -35,7 +34,7 @@ class Outline:
     shape: shapely.Geometry
     labels: list[Label]
     inner: list["Outline"] = field(default_factory=list)
-    fault: Message | None = None
+    fault: Finding | None = None
 
     @property
     def name(self) -> str:
@@ -80,20 +79,20 @@ def _outermost(outlines: list[Outline]) -> list[Outline]:
     return roots
 
 
-def _fault(one: Outline, carries: bool) -> Message | None:
+def _fault(one: Outline, carries: bool) -> Finding | None:
     """Why the labels of an outline cannot be its own."""
     area_m2, tops_m = one.shape.area, one.tops_m
     is_hall = one.height_m <= max(HALL_M, POSSIBLE_STOREY_M[1] * one.storeys)
     if min(tops_m) < PODIUM_HEIGHT_RATIO * max(tops_m) or (one.storeys and not is_hall):
-        return message("drawn_labels_disagree", low=min(tops_m), high=one.top_m)
+        return finding("drawn_labels_disagree", low=min(tops_m), high=one.top_m)
     if one.top_m > PODIUM_HEIGHT_M or not one.storeys:
         largest_m2 = TOWER_PLAN_M2 if carries else SLAB_PLAN_M2 if one.storeys else math.inf
     else:
         largest_m2 = PODIUM_PLAN_M2 if carries else math.inf
     if area_m2 > largest_m2:
-        return message("drawn_plot", area=area_m2)
+        return finding("drawn_plot", area=area_m2)
     if one.top_m > THRESHOLDS.largest_slenderness * (width_m := shapely.minimum_width(one.shape).length):
-        return message("drawn_slender", width=width_m, height=one.top_m)
+        return finding("drawn_slender", width=width_m, height=one.top_m)
     return None
 
 
@@ -103,7 +102,7 @@ def _unlabelled(one: Outline, inner: list[Outline], left_out: list[Outline]) -> 
         if not labelled:
             return [one]
         if len(labelled) == 1:
-            labelled[0].fault = labelled[0].fault or message("drawn_core_or_podium", area=one.shape.area)
+            labelled[0].fault = labelled[0].fault or finding("drawn_core_or_podium", area=one.shape.area)
             return labelled
     left_out += [one] if one.shape.area >= NOTICED_M2 else []
     return inner

@@ -44,13 +44,7 @@ class Marks:
 def check_size(cell_count: int) -> None:
     """Refuse a workbook that would not fit in memory."""
     if cell_count > LARGEST_CELL_COUNT:
-        raise InputError(
-            "too_large",
-            "sites",
-            f"A workbook may span {LARGEST_CELL_COUNT:,} cells. Delete stray cells far from the table, or save the "
-            "sheet as CSV.",
-            f"工作簿最多 {LARGEST_CELL_COUNT:,} 个单元格。请删除远离表格的零散单元格，或将工作表另存为 CSV。",
-        )
+        raise InputError.of("too_large.workbook", "sites", limit=LARGEST_CELL_COUNT)
 
 
 @lru_cache(maxsize=256)

@@ -14,6 +14,7 @@ from typing import Any
 
 import python_calamine
 
+from geodata.causes import cause_of
 from geodata.errors import InputError
 from geodata.files.text import too_large, unreadable
 from pipelines.sheets.rows import Row
@@ -103,12 +104,7 @@ def open_sheets(path: Path) -> Iterator[list[Sheet]]:
     except InputError:
         raise
     except (PermissionError, python_calamine.PasswordError):
-        raise InputError(
-            "unreadable_file",
-            "sites",
-            f"{path.name} has a password. Save a copy without one.",
-            f"{path.name} 已加密。请另存一份不带密码的副本。",
-        ) from None
+        raise InputError.of("unreadable_file.password", "sites", file=path.name) from None
     except BaseException as error:
         # A panic in calamine's Rust is no Exception, and its class cannot be imported.
         if (
@@ -116,12 +112,7 @@ def open_sheets(path: Path) -> Iterator[list[Sheet]]:
             and type(error).__name__ != "PanicException"
         ):
             raise
-        raise InputError(
-            "unreadable_file",
-            "sites",
-            f"Cannot read {path.name} as a workbook ({error}). Open it, and save it again as xlsx or CSV.",
-            f"无法将 {path.name} 作为工作簿读取（{error}）。请打开后另存为 xlsx 或 CSV。",
-        ) from error
+        raise InputError.of("unreadable_file.workbook", "sites", file=path.name, cause=cause_of(error)) from error
     with book:
         try:
             yield sheets

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from struct import iter_unpack, unpack_from
 
+from geodata.causes import BadFileError
+from geodata.findings import finding
 from pipelines.sheets.workbooks.marks import Marks, Span, check_size, is_telling
 
 _BOF, _EOF, _SHEET, _FORMAT, _STYLE, _PASSWORD = 0x809, 0x0A, 0x85, 0x41E, 0xE0, 0x2F
@@ -21,7 +23,7 @@ def _chain(data: bytes, size: int, following: Sequence[int], sector: int) -> byt
     while sector < len(following) and sector not in pieces:
         pieces[sector], sector = data[sector * size : (sector + 1) * size], following[sector]
     if sector < _FIRST_SPECIAL_SECTOR:
-        raise ValueError("it is damaged")
+        raise BadFileError(finding("file_cause.damaged"))
     return b"".join(pieces.values())
 
 
@@ -33,7 +35,7 @@ def _workbook_stream(file: bytes) -> bytes:
         *further, more = _numbers(data[more * size : (more + 1) * size])
         tables += further
         if len(tables) > len(file) // 4:
-            raise ValueError("it is damaged")
+            raise BadFileError(finding("file_cause.damaged"))
     following = _numbers(b"".join(data[one * size : (one + 1) * size] for one in tables[: len(data) // size]))
     entries = list(iter_unpack("<64s52xII4x", _chain(data, size, following, directory)))
     streams = {name.decode("utf-16-le", "replace").partition("\0")[0].lower(): place for name, *place in entries}
@@ -101,7 +103,7 @@ def scan(file: bytes) -> list[Marks]:
         elif kind == _STYLE:
             styles.append(code if is_telling(code := codes.get(body[2:4], "")) else "")
     if len(set(starts)) < len(starts):
-        raise ValueError("it is damaged")
+        raise BadFileError(finding("file_cause.damaged"))
     found = [_scan(_records(stream, start), styles) for start in starts]
     # Calamine loads all sheets of this format at once.
     check_size(sum(one.rows * one.columns for one in found))

@@ -13,6 +13,7 @@ from geodata.arrays import Floats, Geometries
 from geodata.errors import InputError
 from geodata.files import quantities
 from geodata.files.vector_files import reading
+from geodata.findings import Finding, finding
 from geodata.ingest import files
 from geodata.ingest.names import ELEVATION_FIELDS, theme_of
 from geodata.ingest.options import Options
@@ -21,7 +22,6 @@ from geodata.ingest.sidecars import own_system
 from geodata.ingest.terrain.survey.point_lists import LIST_SUFFIXES, read_points
 from geodata.ingest.units import metres_per
 from geodata.ingest.vectors import chosen_layers, find_column, no_column, read_table
-from geodata.store.layers import Note
 
 LOOSE_FIELDS = ("height", "h", "level", "value")
 """On a polygon these are a building's."""
@@ -33,7 +33,7 @@ class Levels:
 
     shapes: Geometries
     placing: Placing
-    reading: list[Note] = field(default_factory=list)
+    reading: list[Finding] = field(default_factory=list)
     left_out: int = 0
     """Features that have no elevation."""
 
@@ -68,13 +68,7 @@ def _from_labels(table: Any) -> Any:
 
 def _no_elevations(path: Path, table: Any) -> InputError:
     if path.suffix.lower() == ".dxf":
-        return InputError(
-            "no_elevations",
-            "files",
-            f"The lines and points of {path.name} have no elevations. Give each contour its elevation in CAD, or ask "
-            "the surveyor for the .dat file.",
-            f"{path.name} 中的线和点没有高程。请在 CAD 中为等高线赋标高，或向测绘单位索取 .dat 文件。",
-        )
+        return InputError.of("no_elevations", "files", file=path.name)
     if table.geom_type.isin(("Polygon", "MultiPolygon")).all():
         return files.wrong_type(path, "dem")
     return no_column(path, table, "elevation-field", "elevation")
@@ -104,13 +98,11 @@ def _with_elevations(path: Path, table: Any, options: Options) -> tuple[Geometri
     return shapes, None if own.all() else column
 
 
-def _source_note(column: str | None, layers: list[str]) -> Note:
-    english, chinese = (f"the field {column}", f"字段 {column}") if column else ("the third coordinate", "Z 坐标")
-    return Note(
-        code="elevation_source",
-        message=f"Elevations from {english}" + (f", on the layers {', '.join(layers)}." if layers else "."),
-        message_zh=f"高程取自{chinese}" + (f"，图层：{'、'.join(layers)}。" if layers else "。"),
-    )
+def _source_note(column: str | None, layers: list[str]) -> Finding:
+    source = finding("elevations_in.field", column=column) if column else finding("elevations_in.z")
+    if layers:
+        return finding("elevation_source.layers", source=source, layers=tuple(layers))
+    return finding("elevation_source", source=source)
 
 
 def _near_the_rest(shapes: Geometries) -> Geometries:
@@ -133,7 +125,7 @@ def read_levels(path: Path, options: Options) -> Levels:
         table = _from_labels(table) if path.suffix.lower() == ".dxf" else table
         table = table[shapely.get_num_coordinates(table.geometry.to_numpy()) > 0]
         if table.empty:
-            raise files.nothing_usable("contour lines or spot heights", "等高线或高程点", path)
+            raise InputError.of("empty_layer.levels", "files", file=path.name)
         shapes, column = _with_elevations(path, table, options)
         count, notes = len(shapes), [_source_note(column, layers)]
         own_crs, flag = own_system(path, whole.crs), options.crs or whole.attrs.get("declared_crs")

@@ -10,7 +10,7 @@ from scipy import ndimage
 from geodata.arrays import Floats, Geometries
 from geodata.builtin import land
 from geodata.errors import InputError
-from geodata.ingest import files
+from geodata.findings import finding
 from geodata.ingest.options import Imported, Options
 from geodata.ingest.terrain.survey.blunders import find_blunders, stray_zeros
 from geodata.ingest.terrain.survey.features import read_levels
@@ -19,7 +19,6 @@ from geodata.ingest.terrain.survey.triangles import one_to_a_square
 from geodata.ingest.units import POSSIBLE_ELEVATION_M
 from geodata.store import grid
 from geodata.store.grid import Window
-from geodata.store.layers import Note
 
 LARGEST_GRID_CELLS = 50_000_000
 COARSEST_LEVEL = 1
@@ -30,14 +29,7 @@ SEA_REACH_M = 500.0
 
 def _too_large() -> InputError:
     side_km = math.sqrt(LARGEST_GRID_CELLS) * grid.CELL_M * 2**COARSEST_LEVEL / 1000
-    return InputError(
-        "layer_too_large",
-        "files",
-        f"A survey may span about {side_km:.0f} km each way, with {LARGEST_POINT_COUNT:,} points along its lines. Add "
-        "it a sheet at a time, and remove any stray point that lies far from the rest.",
-        f"测量数据的范围每边不得超过约 {side_km:.0f} km，沿线点数不得超过 {LARGEST_POINT_COUNT:,}。"
-        "请分幅添加，并删除远离测区的孤立点。",
-    )
+    return InputError.of("layer_too_large.survey", "files", side_km=side_km, limit=LARGEST_POINT_COUNT)
 
 
 def _window(shapes: Geometries) -> Window:
@@ -61,14 +53,6 @@ def _with_sea(window: Window, ground_m: Floats) -> tuple[Window, Floats]:
     at_sea[rows, cols] = land.is_sea(lons[cols], lats[rows])
     cells[at_sea] = 0
     return (wider, cells) if at_sea.any() else (window, ground_m)
-
-
-def _left_out_note(count: int) -> Note:
-    return Note(
-        code="levels_left_out",
-        message=f"{count} lines or points were left out: they have no elevation, or one far off the ground around.",
-        message_zh=f"{count} 条线或点没有高程，或高程与周围地面相差过大，已略去。",
-    )
 
 
 def survey_ground(paths: list[Path], options: Options) -> tuple[Imported, Window, Floats]:
@@ -98,7 +82,7 @@ def survey_ground(paths: list[Path], options: Options) -> tuple[Imported, Window
     if kept.sum() >= 3:
         ground_m = grid_levels(cells[kept], z_m[kept], is_line[feature[kept]], window.shape, cell_m)
     if np.isnan(ground_m).all():
-        raise files.nothing_usable("elevations in metres over an area 20 m across", "覆盖 20 m 见方以上、以米计的高程")
+        raise InputError.of("empty_layer.survey", "files")
 
     spacing_m = cell_m * math.sqrt((~np.isnan(ground_m)).sum() / len(one_to_a_square(cells[kept], 1)))
     facts = {"resolution_m": round(max(spacing_m, cell_m), 1), "gridded": True}
@@ -106,15 +90,11 @@ def survey_ground(paths: list[Path], options: Options) -> tuple[Imported, Window
     area_km2 = (
         (~np.isnan(ground_m)).sum() * window.frame.east_m_per_deg * window.frame.north_m_per_deg / per_deg**2 / 1e6
     )
-    gridded = Note(
-        code="gridded",
-        message=f"Gridded from {lines:,} lines and {spots:,} spot heights, over {area_km2:.2f} km².",
-        message_zh=f"由 {lines:,} 条线和 {spots:,} 个高程点生成格网，面积 {area_km2:.2f} km²。",
-    )
+    gridded = finding("gridded", lines=lines, spots=spots, area_km2=area_km2)
     window, ground_m = _with_sea(window, ground_m)
     imported = Imported(window.bounds, window.level, facts)
     imported.reading = [*(note for one in read for note in (one.placing.reading(), *one.reading)), gridded]
     imported.notes = [note for one in read for note in one.placing.notes()]
     if count := sum(one.left_out for one in read) + len(shapes) - len(used):
-        imported.notes.append(_left_out_note(count))
+        imported.notes.append(finding("levels_left_out", count=count))
     return imported, window, ground_m

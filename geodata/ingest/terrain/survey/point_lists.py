@@ -13,6 +13,7 @@ from geodata.arrays import Floats
 from geodata.errors import InputError
 from geodata.files import quantities
 from geodata.files.text import read_text
+from geodata.findings import Finding, finding
 from geodata.ingest.units import metres_per
 
 LIST_SUFFIXES = (".dat", ".xyz", ".csv", ".txt", ".tsv")
@@ -69,15 +70,8 @@ def looks_like_points(start: str) -> bool:
     return _layout(_lines(start)[:SAMPLED_LINES]) is not None
 
 
-def _unclear(path: Path, why: str, why_zh: str) -> InputError:
-    return InputError(
-        "not_spot_heights",
-        "files",
-        f"{path.name} {why}. Give each point a line of x, y and z, or of name, code, east, north and height as CASS "
-        "does, or put a header such as x,y,z over the columns.",
-        f"{path.name} {why_zh}。每个点占一行，依次为 x、y、z，或按 CASS 格式依次为点名、编码、东坐标、北坐标、高程；"
-        "也可加上 x,y,z 这样的表头。",
-    )
+def _unclear(path: Path, fault: Finding) -> InputError:
+    return InputError.of("not_spot_heights", "files", file=path.name, fault=fault)
 
 
 def _by_header(header: list[str], elevation_field: str | None) -> list[int] | None:
@@ -103,22 +97,22 @@ def read_points(path: Path, elevation_field: str | None) -> tuple[Floats, int]:
     """Rows of two coordinates, in the file's order, and an elevation in metres; and how many lines held none."""
     lines = _lines(read_text(path, "files", LARGEST_LIST_BYTES))
     if not (layout := _layout(lines[:SAMPLED_LINES])):
-        raise _unclear(path, "has no three columns of numbers", "没有三列数字")
+        raise _unclear(path, finding("point_list.few_columns"))
     separator, numeric = layout
     first = next(index for index, line in enumerate(lines) if len(_numbers_in(_cells(line, separator))) >= 2)
     table = pd.DataFrame(_cells(line, separator)[: numeric[-1] + 1] for line in lines[first:])[numeric].apply(_column)
     header = _cells(re.sub(r"^\s*(#|//)\s*", "", lines[first - 1]), separator) if first else []
     named = _by_header(header, elevation_field)
     if elevation_field and not named:
-        raise _unclear(path, f"has no header with {elevation_field!r}", f"没有含 {elevation_field!r} 的表头")
+        raise _unclear(path, finding("point_list.no_header", column=elevation_field))
     columns = named if named and {*named} <= {*numeric} else _by_size(table)
     if columns is None:
-        raise _unclear(path, "does not show which columns are the coordinates", "无法判断哪几列是坐标")
+        raise _unclear(path, finding("point_list.unclear_columns"))
     xyz = table[columns].to_numpy(float, copy=True)
     if len(header) > columns[2]:
         xyz[:, 2] *= metres_per(quantities.split_header(header[columns[2]])[1]) or 1
     whole = np.isfinite(xyz).all(axis=1)
     if (~whole).sum() > max(LARGEST_UNREAD_SHARE * len(xyz), 2):
         line = lines[first + int(whole.argmin())][:60]
-        raise _unclear(path, f"has {(~whole).sum()} lines such as {line!r}", f"有 {(~whole).sum()} 行形如 {line!r}")
+        raise _unclear(path, finding("point_list.odd_lines", count=(~whole).sum(), line=line))
     return xyz[whole], int((~whole).sum())
