@@ -19,7 +19,7 @@ from pydantic import Field
 
 from geodata.arrays import Array, Floats
 from geodata.errors import InputError
-from geodata.findings import Message
+from geodata.findings import Message, finding
 from geodata.store.catalog import Catalog
 from geodata.store.layers import merged
 from pipelines.area.boundary import Outline
@@ -28,7 +28,7 @@ from pipelines.area.lattice import Lattice, Patch, check_area
 from pipelines.area.request import AreaRequest
 from pipelines.area.spot_checks import SpotCheck, check_patch, spot_warnings
 from pipelines.explain.sources import layer_warnings, seam_warnings, sources
-from pipelines.messages import message, ranked
+from pipelines.messages import ranked
 from pipelines.models.parsing import parse
 from pipelines.models.result import ResultModel, Source
 from pipelines.runs.store import Result, Store
@@ -162,7 +162,7 @@ def _gaps(counts: Counter[str]) -> list[Message]:
     # A few cells always fall between the built-in coast and a layer's own.
     if counts["on_builtin_land"] > (1 - THRESHOLDS.full_coverage) * counts["cells"]:
         lacking["area_builtin_roughness"] = counts["on_builtin_land"]
-    return [message(code, count=count, cells=counts["cells"]) for code, count in lacking.items() if count]
+    return [finding(code, count=count, cells=counts["cells"]).told() for code, count in lacking.items() if count]
 
 
 def _spot_checks(job: Store) -> Iterator[SpotCheck]:
@@ -188,7 +188,7 @@ def summarise(job: Store, area: Area, outline: Outline | None) -> AreaMap:
         *(warning for info in infos for warning in layer_warnings(info)),
         *seam_warnings(catalog, layers),
     )
-    made_up = [message("made_up_data")] if any(info.made_up for info in infos) else []
+    made_up = [finding("made_up_data").told()] if any(info.made_up for info in infos) else []
     warnings = (*made_up, *chain(*ranked(found)))
     about = {"bands": area.bands, "cells": counts["cells"], "worst": worst, "warnings": warnings}
     return AreaMap(request=area.request, sources=sources(infos), **about)

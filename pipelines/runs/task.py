@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, TypeAlias
 
+from geodata.findings import Message
 from geodata.store.catalog import Catalog, open_catalog, pinned
-from geodata.store.layers import Note
 from pipelines.models.parsing import parse
 from pipelines.models.request import AssessRequest
 
@@ -22,7 +22,7 @@ class Task:
     catalog_identity: str
     directions: int
     detail: Detail
-    notes: tuple[Note, ...] = field(default=(), repr=False)
+    notes: tuple[Message, ...] = field(default=(), repr=False)
     """Warnings for every item."""
 
     def catalog(self) -> Catalog:
@@ -30,7 +30,9 @@ class Task:
         return pinned(open_catalog(self.data), self.catalog_identity)
 
 
-def make_task(data: str | os.PathLike[str] | None, directions: int, detail: Detail, notes: Sequence[Note] = ()) -> Task:
+def make_task(
+    data: str | os.PathLike[str] | None, directions: int, detail: Detail, notes: Sequence[Message] = ()
+) -> Task:
     """Refuses at once what would fail every item."""
     parse(AssessRequest, {"lon": 0, "lat": 0, "height_m": 1, "directions": directions})
     identity = open_catalog(data).identity

@@ -14,7 +14,6 @@ from typing import Any
 
 from geodata.errors import DataError, InputError
 from geodata.findings import Finding, Message, finding
-from geodata.store.layers import Note
 from pipelines.portfolio.files import Source, parse_columns
 from pipelines.sheets.reading import Reading
 from service.jobs.models import AreaSubmission, JobState, Kind, Submission, Summary
@@ -146,7 +145,7 @@ class Store:
             )
             return self._state(db.execute("SELECT * FROM jobs WHERE id = ?", [job_id]).fetchone())
 
-    def note(self, job_id: str, warnings: Iterable[Message | Note], unused_columns: Sequence[str] = ()) -> None:
+    def note(self, job_id: str, warnings: Iterable[Message], unused_columns: Sequence[str] = ()) -> None:
         """Keep the doubts that a job's state shows."""
         doubts = {"unused_columns": unused_columns, "warnings": [one.model_dump() for one in warnings]}
         (self.folder / job_id / READING_FILE).write_text(json.dumps(doubts), encoding="utf-8")
