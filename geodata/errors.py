@@ -1,9 +1,12 @@
 """The errors that a user can cure."""
 
 from dataclasses import replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
-from geodata.findings import Finding, Message, Reference, finding, verbatim
+from geodata.findings import Finding, Reference, Terms, finding, verbatim
+
+if TYPE_CHECKING:
+    from geodata.findings import Message
 
 
 class InputError(ValueError):
@@ -33,11 +36,16 @@ class InputError(ValueError):
     def finding(self) -> Finding:
         return self._finding
 
+    def reword(self, terms: Terms) -> None:
+        """Put its texts in a caller's terms."""
+        self.message, self.message_zh = self._finding.text("en", terms), self._finding.text("zh", terms)
+        self.args = self.code, self.field, self.message, self.message_zh
+
     def with_field(self) -> Finding:
         """Its finding, which names the field first."""
         return replace(self._finding, values={**self._finding.values, "culprit": Reference("field", self.field)})
 
-    def told(self) -> Message:
+    def told(self) -> "Message":
         """With its field, as a result publishes it."""
         return self.with_field().told().model_copy(update={"code": self.code})
 

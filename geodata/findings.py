@@ -1,14 +1,14 @@
 """One type for warnings, notes, refusals and errors. The texts are in each package's messages.toml."""
 
 import tomllib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, TypeAlias, get_args
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, get_args
 
-import numpy as np
-from pydantic import BaseModel, ConfigDict, Field
+if TYPE_CHECKING:
+    from geodata.published import Message as Message
 
 Severity: TypeAlias = Literal["high", "medium", "info"]
 Language: TypeAlias = Literal["en", "zh"]
@@ -32,6 +32,18 @@ Terms: TypeAlias = Callable[[Reference, Language], str]
 def request_terms(reference: Reference, _: Language) -> str:
     """The wording of results and exceptions: everything goes by its name in a request."""
     return f"--{reference.name}" if reference.kind == "flag" else reference.name
+
+
+def keyword_terms(keywords: Collection[str]) -> Terms:
+    """For a function or a route that has these keywords in place of the command line's flags."""
+
+    def terms(reference: Reference, language: Language) -> str:
+        name = reference.name.replace("-", "_")
+        # Such as height_m for --height, and columns for --column.
+        own = [one for one in (name, f"{name}_m", f"{name}s") if one in keywords]
+        return own[0] if own and reference.kind == "flag" else request_terms(reference, language)
+
+    return terms
 
 
 def _entries(tables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, dict[str, str]]]:
@@ -82,7 +94,7 @@ class Finding:
     def text(self, language: Language, terms: Terms = request_terms) -> str:
         """Its template with the blanks filled."""
         blanks: dict[str, Any] = {kind: _Named(kind, language, terms) for kind in _REFERENCE_KINDS}
-        blanks["rise"] = _rounded(self.rise)
+        blanks["rise"] = rounded(self.rise)
         blanks |= {name: _worded(value, language, terms) for name, value in self.values.items()}
         own = texts()[self.key][language].format_map(blanks)
         if "culprit" in self.values:
@@ -94,14 +106,9 @@ class Finding:
 
     def told(self) -> "Message":
         """As a result publishes it."""
-        return Message(
-            code=self.code,
-            message=self.text("en"),
-            message_zh=self.text("zh"),
-            severity=self.severity,
-            values=_published_values(self),
-            rise=_published(self.rise),
-        )
+        from geodata.published import published
+
+        return published(self)
 
 
 def finding(key: str, /, *, rise: float | None = None, **values: Any) -> Finding:
@@ -143,75 +150,24 @@ def _worded(value: Any, language: Language, terms: Terms) -> Any:
         return terms(value, language)
     if isinstance(value, tuple | list):
         return _Listed([_worded(item, language, terms) for item in value], language)
-    return _rounded(value)
+    return rounded(value)
 
 
-def _rounded(value: Any) -> Any:
+def rounded(value: Any) -> Any:
     """Texts and published values show the same digits, and none of the noise of floating point."""
-    if isinstance(value, np.generic):
+    if type(value).__module__ == "numpy":
         value = value.item()
     return round(value, PUBLISHED_DECIMALS) if isinstance(value, float) else value
 
 
-def _published_values(found: Finding) -> dict[str, Any]:
-    values = {name: _published(value) for name, value in found.values.items()}
-    if case := found.key.partition(".")[2]:
-        values["case"] = case
-    if found.more:
-        values["more"] = _published(found.more)
-    return values
+def _late(name: str) -> Any:
+    """`Message` needs pydantic, which would double the time that the command line takes to start."""
+    if name != "Message":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from geodata.published import Message
+
+    return Message
 
 
-def _published(value: Any) -> Any:
-    value = _rounded(value)
-    if isinstance(value, Finding):
-        return {"code": value.code, "values": _published_values(value), "rise": _published(value.rise)}
-    if isinstance(value, Reference):
-        return {value.kind: value.name}
-    if isinstance(value, tuple | list):
-        return [_published(item) for item in value]
-    return value if value is None or isinstance(value, int | float | str) else str(value)
-
-
-def _restored(value: Any) -> Any:
-    """The inverse of `_published`."""
-    if isinstance(value, list):
-        return tuple(map(_restored, value))
-    if not isinstance(value, dict):
-        return value
-    if "code" not in value:
-        return Reference(*next(iter(value.items())))
-    values = {name: _restored(one) for name, one in value["values"].items()}
-    case, more = values.pop("case", None), values.pop("more", ())
-    key = f"{value['code']}.{case}" if case else value["code"]
-    return Finding(key, values, value.get("severity", "medium"), value["rise"], more)
-
-
-class Message(BaseModel):
-    """A finding with its text in English and Chinese."""
-
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
-
-    code: str = Field(description="Stable")
-    message: str
-    message_zh: str
-    severity: Severity = Field("medium", description="high: a design value may be too low. medium: worth a check")
-    values: dict[str, Any] = Field(default_factory=dict, description="Its figures and references, by name")
-    rise: float | None = Field(None, description="The share by which a design value would rise")
-
-    def __hash__(self) -> int:
-        return hash((self.code, self.message))
-
-    def finding(self) -> Finding:
-        """What it was told from."""
-        restored: Finding = _restored(self.model_dump(include={"code", "values", "severity", "rise"}))
-        return restored
-
-    def text(self, language: Language, terms: Terms = request_terms) -> str:
-        """In a front end's own terms. One that was stored with other texts than today's is given as it was stored."""
-        stored = self.message if language == "en" else self.message_zh
-        try:
-            found = self.finding()
-            return found.text(language, terms) if found.text(language) == stored else stored
-        except (KeyError, TypeError, ValueError):
-            return stored
+if not TYPE_CHECKING:
+    __getattr__ = _late

@@ -2,26 +2,17 @@
 
 import locale
 import os
-import tomllib
 from collections import ChainMap
 from enum import StrEnum
-from functools import cache
-from pathlib import Path
-from typing import Protocol
+
+from geodata import findings
+from geodata.findings import Finding, Reference, ReferenceKind, Terms
+from service.terms import document_terms, in_language, labels
 
 
 class Language(StrEnum):
     ZH = "zh"
     EN = "en"
-
-
-class Bilingual(Protocol):
-    """A warning, a note or an error."""
-
-    @property
-    def message(self) -> str: ...
-    @property
-    def message_zh(self) -> str: ...
 
 
 def system_language() -> Language:
@@ -32,28 +23,41 @@ def system_language() -> Language:
     return Language.ZH if name.lower().startswith(("zh", "chinese")) else Language.EN
 
 
-@cache
-def labels(name: str) -> dict[str, list[str]]:
-    """A file of labels: for each key, its English and its Chinese text."""
-    return tomllib.loads((Path(__file__).parent / "labels" / f"{name}.toml").read_text(encoding="utf-8"))
+def worded(item: "Finding | findings.Message", language: findings.Language, terms: Terms) -> str:
+    """A warning, a note or an error, in a front end's terms."""
+    text = item.text(language, terms)
+    # Templates set a reference off with spaces, which Chinese does not put round quotation marks.
+    return text.replace(" “", "“").replace("” ", "”") if language == "zh" else text
 
 
 class Words:
-    """The texts of one language."""
+    """The texts of one language, for one front end."""
 
-    def __init__(self, language: Language | None, files: tuple[str, ...] = ("terms", "terminal")) -> None:
+    def __init__(
+        self, language: Language | None, files: tuple[str, ...] = ("terms", "terminal"), terms: Terms = document_terms
+    ) -> None:
         self.chinese = (language or system_language()) == Language.ZH
+        self._language: findings.Language = "zh" if self.chinese else "en"
+        self._files, self._terms = files, terms
         self._labels = ChainMap(*map(labels, reversed(files)))
 
     def __call__(self, key: str, **values: object) -> str:
-        return self._labels[key][self.chinese].format(**values)
+        return in_language(self._labels[key], self._language).format(**values)
 
     def __contains__(self, key: str) -> bool:
         return key in self._labels
 
     def of_files(self, *files: str) -> "Words":
-        """The same language, from other files of labels. A later one wins."""
-        return Words(Language.ZH if self.chinese else Language.EN, files)
+        """The same language, for a document, from other files of labels. A later one wins."""
+        return Words(Language(self._language), files)
 
-    def of(self, item: Bilingual) -> str:
-        return item.message_zh if self.chinese else item.message
+    def also(self, file: str) -> "Words":
+        """The same language and front end, with a further file of labels."""
+        return Words(Language(self._language), (*self._files, file), self._terms)
+
+    def of(self, item: "Finding | findings.Message") -> str:
+        return worded(item, self._language, self._terms)
+
+    def term(self, kind: ReferenceKind, name: str) -> str:
+        """A field, a flag, a citation or a face."""
+        return self._terms(Reference(kind, name), self._language)

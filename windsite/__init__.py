@@ -12,7 +12,8 @@ from importlib.metadata import version as _version
 from typing import TYPE_CHECKING
 
 from geodata.errors import InputError
-from pipelines.portfolio.frames import batch
+from pipelines.portfolio import frames as _frames
+from windsite._arguments import naming_keywords as _naming_keywords
 from windsite._data import add_data, fetch
 from windsite._results import Assessment, Loads, assess, loads
 
@@ -30,6 +31,8 @@ else:
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})
 
+
+batch = _naming_keywords(_frames.batch)
 
 __version__ = _version("windsite")
 __all__ = [

@@ -9,9 +9,10 @@ from pipelines.area.boundary import read_outline
 from pipelines.area.run import AreaMap, plan_area
 from pipelines.assessment import chosen_data
 from service.file_names import check_suffix
-from windsite._arguments import words_of
+from windsite._arguments import naming_keywords, words_of
 
 
+@naming_keywords
 def area(
     *,
     path: str | os.PathLike[str],

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, get_args
 
 from geodata.errors import InputError
+from geodata.findings import Message, Terms
 from geodata.ingest.options import Options
-from geodata.store.layers import LayerKind, Note
+from geodata.store.layers import LayerKind
 from pipelines.assessment import chosen_data
 from pipelines.portfolio.frames import read_frame
-from windsite._arguments import AnyPath, as_typed, one_of
+from windsite._arguments import AnyPath, as_typed, naming_keywords, one_of, terms_of
 from windsite._own_packages import claim
 
 if TYPE_CHECKING:
@@ -31,9 +32,9 @@ class AddedLayer(NamedTuple):
     """How the source was understood."""
 
 
-def _warn(notes: Iterable[Note]) -> None:
+def _warn(notes: Iterable[Message], terms: Terms) -> None:
     for note in notes:
-        warnings.warn(note.message, stacklevel=3)
+        warnings.warn(note.text("en", terms), stacklevel=4)
 
 
 def _saved(features: "geopandas.GeoDataFrame", path: Path) -> Path:
@@ -70,6 +71,7 @@ def _files(source: object, scratch: Path, stem: str) -> list[Path]:
     return [Path(path) for path in paths]
 
 
+@naming_keywords
 def add_data(
     source: "AnyPath | Iterable[AnyPath] | geopandas.GeoDataFrame",
     *,
@@ -115,10 +117,12 @@ def add_data(
     with tempfile.TemporaryDirectory() as scratch:
         paths = _files(source, Path(scratch), name or options.kind)
         info = add_layer(chosen_data(data), paths, options, name=name, licence=licence)
-    _warn(info.notes)
-    return AddedLayer(info.name, info.bounds, tuple(note.message for note in info.reading))
+    terms = terms_of(add_data)
+    _warn(info.notes, terms)
+    return AddedLayer(info.name, info.bounds, tuple(note.text("en", terms) for note in info.reading))
 
 
+@naming_keywords
 def fetch(
     sites: "AnyPath | pd.DataFrame | None" = None,
     *,
@@ -152,5 +156,5 @@ def fetch(
         portfolio = table_requests(*read_frame(sites, source))
     needs = chosen_needs(portfolio, as_typed(box), {"lon": lon, "lat": lat, "height_m": height_m, "crs": crs_name})
     failures = online.fetch(chosen_data(data), needs, kinds, dem=dem)
-    _warn(failures)
+    _warn(failures, terms_of(fetch))
     return not failures

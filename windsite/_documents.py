@@ -14,7 +14,7 @@ from pipelines.models.request import AssessRequest
 from service.exports.formats import FORMATS, REPORT_FORMATS, Target, export_file, form_of, read_request, report_file
 from service.exports.placement import Placement
 from service.file_names import save
-from windsite._arguments import AnyPath, as_typed, one_of, words_of
+from windsite._arguments import AnyPath, as_typed, naming_keywords, one_of, words_of
 from windsite._results import Assessment, Loads, catalog_of
 
 Subject: TypeAlias = Mapping[str, Any] | AnyPath | AnyRequest | Assessment | Loads
@@ -53,6 +53,7 @@ def _in_order(values: Iterable[object] | None, field: str) -> str | None:
     return as_typed(values)
 
 
+@naming_keywords
 def export(
     request: Subject,
     to: Literal["json", "geojson", "xlsx", "pkpm", "yjk", "etabs", "sap2000", "midas"],

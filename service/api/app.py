@@ -22,6 +22,7 @@ from service.api import area_routes, data_routes, document_routes, job_routes, m
 from service.api.context import KEY_HEADER, Service, owner
 from service.api.downloads import Downloads
 from service.api.guard import Guard
+from service.api.page_wording import PageWording
 from service.api.queues import Queues
 from service.api.workers import Workers
 from service.changes.state import Changes
@@ -124,5 +125,6 @@ def create_app(settings: Settings) -> FastAPI:
             allow_headers=(KEY_HEADER,),
             expose_headers=("Location", "Content-Disposition", "Retry-After", "X-Request-Id"),
         )
+    app.add_middleware(PageWording)
     app.add_middleware(Guard, settings=settings)
     return app

@@ -23,9 +23,9 @@ from service.changes import work
 from service.figures import basemap
 from service.jobs.files import inspect_upload, map_points, row_request
 from service.jobs.models import Format, Text
-from service.language import labels
 from service.map import area, lookups, schemes
 from service.map.outside import base_maps
+from service.terms import labels
 
 PAGE = Path(__file__).parents[1] / "map" / "page"
 ZOOMS = range(3, 20)

@@ -9,8 +9,11 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
 from geodata.errors import DataError, InputError
-from geodata.findings import Finding, finding
+from geodata.findings import Finding, Terms, finding, keyword_terms
+from service.api import page_wording
+from service.language import worded
 from service.logs import log
+from service.terms import page_terms
 
 MEDIA_TYPE = "application/problem+json"
 STATUS_BY_CODE = {
@@ -28,6 +31,7 @@ STATUS_BY_CODE = {
     "busy": 429,
 }
 HEADERS_BY_STATUS = {401: {"WWW-Authenticate": "APIKey"}, 429: {"Retry-After": "30"}}
+_API_TERMS = keyword_terms(("crs", "height_m", "layer", "column", "scheme", "box", "nodes", "storey_names", "centre"))
 
 
 class Problem(BaseModel):
@@ -45,7 +49,7 @@ RESPONSES: dict[int | str, dict[str, Any]] = {
 }
 
 
-def _respond(status: int, code: str, found: Finding, field: str | None = None) -> Response:
+def _respond(status: int, code: str, found: Finding, field: str | None = None, terms: Terms = _API_TERMS) -> Response:
     def encodable(text: str) -> str:
         # JSON input can hold half a surrogate pair, which errors quote back.
         return text.encode(errors="replace").decode()
@@ -53,18 +57,18 @@ def _respond(status: int, code: str, found: Finding, field: str | None = None) -
     problem = Problem(
         title=HTTPStatus(status).phrase,
         status=status,
-        detail=encodable(found.text("en")),
-        detail_zh=encodable(found.text("zh")),
+        detail=encodable(worded(found, "en", terms)),
+        detail_zh=encodable(worded(found, "zh", terms)),
         code=code,
         field=field and encodable(field),
     )
     return Response(problem.model_dump_json(), status, media_type=MEDIA_TYPE)
 
 
-def refuse(error: InputError) -> Response:
+def refuse(error: InputError, terms: Terms = _API_TERMS) -> Response:
     """The reply to bad input."""
     status = STATUS_BY_CODE.get(error.code, 422)
-    response = _respond(status, error.code, error.with_field(), error.field)
+    response = _respond(status, error.code, error.with_field(), error.field, terms)
     response.headers.update(HEADERS_BY_STATUS.get(status, {}))
     if error.code == "busy":
         response.headers["Retry-After"] = str(error.finding.values["retry_after_s"])
@@ -80,8 +84,8 @@ def install(app: FastAPI) -> None:
     """Register the handlers."""
 
     @app.exception_handler(InputError)
-    async def bad_input(_: Request, error: InputError) -> Response:
-        return refuse(error)
+    async def bad_input(request: Request, error: InputError) -> Response:
+        return refuse(error, page_terms if page_wording.HEADER in request.headers else _API_TERMS)
 
     @app.exception_handler(DataError)
     async def bad_data(_: Request, error: DataError) -> Response:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 
 def area(
+    context: typer.Context,
     output: Annotated[Path, typer.Option("--output", "-o", help="A .tif file. A .qml and a .png go beside it.")],
     height: Annotated[float, typer.Option(help="Building height in metres.")],
     cell: Annotated[float, typer.Option(help="The side of a cell in metres.")],
@@ -48,8 +49,8 @@ def area(
             say(words("area_resuming", done=done))
         return progress_bar(done, total)
 
-    with reporting_errors(lang) as general:
-        words = general.of_files("terminal", "area")
+    with reporting_errors(context, lang) as general:
+        words = general.also("area")
         check_suffix(output, "output", RASTER_SUFFIXES)
         outline = read_outline(box, boundary, crs, layer)
         values = {"height_m": height, "cell_m": cell, "directions": directions, "by_direction": by_direction}

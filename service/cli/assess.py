@@ -20,6 +20,7 @@ def _is_pair(text: str) -> bool:
 
 
 def assess(
+    context: typer.Context,
     request_file: Annotated[
         Path | None, typer.Argument(metavar="[REQUEST.json]", help="A whole request, in place of the site flags.")
     ] = None,
@@ -55,7 +56,7 @@ def assess(
     given: dict[str, object] = {name: value for name, value in flags.items() if value is not None}
     if w0 is not None:
         given["overrides"] = {"w0_kpa": w0}
-    with reporting_errors(lang) as words:
+    with reporting_errors(context, lang) as words:
         located = (
             lon is not None and (lat is not None or _is_pair(lon))
             if place is None

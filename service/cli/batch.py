@@ -12,6 +12,7 @@ INTERRUPTED_EXIT = 130
 
 
 def batch(
+    context: typer.Context,
     sites: Annotated[Path, typer.Argument(help="CSV, a workbook, KML, GeoJSON, GeoPackage, shapefile or GeoParquet.")],
     output: Annotated[
         Path,
@@ -51,7 +52,7 @@ def batch(
 
     data = directory(data)
     source = Source(sites, crs, height, layer, parse_columns(column or ()), scheme=scheme)
-    with reporting_errors(lang) as words:
+    with reporting_errors(context, lang) as words:
         detail = format_of(output, scheme=scheme).detail
         if beside := affected_path(output) if scheme else None:
             check_apart(sites, beside)

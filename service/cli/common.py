@@ -10,8 +10,11 @@ import typer
 
 from geodata.errors import InputError
 from service.language import Language, Words
+from service.terms import terminal_terms
 
 BAD_INPUT_EXIT = 2
+SITE_FLAGS = {"lon", "lat", "place", "height", "crs", "directions", "w0"}
+"""A request file takes their place."""
 
 Data = Annotated[
     Path | None, typer.Option("--data", envvar="WINDSITE_DATA", help="The data directory. Default: the user's own.")
@@ -40,11 +43,16 @@ def print_json(text: str) -> None:
 
 
 @contextmanager
-def reporting_errors(language: Language | None) -> Iterator[Words]:
-    """Turn bad input into one line on standard error and exit status 2."""
-    words = Words(language)
+def reporting_errors(context: typer.Context, language: Language | None) -> Iterator[Words]:
+    """Gives the words of the running command. Turns bad input into one line on standard error and exit status 2."""
+    flags = {flag.removeprefix("--") for one in context.command.params for flag in one.opts if flag.startswith("--")}
+    if context.params.get("request_file"):
+        flags -= SITE_FLAGS
+    words = Words(language, terms=terminal_terms(flags, has_columns=bool(context.params.get("sites"))))
     try:
         yield words
     except InputError as error:
-        typer.echo(printable(f"{words('error')} ({error.field}): {words.of(error)}"), err=True)
+        typer.echo(
+            printable(f"{words('error')} ({words.term('field', error.field)}): {words.of(error.finding)}"), err=True
+        )
         raise typer.Exit(BAD_INPUT_EXIT) from None

@@ -27,6 +27,7 @@ class Kind(StrEnum):
 
 @app.command()
 def add(
+    context: typer.Context,
     files: Annotated[list[Path], typer.Argument(help="Files, folders or zips that make one layer.")],
     kind: Annotated[Kind, typer.Option(help="What the files hold.")],
     data: Data = None,
@@ -74,7 +75,7 @@ def add(
         match=match,
         nodata=nodata,
     )
-    with reporting_errors(lang) as words:
+    with reporting_errors(context, lang) as words:
         if preview and kind == Kind.PRESSURE:
             raise InputError.of("unused_flag.preview", "preview")
         if preview:
@@ -91,13 +92,13 @@ def add(
 
 
 @app.command("list")
-def list_(data: Data = None, as_json: Json = False, lang: Lang = None) -> None:
+def list_(context: typer.Context, data: Data = None, as_json: Json = False, lang: Lang = None) -> None:
     """List the layers."""
     from geodata.store.catalog import list_layers
     from geodata.store.layers import merged
     from service.cli.data_view import show_layers
 
-    with reporting_errors(lang) as words:
+    with reporting_errors(context, lang) as words:
         infos = list_layers(directory(data))
     if as_json:
         shown = {"name", "kind", "files", "checksum", "licence", "options", "bounds", "notes"}
@@ -109,6 +110,7 @@ def list_(data: Data = None, as_json: Json = False, lang: Lang = None) -> None:
 
 @app.command()
 def remove(
+    context: typer.Context,
     names: Annotated[list[str], typer.Argument(help="Names from `windsite data list`.")],
     data: Data = None,
     lang: Lang = None,
@@ -116,6 +118,6 @@ def remove(
     """Remove layers. The files that they came from are not touched."""
     from geodata.store.catalog import remove_layers
 
-    with reporting_errors(lang) as words:
+    with reporting_errors(context, lang) as words:
         for info in remove_layers(directory(data), names):
             typer.echo(printable(words("removed", name=info.name)))

@@ -11,6 +11,7 @@ from service.cli.serve import run_server
 
 
 def demo(
+    context: typer.Context,
     data: Annotated[Path, typer.Option(help="Where to build the region.")] = Path("windsite-demo"),
     as_json: Json = False,
     lang: Lang = None,
@@ -23,7 +24,7 @@ def demo(
     from service.cli.assessment_view import show_assessment
     from service.cli.loads_view import show_totals
 
-    with reporting_errors(lang) as words:
+    with reporting_errors(context, lang) as words:
         typer.echo(words("demo_start", directory=data), err=True)
         build_region(data)
         result = assess_request(REQUEST, open_catalog(data))
@@ -34,6 +35,6 @@ def demo(
     show_totals(loads_request(LOADS_REQUEST, open_catalog(data)), words)
     typer.echo(f'\n{words("demo_next")}\n  windsite serve --data "{data}"')
     if sys.stdin.isatty() and sys.stdout.isatty() and typer.confirm(words("demo_serve"), default=True):
-        with reporting_errors(lang):
+        with reporting_errors(context, lang):
             state = f"#lon={REQUEST.lon}&lat={REQUEST.lat}&height_m={REQUEST.height_m:g}"
             run_server(words, state, host="127.0.0.1", port=0, data=data)

@@ -34,6 +34,7 @@ def _save(output: Path, contents: bytes, words: Words) -> None:
 
 
 def report(
+    context: typer.Context,
     request_file: RequestFile,
     output: Annotated[Path, typer.Option("--output", "-o", help="A .html or .docx file.")],
     data: Data = None,
@@ -41,13 +42,14 @@ def report(
     lang: Lang = None,
 ) -> None:
     """Write the calculation book."""
-    with reporting_errors(lang) as words:
+    with reporting_errors(context, lang) as words:
         form = form_of(output, "output", REPORT_FORMATS)
         request, catalog = _open(request_file, output, data, online, words)
         _save(output, report_file(request, form, words, catalog), words)
 
 
 def export(
+    context: typer.Context,
     request_file: RequestFile,
     to: Annotated[Target, typer.Option(case_sensitive=False, help="What the file is for.")],
     output: Annotated[
@@ -69,7 +71,7 @@ def export(
     """Write the site parameters or the loads for another program."""
     from service.exports.placement import Placement
 
-    with reporting_errors(lang) as words:
+    with reporting_errors(context, lang) as words:
         # A workbook is nothing to print.
         output = output or (Path(f"{request_file.stem}-windsite.xlsx") if to == Target.XLSX else None)
         form = form_of(output, "output", FORMATS[to]) if output else FORMATS[to][0]

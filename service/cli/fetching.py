@@ -64,6 +64,7 @@ def catalog_for(site: "AssessRequest | None", data: Path | None, online: bool, w
 
 
 def fetch(
+    context: typer.Context,
     sites: Annotated[Path | None, typer.Argument(help="A portfolio, as for `windsite batch`.")] = None,
     data: Data = None,
     lon: Annotated[str | None, typer.Option(help="Longitude, or the easting in a projected --crs.")] = None,
@@ -83,7 +84,7 @@ def fetch(
     from service.cli.data_view import show_layers
     from service.needs import chosen_needs
 
-    with reporting_errors(lang) as words:
+    with reporting_errors(context, lang) as words:
         data = directory(data)
         point = {"lon": lon, "lat": lat, "height_m": height, "crs": crs}
         portfolio = site_requests(Source(sites, crs, height, layer, parse_columns(column or []))) if sites else None

@@ -10,6 +10,7 @@ from service.cli.fetching import catalog_for
 
 
 def loads(
+    context: typer.Context,
     request_file: Annotated[Path, typer.Argument(metavar="REQUEST.json", help="A site or parameters, and a building.")],
     data: Data = None,
     online: Online = False,
@@ -22,7 +23,7 @@ def loads(
     from pipelines.models.loads_request import LoadsRequest
     from pipelines.models.parsing import LARGEST_LOADS_FILE_BYTES, parse_file
 
-    with reporting_errors(lang) as words:
+    with reporting_errors(context, lang) as words:
         request = parse_file(LoadsRequest, request_file, LARGEST_LOADS_FILE_BYTES)
         catalog = catalog_for(request.site, data, online, words)
         result = loads_request(request, catalog)

@@ -105,7 +105,7 @@ def show_loads(result: Loads, catalog: Catalog, words: Words, *, all_warnings: b
         pairs([*rows, (words("loads_basis"), text(basis, "bold")), (words("not_applied"), _steps(result.factors))])
     )
     study = Study(result.request, result.assessment, result)
-    report = Report(study, catalog, words.of_files("terms", "report"), with_pictures=False)
+    report = Report(study, catalog, words.also("report"), with_pictures=False)
     if result.description:
         described = description_rows(result.description, result.request, report.words)
         page.section(report.words("description"), pairs((label, text(value)) for label, value in described))

@@ -22,6 +22,7 @@ def run_server(words: Words, fragment: str = "", **flags: Any) -> None:
 
 
 def serve(
+    context: typer.Context,
     host: Annotated[str | None, typer.Option(help="The address to listen on. Default: 127.0.0.1.")] = None,
     port: Annotated[int | None, typer.Option(min=0, max=65535, help="Default: 8000.")] = None,
     data: Data = None,
@@ -30,5 +31,5 @@ def serve(
     lang: Lang = None,
 ) -> None:
     """Serve the map page and the HTTP API."""
-    with reporting_errors(lang) as words:
+    with reporting_errors(context, lang) as words:
         run_server(words, host=host, port=port, data=data, online=online or None, no_keys=no_keys or None)

@@ -1,13 +1,14 @@
 """The order of the calculation book."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from importlib.metadata import version
 
 from geodata.store.catalog import Catalog
 from pipelines.explain.relevance import thresholds_that_bore
 from pipelines.explain.study import AnyRequest, study, with_flow_check
 from pipelines.models.loads_result import Loads
-from service.documents.model import Block, Document, Paragraph, Section, Symbols, Table
+from service.documents.model import Block, Document, Formula, Paragraph, Section, Symbols, Table
 from service.language import Words
 from service.report import brief, closing, site
 from service.report.climate import climate_blocks
@@ -15,7 +16,6 @@ from service.report.description import description_rows
 from service.report.flow import flow_blocks
 from service.report.formulas import step_table
 from service.report.parts import Report
-from service.report.phrases import with_citations
 from service.report.sheets import cited, sheet_parts
 from service.report.structure import structure_blocks
 from service.report.summary import summary_blocks
@@ -62,11 +62,19 @@ def _parts(report: Report) -> Iterator[tuple[str, Iterable[Block]]]:
         yield "brief", brief.brief_blocks(report)
 
 
+def _in_words(block: Block, words: Words) -> Block:
+    return replace(block, clause=words.term("clause", block.clause)) if isinstance(block, Formula) else block
+
+
 def calculation_book(request: AnyRequest, words: Words, catalog: Catalog, *, with_pictures: bool = True) -> Document:
     """It holds no date, so the same request and data give the same book."""
     report = Report(study(with_flow_check(request), catalog), catalog, words.of_files("terms", "report"), with_pictures)
     sections = [
-        Section(Symbols(f"{number}  {report.words(key)}"), list(with_citations(blocks, words)), key == "brief")
+        Section(
+            Symbols(f"{number}  {report.words(key)}"),
+            [_in_words(block, report.words) for block in blocks],
+            key == "brief",
+        )
         for number, (key, blocks) in enumerate(_parts(report), 1)
     ]
     if thresholds_that_bore(report.study):

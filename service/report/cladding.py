@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from functools import partial
 
 from pipelines.models.loads_result import CladdingLoads, Loads, SurfaceLoads
-from service.documents.model import MISSING, Block, Cell, Number, Paragraph, Symbols, Table
+from service.documents.model import MISSING, Block, Cell, Number, Symbols, Table
 from service.report.formulas import formulas, step_table, symbol, values_of
 from service.report.parts import Margins, Report
-from service.report.phrases import phrase
 
 
 def _zone_table(cladding: CladdingLoads, report: Report) -> Table:
@@ -92,17 +91,14 @@ def cladding_blocks(cladding: CladdingLoads, loads: Loads, report: Report) -> It
 
 def surface_blocks(surfaces: SurfaceLoads, loads: Loads, report: Report) -> Iterator[Block]:
     worst = max(surfaces.faces, key=lambda face: abs(face.wk_kpa))
-    yield Paragraph(phrase("citations", surfaces.clause, report.words), "note")
+    yield report.citation(surfaces.clause)
     yield from step_table(surfaces.steps, report.words)
     yield from formulas(
         values_of(surfaces.steps) | {"mu_s": worst.shape_factor, "wk_kpa": worst.wk_kpa, "w": loads.pressure_kpa},
         "face",
     )
     rows: list[list[Cell]] = [
-        [
-            phrase("faces", face.name, report.words),
-            *map(Number, (face.shape_factor, face.wk_kpa, face.local_shape_factor)),
-        ]
+        [report.words.term("face", face.name), *map(Number, (face.shape_factor, face.wk_kpa, face.local_shape_factor))]
         for face in surfaces.faces
     ]
     yield Table([report.words("face"), symbol("mu_s"), report.label("wk_kpa"), symbol("net_factor")], rows)

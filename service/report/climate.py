@@ -29,4 +29,4 @@ def climate_blocks(climate: SiteClimate, report: Report) -> Iterator[Block]:
     if rows := [_row(str(climate.station), climate)] if is_own else rows:
         headers = report.labels("climate_station", "altitude_m", *_SNOW, "snow_zone", *_TEMPERATURES)
         yield Table(headers, rows, (2.4, 1.1, 1.3, *[1] * 5))
-    yield Paragraph(climate.clause, "note")
+    yield report.citation(climate.clause)

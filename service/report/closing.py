@@ -16,10 +16,10 @@ from pipelines.models.request import TellingModel
 from pipelines.models.result import Source
 from pipelines.thresholds import Thresholds
 from service.documents.model import MISSING, Block, Paragraph, Table, clean
-from service.language import Words, labels
+from service.language import Words
 from service.report.formulas import figure
 from service.report.parts import Report
-from service.report.phrases import phrase
+from service.terms import chinese_title, labels
 from service.wording import override_texts
 
 LONGEST_REQUEST = 100_000
@@ -80,8 +80,8 @@ def source_table(sources: Iterable[Source], words: Words) -> Table:
         share = one.estimated_height_share
         estimated = "" if share is None else f" ({words('heights_estimated', share=share)})"
         name, licence = one.name, words("no_licence") if one.licence == NO_LICENCE else one.licence
-        if one.kind == "builtin":
-            name, licence = (phrase("sources", text, words) for text in (name, licence))
+        if one.kind == "builtin" and words.chinese:
+            name, licence = chinese_title(name), chinese_title(licence)
         rows.append((name + estimated, licence, one.checksum))
     return Table([words(key) for key in ("dataset", "licence", "checksum")], rows, (2, 3, 3.2))
 

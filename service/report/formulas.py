@@ -11,7 +11,6 @@ from typing import Any
 from pipelines.models.load_parts import Step
 from service.documents.model import Formula, Symbols, Table
 from service.language import Words
-from service.report.phrases import phrase
 
 GREEK = {"alpha": "α", "beta": "β", "gamma": "γ", "zeta": "ζ", "eta": "η", "theta": "θ", "kappa": "κ", "lambda": "λ"}
 GREEK |= {"mu": "μ", "nu": "ν", "xi": "ξ", "rho": "ρ", "phi": "φ", "psi": "ψ"}
@@ -57,7 +56,7 @@ def step_table(steps: Iterable[Step], words: Words) -> list[Table]:
     """Intermediate values, a row for each clause."""
     by_clause: dict[str, list[str]] = {}
     for step in steps:
-        clause = words("basis_user") if step.clause == "given" else phrase("citations", step.clause, words)
+        clause = words("basis_user") if step.clause == "given" else words.term("clause", step.clause)
         by_clause.setdefault(clause, []).append(f"{symbol(step.symbol)} = {figure(step.value)} {step.unit}".strip())
     rows = [(clause, Symbols(";  ".join(texts))) for clause, texts in by_clause.items()]
     return [Table((), rows, (1, 2.6))] if rows else []

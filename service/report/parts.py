@@ -73,6 +73,9 @@ class Report:
     def note(self, key: str, **numbers: float) -> Paragraph:
         return Paragraph(self.label(key, **numbers), "note")
 
+    def citation(self, clause: str) -> Paragraph:
+        return Paragraph(self.words.term("clause", clause), "note")
+
     def heading(self, key: str, **numbers: float) -> Paragraph:
         return Paragraph(self.label(key, **numbers), "heading")
 

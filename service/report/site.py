@@ -130,7 +130,7 @@ def pressure_blocks(report: Report) -> Iterator[Block]:
         period = words("for_period", years=pressure.return_period_years)
         rows.append((period, Number(pressure.return_period_kpa, 3), "GB 50009 E.3"))
     yield Table(report.labels("quantity", "value", "basis"), rows, (2.4, 1, 3))
-    yield Paragraph(pressure.clause, "note")
+    yield report.citation(pressure.clause)
     if fit := pressure.records:
         low, high = fit.w0_interval_kpa
         yield Paragraph(report.label("records_line", **fit.model_dump(exclude={"w0_interval_kpa"}), low=low, high=high))

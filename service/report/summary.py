@@ -12,7 +12,6 @@ from pipelines.topography.eta import REFERENCE_HEIGHT_M, worst_eta
 from service.documents.model import Block, Cell, Number, Paragraph, Table
 from service.language import Words
 from service.report.parts import Report
-from service.report.phrases import phrase
 from service.wording import governing_neighbours, override_texts
 
 Row = tuple[Cell, Cell, Cell]
@@ -164,13 +163,13 @@ def _load_rows(loads: Loads, report: Report) -> Iterator[Row]:
             yield report.label("roof_wk"), Number(corner.wk_kpa), f"{corner.name}, GB 50009 8.3.3"
     if loads.surfaces:
         face = max(loads.surfaces.faces, key=lambda one: abs(one.wk_kpa))
-        yield report.label("face_wk"), Number(face.wk_kpa), phrase("faces", face.name, words)
+        yield report.label("face_wk"), Number(face.wk_kpa), words.term("face", face.name)
     if loads.envelope:
         level = max(reversed(loads.envelope.levels), key=lambda one: abs(one.wk_kpa))
         yield report.label("envelope_wk"), Number(level.wk_kpa), f"z = {level.z_m:g} m"
     if loads.roof and loads.roof.zones:
         zone = max(loads.roof.zones, key=lambda one: abs(one.wk_kpa))
-        where = f"{report.zone(zone.zone)}, {phrase('citations', zone.clause, words)}"
+        where = f"{report.zone(zone.zone)}, {words.term('clause', zone.clause)}"
         yield report.label("roof_wk"), Number(zone.wk_kpa), where
     if loads.roof and loads.roof.frame:
         yield words("roof_uplift"), Number(min(one.upward_kpa for one in loads.roof.frame.zones)), "JGJ/T 481 4.1.2"

@@ -113,7 +113,7 @@ def _frame_blocks(frame: FrameLoads, report: Report) -> Iterator[Block]:
 
 def _equivalent_blocks(found: EquivalentLoads, report: Report) -> Iterator[Block]:
     yield report.heading("equivalent")
-    yield Paragraph(found.clause, "note")
+    yield report.citation(found.clause)
     rows: list[list[Cell]] = [
         [str(point), Number(load_kpa, 3), Number(mu_d, 3)]
         for point, (load_kpa, mu_d) in enumerate(zip(found.loads_kpa, found.mu_d, strict=True), 1)
@@ -122,7 +122,9 @@ def _equivalent_blocks(found: EquivalentLoads, report: Report) -> Iterator[Block
 
 
 def roof_blocks(roof: RoofLoads, report: Report) -> Iterator[Block]:
-    yield Paragraph(report.words("roof_line", standard=roof.standard, category=roof.roughness))
+    yield Paragraph(
+        report.words("roof_line", standard=report.words.term("clause", roof.standard), category=roof.roughness)
+    )
     yield from step_table(roof.steps, report.words)
     yield from formulas(values_of(roof.steps), "roof_reference", clause=roof.steps[0].clause)
     if roof.frame or any(zone.part != "records" for zone in roof.zones):

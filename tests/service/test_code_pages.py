@@ -6,7 +6,7 @@ import pytest
 
 from geodata.findings import texts
 from service.code_pages import SPELL_OUT
-from service.language import labels
+from service.terms import labels
 from tests.paths import ROOT
 
 

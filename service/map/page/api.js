@@ -32,7 +32,7 @@ export function askForKey() {
 export const hasKey = () => Boolean(sessionStorage.getItem(KEY));
 
 export async function call(path, options = {}) {
-  const headers = hasKey() ? { "X-API-Key": sessionStorage.getItem(KEY) } : {};
+  const headers = { "X-Windsite-Page": "1", ...(hasKey() && { "X-API-Key": sessionStorage.getItem(KEY) }) };
   const response = await fetch(path, { ...options, headers }).catch((error) => {
     throw error.name === "AbortError" ? error : new Problem(...NO_SERVER);
   });

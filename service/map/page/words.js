@@ -14,12 +14,8 @@ export function setLabels(all) {
 
 export const t = (key, values = {}) => labels[key][Number(isChinese())].replace(/\{(\w+)\}/g, (_, name) => values[name]);
 
-/** The text of a warning or an error. Where it names a flag of the command line, the page's own field is named. */
-export const told = (item) =>
-  (isChinese() ? item.message_zh : item.message).replace(/(?<![\w-])--([a-z][a-z0-9-]*)/g, (flag, name) => {
-    const key = `option_${name.replace("-", "_")}`;
-    return key in labels ? `“${t(key)}”` : flag;
-  });
+/** The text of a warning or an error, which the server has put in the terms of the page's forms. */
+export const told = (item) => (isChinese() ? item.message_zh : item.message);
 
 /** Rounded from the exact binary value with ties to even, as the book and the terminal are, so that all show the same digits. */
 export const number = (value, digits = 2) =>

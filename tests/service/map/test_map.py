@@ -12,7 +12,7 @@ from PIL import Image, ImageColor
 import service
 from geodata.errors import InputError
 from service.figures import basemap
-from service.language import labels
+from service.terms import labels
 from tests.made_up import at, block
 
 
@@ -94,20 +94,6 @@ def test_tile_templates_are_taken_as_they_are_published(api, settings, expected)
 def test_a_template_that_would_leave_the_map_blank_is_refused(api, blank, says):
     with pytest.raises(InputError, match=re.escape(says)):
         api(tile_url=f"https://tiles.example/{blank}/{{z}}/{{x}}/{{y}}")
-
-
-def test_no_message_that_the_page_can_show_names_a_command_or_a_flag_without_a_field():
-    root = Path(service.__file__).parents[1]
-    warnings = (root / "pipelines/messages.toml").read_text(encoding="utf-8")
-    assert re.findall(r"`windsite |--\w+", warnings + str(labels("page"))) == []
-    sources = [
-        *root.glob("geodata/ingest/**/*.py"),
-        *root.glob("pipelines/p[or]*/**/*.py"),
-        *root.glob("geodata/files/*.py"),
-    ]
-    flags = {flag for path in sources for flag in re.findall(r"--([a-z][\w-]+)", path.read_text(encoding="utf-8"))}
-    assert len(flags) > 8
-    assert {flag for flag in flags if f"option_{flag.replace('-', '_')}" not in labels("page")} == set()
 
 
 @pytest.mark.parametrize(

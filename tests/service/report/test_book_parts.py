@@ -15,13 +15,12 @@ from pipelines.explain.study import parse_any
 from pipelines.thresholds import Thresholds
 from service.documents.model import Paragraph, Table
 from service.figures.canvas import drawing
-from service.language import Language, Words, labels
+from service.language import Language, Words
 from service.report.book import calculation_book
 from service.report.parts import Report
-from service.report.phrases import phrase
+from service.terms import labels
 from tests.paths import ROOT
 from windcodes.gb50009.modes import System
-from windcodes.gb50009.shapes import forms
 
 TYPED = {"parameters": {"w0_kpa": 0.6, "roughness": "B"}}
 SHED = {"height_m": 8, "width_m": 60, "depth_m": 24}
@@ -143,26 +142,8 @@ def test_the_book_has_the_flow_model_unasked(demo_data):
     assert min(row[2].value for row in table.rows) > 0
 
 
-def test_every_face_and_system_has_a_chinese_name():
-    sizes = {"slope_deg": 20, "hill_slope_deg": 45, "hill_height_ratio": 3, "height_m": 50, "diameter_m": 5, "count": 2}
-    sizes["rib_ratio"] = 0
-    for form in forms().values():
-        faces = form.faces(lambda name: sizes.get(name, 0.3))
-        names = {phrase("faces", face, Words(Language.ZH)) for face in faces}
-        assert len(names) == len(faces)
-        assert re.findall("[A-Za-z_]+", "".join(names)) == []
+def test_every_system_has_a_name():
     assert {f"system_{one}" for one in get_args(System)} <= labels("report").keys()
-
-
-@pytest.mark.parametrize(
-    ("english", "chinese"),
-    [
-        ("table 8.3.1 item 27, note 3", "表 8.3.1 第 27 项, 注 3"),
-        ("JGJ/T 481 D.3.4 item 2; T/CECS draft table C.3.4-1", "JGJ/T 481 D.3.4 第 2 款; T/CECS 草案 表 C.3.4-1"),
-    ],
-)
-def test_an_item_of_a_table_and_of_a_clause(english, chinese):
-    assert [phrase("citations", english, Words(one)) for one in (Language.EN, Language.ZH)] == [english, chinese]
 
 
 @pytest.mark.parametrize("name", ["chimney", "facade_three_ways", "petrol_canopy", "portal_shed"])

@@ -22,9 +22,10 @@ from pipelines.thresholds import Thresholds
 from service.cli import app
 from service.documents import font
 from service.documents.model import Formula, plain
-from service.language import Language, Words, labels
+from service.language import Language, Words
 from service.report.book import calculation_book
 from service.report.formulas import _book
+from service.terms import labels
 from tests.paths import ROOT
 
 MARKUP = '=1+1 <script>alert(1)</script> </w:t>&amp; {0} $x_1^2$ "塔" ]]>'
@@ -170,7 +171,10 @@ def test_both_files_carry_every_character_that_they_show(written):
 
 def test_the_font_has_all_our_own_text():
     own = [text for name in ("terms", "report", "thresholds") for pair in labels(name).values() for text in pair]
-    own += [text for table in labels("phrases").values() for text in table.values()]
+    own += [text for table in labels("citations").values() for text in table.values()]
+    own += [
+        text for table in ("names", "shared_names") for pair in labels("references")[table].values() for text in pair
+    ]
     own += [text for pair in texts().values() for text in pair.values()]
     # A subscript zero is set as a small 0.
     assert set("".join(own)) - set(map(chr, font._source().getBestCmap())) <= {"₀", "\n"}
