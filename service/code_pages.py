@@ -14,7 +14,7 @@ def _spelt(character: str) -> str:
         return name.split()[3].lower()
     if base.isascii():
         # Without the mark, 10² would read as 102.
-        return "^" * name.startswith("SUPERSCRIPT") + base
+        return f"^{base}" if name.startswith("SUPERSCRIPT") else base
     return character.encode("ascii", "backslashreplace").decode()
 
 

@@ -1,9 +1,10 @@
 """How the terminal and the book both put things."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from pipelines.interference.advice import named
+from pipelines.models.loads_result import AcrossWind, Axis
 from pipelines.models.request import GivenSlope
 from pipelines.models.result import AppliedOverride, Assessment, Roughness
 from pipelines.models.scheme import Affected
@@ -30,6 +31,16 @@ def compass_point(degrees: float) -> str | None:
 def marked_category(roughness: Roughness) -> str:
     """With a star if it is borderline."""
     return f"{roughness.category}*" if roughness.borderline else roughness.category
+
+
+def first_few(names: Sequence[str], most: int, count: int | None = None) -> str:
+    """With an ellipsis if there are more. `count` says how many there are, if `names` has not all."""
+    return ", ".join([*names[:most], "..."] if (count or len(names)) > most else names)
+
+
+def mode_number(mode: AcrossWind, axis: Axis) -> str:
+    """Empty where there is only one mode."""
+    return str(mode.mode) if len(axis.across_wind) > 1 else ""
 
 
 def governing_neighbours(result: Assessment, words: Words) -> dict[str, str]:

@@ -14,8 +14,8 @@ MOST_CODES = 4
 def _line(name: str, values: Iterable[str], warnings: tuple[Message, ...]) -> str:
     found = ranked(warnings)
     codes = list(dict.fromkeys([*(f"{one.code} (high)" for one in found.high), *(one.code for one in found.gaps)]))
-    named = ", ".join([*codes[:MOST_CODES], *["..."] * (len(codes) > MOST_CODES)])
-    return f"<{name}: {', '.join(values)}; warnings: {len(warnings)}{f', led by {named}' * bool(named)}>"
+    named = ", ".join([*codes[:MOST_CODES], "..."] if len(codes) > MOST_CODES else codes)
+    return f"<{name}: {', '.join(values)}; warnings: {len(warnings)}{f', led by {named}' if named else ''}>"
 
 
 def _factor(value: float | None) -> str:

@@ -11,7 +11,7 @@ from service.cli.climate_view import climate_rows
 from service.cli.display import MISSING, Page, columns, number, pairs, text
 from service.cli.warnings_view import show_further, show_leading
 from service.language import Words
-from service.wording import compass_point, governing_neighbours, override_texts
+from service.wording import compass_point, governing_neighbours, marked_category, override_texts
 
 SHOWN_NEIGHBOURS = 8
 SHOWN_STATIONS = 3
@@ -68,7 +68,7 @@ def _direction_table(result: Assessment, words: Words) -> Table:
         roughness, topography = one.roughness, one.topography
         table.add_row(
             f"{one.wind_from_deg:>5g} {compass_point(one.wind_from_deg) or ''}",
-            text(roughness.category + "*" * roughness.borderline, CATEGORY_STYLES[roughness.category]),
+            text(marked_category(roughness), CATEGORY_STYLES[roughness.category]),
             words(roughness.basis),
             f"{roughness.coverage:.0%}",
             number(roughness.half_circle_height_m, 1),

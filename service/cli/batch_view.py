@@ -13,7 +13,7 @@ from pipelines.sheets.reading import Reading
 from service.cli.display import Page, columns, number, pairs, text
 from service.language import Words
 from service.portfolio_files.records import Records
-from service.wording import affected_changes, affected_name
+from service.wording import affected_changes, affected_name, first_few
 
 LISTED = 10
 
@@ -68,8 +68,8 @@ def _show_scheme(page: Page, records: Records, effects: SchemeEffects, words: Wo
     for one in effects.affected[:LISTED]:
         table.add_row(text(affected_name(one)), number(one.gap_m, 0), *affected_changes(one))
     page.section(words("scheme_affected", count=len(effects.affected)), table)
-    is_clear = effects.status == "assessed" and not effects.affected
-    page.bullets(words("affected_buildings"), [*map(words.of, effects.warnings), *[words("none_affected")] * is_clear])
+    clear = [words("none_affected")] if effects.status == "assessed" and not effects.affected else []
+    page.bullets(words("affected_buildings"), [*map(words.of, effects.warnings), *clear])
 
 
 def show_summary(records: Records, counts: Counts, words: Words) -> None:
@@ -103,10 +103,10 @@ def show_summary(records: Records, counts: Counts, words: Words) -> None:
         table.add_row(text(name), values["design_edition"], *ratios)
     page.section(words("most_overtaken"), table)
     for kind, count in (("needs_data", counts.needing_data), ("needs_wind_tunnel", counts.needing_wind_tunnel)):
-        names = ", ".join([*(one.id for one in found[kind]), *["..."] * (count > LISTED)])
+        names = first_few([one.id for one in found[kind]], LISTED, count)
         page.bullets(words(kind, count=count), [names] if count else [])
     hilly = [one.id for one in islice(filter(_lacks_dem_in_hills, records.finished(ranked=True)), LISTED + 1)]
-    page.bullets(words("needs_dem"), [", ".join([*hilly[:LISTED], *["..."] * (len(hilly) > LISTED)])] if hilly else [])
+    page.bullets(words("needs_dem"), [first_few(hilly, LISTED)] if hilly else [])
     failures = ((words("row", number=one.source_row), text(one.values["error"], "red")) for one in found["error"])
     page.section(words("failed_rows", count=counts.errors), pairs(failures))
     page.print("")

@@ -13,7 +13,9 @@ def show_blocks(page: Page, title: str, blocks: Iterable[Block]) -> None:
     page.print("", text(title, "bold underline"))
     for block in blocks:
         if isinstance(block, Paragraph):
-            page.print(*[""] * (block.style == "heading"), text(plain(block.text), _STYLES.get(block.style, "")))
+            if block.style == "heading":
+                page.print("")
+            page.print(text(plain(block.text), _STYLES.get(block.style, "")))
         elif isinstance(block, Table) and block.headers:
             numeric = [index for index, holds in enumerate(block.numeric) if holds]
             table = columns(map(plain, block.headers), numeric)

@@ -3,6 +3,7 @@
 from geodata.store.layers import LayerInfo, merged
 from service.cli.display import Page, columns, text
 from service.language import Words
+from service.wording import first_few
 
 LISTED_FILES = 6
 
@@ -15,7 +16,7 @@ def _contents(info: LayerInfo, words: Words) -> str:
     parts = (
         words("cells", size=info.resolution_m) if info.resolution_m else None,
         info.options.get("legend"),
-        words("surface_model") * info.surface_model,
+        words("surface_model") if info.surface_model else None,
     )
     return ", ".join(filter(None, parts))
 
@@ -28,7 +29,7 @@ def show_layers(infos: list[LayerInfo], words: Words, *, in_full: bool = False) 
         table.add_row(*map(text, (info.name, info.kind, extent, _contents(info, words), info.licence)))
     page.print(table if whole else words("no_layers"))
     for info in whole if in_full else ():
-        names = ", ".join([*info.files[:LISTED_FILES], *["..."] * (len(info.files) > LISTED_FILES)])
+        names = first_few(info.files, LISTED_FILES)
         page.bullets(
             words("understood"), [words("files", count=len(info.files), names=names), *map(words.of, info.reading)]
         )

@@ -23,7 +23,9 @@ def number(value: float | None, digits: int = 2) -> str:
 def columns(headers: Iterable[str], right_aligned: Iterable[int] = ()) -> Table:
     """A table with a header row."""
     headers = list(headers)
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, int(len(headers) <= 10)))
+    table = Table(
+        box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1 if len(headers) <= 10 else 0)
+    )
     right = set(right_aligned)
     for index, header in enumerate(headers):
         table.add_column(header, justify="right" if index in right else "left", overflow="fold")

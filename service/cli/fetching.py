@@ -48,7 +48,7 @@ def fetch_showing_progress(
             bar.update(bar.task_ids[0], completed=progress.done, description=text)
 
         notes = fetch(data, needs, kinds, report, dem)
-    for line in [*map(words.of, notes), *[words("fetch_advice")] * bool(notes)]:
+    for line in [*map(words.of, notes), words("fetch_advice")] if notes else []:
         typer.echo(printable(f"! {line}"), err=True)
     return notes
 

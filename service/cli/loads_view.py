@@ -19,6 +19,7 @@ from service.report.brief import brief_blocks
 from service.report.description import description_rows
 from service.report.parts import Report
 from service.report.sheets import sheet_parts
+from service.wording import mode_number
 
 
 def _steps(steps: Iterable[Step]) -> Text:
@@ -43,7 +44,7 @@ def _level_table(axis: Axis, words: Words) -> Table:
             f"{level.z_m:.1f}",
             number(level.mu_z),
             number(level.eta),
-            "*" * (level.beta_z > level.beta_z_unfloored) + number(level.beta_z),
+            ("*" if level.beta_z > level.beta_z_unfloored else "") + number(level.beta_z),
             number(level.wk_kpa),
             *(
                 number(value, 0 if axis.base_shear_kn > 500 else 2)
@@ -77,7 +78,7 @@ def _axis_rows(axis: Axis, words: Words) -> Iterator[tuple[str, Text]]:
         yield words("by_direction"), text(f"{base} ({worst.wind_from_deg:g}°, {worst.roughness})")
     for one in axis.across_wind:
         base = words("base", shear=one.base_shear_kn or 0, moment=one.base_moment_knm or 0)
-        yield words("across_wind") + f" {one.mode}" * (len(axis.across_wind) > 1), outcome(one, base)
+        yield f"{words('across_wind')} {mode_number(one, axis)}".rstrip(), outcome(one, base)
     yield words("torsion"), outcome(axis.torsion, f"{axis.torsion.base_torque_knm or 0:,.0f} kN·m")
     for label, check in (
         ("along_acceleration", axis.along_acceleration),

@@ -23,7 +23,7 @@ def draw_flow(axes: Axes, flow: Flow, wind_from_deg: float, site: Site, catalog:
     factors = np.where(flow.known, SpeedUp(*np.array(flow.terms)).factor(np.array(wind_from_deg)), np.nan)
     draw_base(axes, site, catalog, radius_m, words)
     bands = axes.contourf(across_m, across_m, factors, LIMITS, colors=COLOURS, extend="both")
-    steep = axes.contourf(across_m, across_m, 1.0 * np.array(flow.steep), (0.5, 1), colors="none", hatches=["////"])
+    steep = axes.contourf(across_m, across_m, np.array(flow.steep, float), (0.5, 1), colors="none", hatches=["////"])
     steep.set(edgecolor="#1d2b3a70", linewidth=0)
     axes.figure.colorbar(bands, ax=axes, label=words("flow_factor"), format="%g", shrink=0.8)
     upwind_m = unit_vectors(np.array(wind_from_deg)) * radius_m

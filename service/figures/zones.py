@@ -52,7 +52,9 @@ def _dimension(axes: Axes, x: Span, y: Span, size_m: float) -> None:
     axes.update_datalim(list(zip(x, y, strict=True)))
     text = f"{size_m:.2f}".rstrip("0").rstrip(".") + " m"
     backing = {"facecolor": "white", "linewidth": 0, "pad": 0.8}
-    axes.text(sum(x) / 2, sum(y) / 2, text, ha="center", va="center", size=7, bbox=backing, rotation=90 * (y[0] < y[1]))
+    axes.text(
+        sum(x) / 2, sum(y) / 2, text, ha="center", va="center", size=7, bbox=backing, rotation=90 if y[0] < y[1] else 0
+    )
 
 
 def _roof(axes: Axes, roof: Mapping[str, Patch], largest_kpa: float, words: Words) -> tuple[float, float]:

@@ -33,7 +33,7 @@ class Records:
         """A scheme's second table, by `AFFECTED_HEADER`. Warnings have rows, lest an empty table read as no harm."""
         if self.effects:
             for warning in self.effects.warnings:
-                yield [*[None] * len(AFFECTED_COLUMNS), warning.message_zh if self.chinese else warning.message]
+                yield [*[None] * len(AFFECTED_COLUMNS), self.words.of(warning)]
             yield from ([*row.values(), None] for row in self.effects.rows())
 
     def typed(self) -> Iterator[tuple[Finished, list[Any]]]:

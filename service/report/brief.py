@@ -64,7 +64,8 @@ def _model_rows(brief: Brief, words: Words) -> Iterator[Row]:
     sizes = {"tall": brief.height_m / large, "short": brief.height_m / small}
     sizes |= {"wide": 2 * brief.radius_m / large, "narrow": 2 * brief.radius_m / small}
     line = words("brief_scale_line", large=large, small=small, **sizes)
-    yield "brief_scale", line + words("brief_section_scale", scale=tunnel.SECTION_SCALE) * ("section" in brief.methods)
+    section = words("brief_section_scale", scale=tunnel.SECTION_SCALE) if "section" in brief.methods else ""
+    yield "brief_scale", line + section
     yield "brief_blockage", words("brief_blockage_line", usual=tunnel.BLOCKAGE, most=tunnel.LARGEST_BLOCKAGE)
     yield "brief_taps", words("brief_taps_line")
     if brief.is_curved:
@@ -74,7 +75,8 @@ def _model_rows(brief: Brief, words: Words) -> Iterator[Row]:
 def _result_rows(brief: Brief, words: Words) -> Iterator[Row]:
     sampling = {"minutes": tunnel.LEAST_SAMPLE_MINUTES, "peak": tunnel.LEAST_PEAK_FACTOR}
     yield "brief_sampling", words("brief_sampling_line", **sampling)
-    yield "brief_report", words("brief_report_line") + words("brief_report_winds") * (len(brief.setting.winds_deg) > 1)
+    by_wind = words("brief_report_winds") if len(brief.setting.winds_deg) > 1 else ""
+    yield "brief_report", words("brief_report_line") + by_wind
     least = "".join(words(f"brief_least_{one.place}", z=one.z_m, w=abs(one.wk_kpa)) for one in brief.least_loads)
     yield "brief_least", words("brief_least_line", share=LEAST_TUNNEL_SHARE) + least
 

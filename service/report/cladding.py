@@ -68,7 +68,7 @@ def cladding_blocks(cladding: CladdingLoads, loads: Loads, report: Report) -> It
     )
     values = worst | dict(level) | {"w": loads.pressure_kpa, "direction_factor": cladding.direction_factor}
     yield report.note("cladding_key")
-    floor = ["beta_gz"] * (level.beta_gz > level.beta_gz_unfloored)
+    floor = ["beta_gz"] if level.beta_gz > level.beta_gz_unfloored else []
     yield from formulas(values, *floor, "peak", "net", "cladding")
     names = list(level.zones_kpa)
     rows: list[list[Cell]] = [

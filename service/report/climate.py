@@ -17,7 +17,7 @@ def _row(name: str, one: SiteClimate | NearbyClimate) -> list[Cell]:
         Number(one.altitude_m, 0),
         *(Number(getattr(one, key)) for key in _SNOW),
         one.snow_zone or MISSING,
-        *(Number(value, int(value is not None and value % 1 != 0)) for value in temperatures),
+        *(Number(value, 1 if value and value % 1 else 0) for value in temperatures),
     ]
 
 

@@ -27,7 +27,7 @@ def comparison_blocks(found: Comparison, report: Report) -> Iterator[Block]:
         has_draft = any(one.envelope_draft_kpa for one in found.cladding)
         levels = [
             [Number(one.z_m, 1), *map(Number, (one.today_kpa, one.then_kpa, one.ratio))]
-            + [Number(one.envelope_draft_kpa)] * has_draft
+            + ([Number(one.envelope_draft_kpa)] if has_draft else [])
             for one in reversed(found.cladding)
         ]
-        yield Table(["z, m", *editions, words("ratio"), *[words("by_the_draft")] * has_draft], levels)
+        yield Table(["z, m", *editions, words("ratio"), *([words("by_the_draft")] if has_draft else [])], levels)

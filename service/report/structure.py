@@ -12,6 +12,7 @@ from service.documents.model import Block, Cell, Number, Paragraph, Symbols, Tab
 from service.figures.site import INK, NEIGHBOUR
 from service.report.formulas import formulas, step_table, symbol, values_of
 from service.report.parts import Margins, Report
+from service.wording import mode_number
 from windcodes.gb50009.exposure import PEAK_FACTOR
 
 
@@ -21,7 +22,7 @@ def _digits(axis: Axis) -> int:
 
 def _level_table(axis: Axis, report: Report, *, has_own_modes: bool) -> Table:
     digits, levels = _digits(axis), axis.levels
-    names = "mu_z", "eta", *["phi"] * has_own_modes, "b_z", "beta_z"
+    names = "mu_z", "eta", *(["phi"] if has_own_modes else []), "b_z", "beta_z"
     factors = [name for name in names if getattr(levels[-1], name) is not None]
     columns = {"z, m": [Number(level.z_m) for level in levels]}
     columns |= {symbol(name): [Number(getattr(level, name), 3) for level in levels] for name in factors}
@@ -32,7 +33,7 @@ def _level_table(axis: Axis, report: Report, *, has_own_modes: bool) -> Table:
     columns["M, kN·m"] = [Number(level.moment_knm, digits - 1) for level in levels]
     for one in axis.across_wind:
         if one.levels:
-            header = Symbols(f"F_{{L{str(one.mode) * (len(axis.across_wind) > 1)}}}, kN")
+            header = Symbols(f"F_{{L{mode_number(one, axis)}}}, kN")
             columns[header] = [Number(level.force_kn, digits) for level in one.levels]
     if axis.torsion.levels:
         columns["T, kN·m"] = [Number(level.torque_knm, digits) for level in axis.torsion.levels]
@@ -67,7 +68,7 @@ def _outcome(key: str, check: Check, report: Report, suffix: str = "") -> Iterat
 def _side_blocks(axis: Axis, top: dict[str, Any], report: Report) -> Iterator[Block]:
     """Across-wind load, torsion and accelerations. `top` is empty unless the last level is the top."""
     for one in axis.across_wind:
-        yield from _outcome("across_wind", one, report, f" {one.mode}" * (len(axis.across_wind) > 1))
+        yield from _outcome("across_wind", one, report, f" {mode_number(one, axis)}".rstrip())
         if one.levels and top:
             own = top | values_of(one.steps) | {"wk_kpa": abs(one.levels[-1].wk_kpa)}
             yield from formulas(own, "across_rectangle", "across_circle")
@@ -123,12 +124,12 @@ def _axis_blocks(axis: Axis, structure: StructureLoads, loads: Loads, report: Re
     yield Paragraph(f"{report.words('along_wind')}: {report.words('axis', width=axis.face_m)}", "heading")
     yield Paragraph(report.words("axis_line", z=level.z_m, category=axis.roughness))
     yield from step_table(axis.steps, report.words)
-    floor = ["beta_z"] * (level.beta_z > level.beta_z_unfloored)
+    floor = ["beta_z"] if level.beta_z > level.beta_z_unfloored else []
     yield from formulas(
         values, "x1", "R", "rho_z", "rho_x", "b_z", "beta_z_unfloored", "beta_z_earlier", *floor, "along", "force"
     )
     has_own_modes = bool(given and given.own_modes and level.phi is not None)
-    yield from [report.note("own_modes")] * has_own_modes
+    yield from [report.note("own_modes")] if has_own_modes else []
     yield _level_table(axis, report, has_own_modes=has_own_modes)
     yield from _side_blocks(axis, values if at_top else {}, report)
     yield from _direction_blocks(axis, report)

@@ -22,7 +22,7 @@ def _zone_blocks(zones: Sequence[ZoneLoad], formula: str, report: Report) -> Ite
     rows: list[list[Cell]] = [
         [
             f"{report.words(f'part_{zone.part}')} {zone.clause.rpartition(' ')[2]}",
-            report.zone(zone.zone) + "*" * zone.floored,
+            report.zone(zone.zone) + ("*" if zone.floored else ""),
             Number(zone.z_m, 1),
             *(Number(getattr(zone, name)) for name in (*factors, "wk_kpa")),
         ]

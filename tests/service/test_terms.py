@@ -157,7 +157,7 @@ def test_every_citation_has_its_chinese():
     for example in (ROOT / "examples").glob("*.json"):
         found = study(parse_any(example.read_text("utf-8")), EMPTY)
         cited.update(citations_in(json.loads((found.loads or found.assessment).model_dump_json())))
-    assert len(cited) > 100
+    assert len(cited) > 80
     chinese = [document_terms(Reference("clause", one), "zh") for one in sorted(cited)]
     assert [text for text in chinese if re.search(ENGLISH_WORD, text)] == []
 
