@@ -28,11 +28,12 @@ def summary_html(study: Study) -> str:
     others = [words.of(one) for one in (*found.medium, *study.wind_tunnel, *found.info)]
     alerts, folded = ("".join(block_html(Paragraph(text)) for text in texts) for texts in (first, others))
     tables = "".join(map(block_html, summary_tables(Report(study, EMPTY, words))))
-    rest = f"<details><summary>{words('other_warnings', count=len(others))}</summary>{folded}</details>"
+    summary = words("other_warnings", count=len(others))
+    rest = f"<details><summary>{summary}</summary>{folded}</details>" if others else ""
     # Without these classes, a notebook typesets whatever a user wrote between two dollar signs.
     return (
         '<div class="tex2jax_ignore mathjax_ignore" style="max-width:50em">'
-        f'<div style="border-left:3px solid #c0392b;padding-left:.7em">{alerts}</div>{tables}{rest if others else ""}</div>'
+        f'<div style="border-left:3px solid #c0392b;padding-left:.7em">{alerts}</div>{tables}{rest}</div>'
     )
 
 

@@ -1,8 +1,9 @@
 """How the terminal and the book both put things."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
+from geodata.findings import Message
 from pipelines.interference.advice import named
 from pipelines.models.loads_result import AcrossWind, Axis
 from pipelines.models.request import GivenSlope
@@ -31,11 +32,6 @@ def compass_point(degrees: float) -> str | None:
 def marked_category(roughness: Roughness) -> str:
     """With a star if it is borderline."""
     return f"{roughness.category}*" if roughness.borderline else roughness.category
-
-
-def first_few(names: Sequence[str], most: int, count: int | None = None) -> str:
-    """With an ellipsis if there are more. `count` says how many there are, if `names` has not all."""
-    return ", ".join([*names[:most], "..."] if (count or len(names)) > most else names)
 
 
 def mode_number(mode: AcrossWind, axis: Axis) -> str:
@@ -78,6 +74,11 @@ def override_texts(result: Assessment, words: Words) -> Iterator[OverrideText]:
         winds = ", ".join(bearings) if 0 < len(bearings) < len(result.directions) else None
         derived = sorted({_shown(one.derived, words) for one in members})
         yield OverrideText(field, winds, " … ".join(dict.fromkeys((derived[0], derived[-1]))), value, reason)
+
+
+def row_warnings(stored: list[list[Any]]) -> list[Message]:
+    """Those in the detail of a portfolio's row. A job that an earlier release began has fewer fields."""
+    return [Message.model_validate(dict(zip(Message.model_fields, one, strict=False))) for one in stored]
 
 
 def affected_name(one: Affected) -> str:

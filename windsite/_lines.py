@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from geodata.files.text import first_few
 from geodata.findings import Message
 from pipelines.messages import ranked
 from pipelines.models.loads_request import BLOCKS
@@ -14,7 +15,7 @@ MOST_CODES = 4
 def _line(name: str, values: Iterable[str], warnings: tuple[Message, ...]) -> str:
     found = ranked(warnings)
     codes = list(dict.fromkeys([*(f"{one.code} (high)" for one in found.high), *(one.code for one in found.gaps)]))
-    named = ", ".join([*codes[:MOST_CODES], "..."] if len(codes) > MOST_CODES else codes)
+    named = first_few(codes, MOST_CODES)
     return f"<{name}: {', '.join(values)}; warnings: {len(warnings)}{f', led by {named}' if named else ''}>"
 
 

@@ -7,13 +7,14 @@ from itertools import islice
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
+from geodata.files.text import first_few
 from pipelines.models.scheme import SchemeEffects
 from pipelines.portfolio.job import Counts, Finished
 from pipelines.sheets.reading import Reading
 from service.cli.display import Page, columns, number, pairs, text
 from service.language import Words
 from service.portfolio_files.records import Records
-from service.wording import affected_changes, affected_name, first_few
+from service.wording import affected_changes, affected_name
 
 LISTED = 10
 
@@ -103,7 +104,7 @@ def show_summary(records: Records, counts: Counts, words: Words) -> None:
         table.add_row(text(name), values["design_edition"], *ratios)
     page.section(words("most_overtaken"), table)
     for kind, count in (("needs_data", counts.needing_data), ("needs_wind_tunnel", counts.needing_wind_tunnel)):
-        names = first_few([one.id for one in found[kind]], LISTED, count)
+        names = ", ".join(one.id for one in found[kind]) + (", ..." if count > LISTED else "")
         page.bullets(words(kind, count=count), [names] if count else [])
     hilly = [one.id for one in islice(filter(_lacks_dem_in_hills, records.finished(ranked=True)), LISTED + 1)]
     page.bullets(words("needs_dem"), [first_few(hilly, LISTED)] if hilly else [])

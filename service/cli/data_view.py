@@ -1,9 +1,9 @@
 """Layers at a glance."""
 
+from geodata.files.text import first_few
 from geodata.store.layers import LayerInfo, merged
 from service.cli.display import Page, columns, text
 from service.language import Words
-from service.wording import first_few
 
 LISTED_FILES = 6
 

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Any, Literal
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -33,10 +33,8 @@ def lettering() -> Any:
 
 
 @contextmanager
-def drawing(
-    width_in: float, height_in: float, layout: Literal["constrained", "none"] = "constrained"
-) -> Iterator[Figure]:
-    """A figure, to be drawn and saved inside the block."""
+def drawing(width_in: float, height_in: float, *, fitted: bool = True) -> Iterator[Figure]:
+    """A figure, to be drawn and saved inside the block. Its margins are fitted to its lettering, or left alone."""
     style = lettering() | {
         "font.size": 8.5,
         "axes.formatter.useoffset": False,
@@ -51,7 +49,7 @@ def drawing(
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(style)
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield Figure(figsize=(width_in, height_in), dpi=DPI, layout=layout)
+        yield Figure(figsize=(width_in, height_in), dpi=DPI, layout="constrained" if fitted else None)
 
 
 def with_margins(figure: Figure, left_in: float, bottom_in: float, right_in: float, top_in: float) -> Axes:
@@ -65,7 +63,8 @@ def with_margins(figure: Figure, left_in: float, bottom_in: float, right_in: flo
 
 
 def _drawn(figure: Figure, form: str, **options: Any) -> bytes:
-    canvas, file = FigureCanvasAgg(figure), io.BytesIO()
+    canvas: Any = FigureCanvasAgg(figure)
+    file = io.BytesIO()
     canvas.draw()
     Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(file, form, dpi=(DPI, DPI), **options)
     # A figure is full of cycles, so its pixels would stay until the collector comes.

@@ -4,7 +4,6 @@ from pathlib import Path
 
 from service.documents.web import write_html
 from service.documents.word import write_word
-from service.language import Language, Words
 from service.portfolio_files.records import Records
 from service.report.scheme import scheme_book
 
@@ -12,7 +11,5 @@ from service.report.scheme import scheme_book
 def write_book(path: Path, records: Records) -> None:
     """`format_of` has made sure that the records are a scheme's."""
     assert records.effects is not None
-    book = scheme_book(
-        list(records.finished()), records.effects, Words(Language.ZH if records.chinese else Language.EN)
-    )
+    book = scheme_book(list(records.finished()), records.effects, records.words)
     path.write_bytes((write_html if path.suffix.lower() == ".html" else write_word)(book))

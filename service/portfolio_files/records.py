@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from pipelines.models.scheme import AFFECTED_COLUMNS, SchemeEffects
 from pipelines.portfolio.job import Finished, Job
 from pipelines.sheets.results import RESULT_COLUMNS
 from pipelines.sheets.tables import output_names
+from service.language import Language, Words
 
 AFFECTED_HEADER = AFFECTED_COLUMNS | {"warning": str}
 _TYPES: dict[str, type] = {"str": str, "int": int, "float": float, "bool": bool}
@@ -19,6 +21,10 @@ class Records:
     chinese: bool
     effects: SchemeEffects | None = None
     """Of a scheme."""
+
+    @cached_property
+    def words(self) -> Words:
+        return Words(Language.ZH if self.chinese else Language.EN)
 
     @property
     def columns(self) -> dict[str, type]:

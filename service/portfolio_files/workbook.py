@@ -10,6 +10,7 @@ import xlsxwriter
 from pipelines.portfolio.outcomes import DIRECTION_COLUMNS
 from service.documents.sheets import display_width
 from service.portfolio_files.records import AFFECTED_HEADER, Records
+from service.wording import row_warnings
 
 SHEET_ROWS = 1_048_576
 RANKING_COLUMNS = (
@@ -63,9 +64,9 @@ def write_workbook(path: Path, records: Records) -> None:
             tables = json.loads(one.detail) if one.detail else {}
             for direction in tables.get("directions", ()):
                 directions.add((one.id, *direction))
-            # A job that an earlier release began has rows with no severity.
-            for code, english, chinese, *severity in tables.get("warnings", ()):
-                warnings.add((one.id, code, chinese if records.chinese else english, *severity))
+            for told in row_warnings(tables.get("warnings", [])):
+                severity = told.severity if "severity" in told.model_fields_set else None
+                warnings.add((one.id, told.code, records.words.of(told), severity))
         ranking = _Sheet(book, "ranking", ("id", *RANKING_COLUMNS))
         for one in records.finished(ranked=True):
             ranking.add((one.id, *(one.values[name] for name in RANKING_COLUMNS)))

@@ -38,7 +38,7 @@ def picture(caption: str, size_mm: tuple[float, float], draw: Drawer, margins: M
     from service.figures.canvas import drawing, jpeg, png, with_margins
     from service.figures.site import Ground
 
-    with drawing(size_mm[0] / MM_PER_INCH, size_mm[1] / MM_PER_INCH, "none") as figure:
+    with drawing(size_mm[0] / MM_PER_INCH, size_mm[1] / MM_PER_INCH, fitted=False) as figure:
         draw(axes := with_margins(figure, *(side_mm / MM_PER_INCH for side_mm in margins)))
         if any(isinstance(one, Ground) for one in axes.artists):
             return Picture(jpeg(figure), "jpeg", caption, size_mm[0])

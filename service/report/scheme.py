@@ -17,7 +17,7 @@ from service.figures.scheme import Coloured, draw_scheme
 from service.language import Words
 from service.report.closing import source_table, threshold_table
 from service.report.parts import Margins, picture
-from service.wording import affected_changes, affected_name
+from service.wording import affected_changes, affected_name, row_warnings
 from windcodes.gb50009.interference import CLAUSE_LIMIT
 
 LISTED_AFFECTED = 60
@@ -112,10 +112,10 @@ def _warnings(rows: Sequence[Finished], effects: SchemeEffects, words: Words) ->
     assessed = [one for one in rows if one.detail]
     kinds: dict[tuple[str, Severity, str], list[tuple[str, str]]] = defaultdict(list)
     for one in assessed:
-        for code, english, chinese, severity in json.loads(one.detail or "")["warnings"]:
-            if code not in SUPERSEDED:
-                text = chinese if words.chinese else english
-                kinds[code, severity, text if severity == "high" else ""].append((one.id, text))
+        for told in row_warnings(json.loads(one.detail or "")["warnings"]):
+            if told.code not in SUPERSEDED:
+                text = words.of(told)
+                kinds[told.code, told.severity, text if told.severity == "high" else ""].append((one.id, text))
     found = list(effects.warnings)
     for (code, severity, _), said in kinds.items():
         names, texts = list(dict(said)), list(dict.fromkeys(text for _, text in said))
