@@ -51,18 +51,6 @@ def test_a_report_has_plain_words_for_every_reference_and_every_field_of_a_reque
         assert [one for one in references if re.search("[a-z]{4}", document_terms(one, language))] == []
 
 
-def test_no_template_writes_a_flag_or_a_field_as_plain_text():
-    """Column headers and commands are typed as they stand, so they may look like either."""
-    own = sorted({path.rpartition(".")[2] for path in paths_of(LoadsRequest) if "_" in path.rpartition(".")[2]})
-    pattern = rf"(?<![\w-])--[a-z]|\b(?:overrides|structure|parameters|building)\.[a-z]|\b(?:{'|'.join(own)})\b"
-    literal = {
-        key: "".join(text for language in ("en", "zh") for text, *_ in Formatter().parse(entry[language]))
-        for key, entry in texts().items()
-    }
-    plain = {key for key, text in literal.items() if re.search(pattern, re.sub("`[^`]*`", "", text), re.ASCII)}
-    assert plain == set()
-
-
 def test_the_page_s_table_names_labels_that_it_has():
     assert set(labels("references")["page"].values()) - (labels("terms") | labels("page")).keys() == set()
 
@@ -129,7 +117,7 @@ def test_a_citation_keeps_its_numbers(english, chinese):
 
 
 def citations_in_source():
-    """Every text that begins as a citation does. A blank in it is filled with a number."""
+    """Every text that begins as a citation does, and is no sentence. A blank in it is filled with a number."""
     for file in (
         one for package in ("pipelines", "windcodes", "service/report") for one in (ROOT / package).rglob("*.py")
     ):
@@ -139,7 +127,7 @@ def citations_in_source():
             if isinstance(node, ast.JoinedStr | ast.Constant):
                 parts = getattr(node, "values", [node])
                 text = "".join(str(one.value) if isinstance(one, ast.Constant) else "1" for one in parts)
-                if re.match(r"(GBJ?|JGJ|JGJ/T|T/CECS|table|figure) ", text):
+                if re.match(r"(GBJ?|JGJ|JGJ/T|T/CECS|table|figure) ", text) and text.isascii() and ". " not in text:
                     yield text
             elif not isinstance(node, ast.Expr) or not isinstance(node.value, ast.Constant):
                 waiting += [one for one in ast.iter_child_nodes(node) if getattr(one, "arg", "") != "description"]

@@ -169,3 +169,18 @@ def test_datasets_and_coverage(api, region):
     assert str(region.folder) not in datasets.text
     (outline,) = (shapely.geometry.shape(one["geometry"]) for one in client.get("/v1/coverage").json()["features"])
     assert shapely.contains_xy(outline, [LON, at(10_000)["lon"]], LAT).tolist() == [True, False]
+
+
+def test_the_page_is_answered_in_its_own_terms_and_a_saved_file_is_not(api):
+    client, page = api(), {"X-Windsite-Page": "1"}
+    request = {"parameters": {"w0_kpa": 0.5, "roughness": "B"}, "structure": {"height_m": 60, "width_m": 30}}
+    plain, own = (client.post("/v1/loads", json=request, headers=headers) for headers in ({}, page))
+    assert "structure.damping" in " ".join(one["message"] for one in plain.json()["warnings"])
+    assert "未给出“阻尼比”" in " ".join(one["message_zh"] for one in own.json()["warnings"])
+    assert own.json()["structure"]["base_shear_kn"] == plain.json()["structure"]["base_shear_kn"]
+    site = {"lon": 116.39, "lat": 39.91, "height_m": 40, "building": {"width_m": 30, "depth_m": 20}}
+    saved = [client.post("/v1/export?to=json", json=site, headers=headers).content for headers in ({}, page)]
+    assert saved[0] == saved[1]
+    refusal = client.post("/v1/assess", json=site | {"height_m": -1}, headers=page).json()
+    assert refusal["detail"].startswith("“Height, m”: ")
+    assert refusal["field"] == "height_m"

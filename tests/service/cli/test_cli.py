@@ -53,8 +53,8 @@ def test_language(flags, locale, expected):
     [
         (["--lon", 31.2, "--lat", 121.5, "--height", 50], "swapped"),
         (["--lon", 31.2, "--lat", 121.5, "--height", 50, "--lang", "zh"], "颠倒"),
-        (["--lon", "nan", "--lat", 31.2, "--height", 50], "(lon)"),
-        (["--lon", 121.5, "--lat", 31.2, "--height", -5], "(height_m)"),
+        (["--lon", "nan", "--lat", 31.2, "--height", 50], "(--lon)"),
+        (["--lon", 121.5, "--lat", 31.2, "--height", -5], "(--height)"),
         (["--lon", 121.5], "--height"),
         (["absent.json"], "absent.json"),
         (["site.json", "--height", 5], "either"),
