@@ -52,7 +52,6 @@ def reporting_errors(context: typer.Context, language: Language | None) -> Itera
     try:
         yield words
     except InputError as error:
-        typer.echo(
-            printable(f"{words('error')} ({words.term('field', error.field)}): {words.of(error.finding)}"), err=True
-        )
+        culprits = ", ".join(words.term("field", name) for name in error.field.split(", "))
+        typer.echo(printable(f"{words('error')} ({culprits}): {words.of(error.finding)}"), err=True)
         raise typer.Exit(BAD_INPUT_EXIT) from None

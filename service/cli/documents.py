@@ -76,7 +76,8 @@ def export(
         output = output or (Path(f"{request_file.stem}-windsite.xlsx") if to == Target.XLSX else None)
         form = form_of(output, "output", FORMATS[to]) if output else FORMATS[to][0]
         request, catalog = _open(request_file, output, data, online, words)
-        contents = export_file(request, to, form, Placement(nodes, storey_names, centre), words, catalog)
+        placement = Placement(nodes, storey_names, centre)
+        contents = export_file(request, to, form, placement, words.of_files("terms", "terminal"), catalog)
         if output:
             _save(output, contents, words)
         else:

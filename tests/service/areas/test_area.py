@@ -183,11 +183,11 @@ def test_the_picture_has_no_shore_where_the_built_in_coast_ends_and_no_two_keys_
     ("flags", "says"),
     [
         ((), "either a box"),
-        (("--box", "121,31,121.1,31.1", "--crs", "gcj02"), "crs and layer are for the file"),
+        (("--box", "121,31,121.1,31.1", "--crs", "gcj02"), "--crs and --layer are for the file"),
         (("--box", "31,121,31.1,121.1"), "west,south,east,north"),
         (("--box", "2.3,48.8,2.31,48.81"), "outside China"),
         (("--box", "100,20,120,40"), "Use cells of 470 m or more"),
-        (("--boundary", "absent.gpkg"), "(boundary)"),
+        (("--boundary", "absent.gpkg"), "(--boundary)"),
         (("--boundary", "plan.dxf"), "Give one of .geojson"),
     ],
 )

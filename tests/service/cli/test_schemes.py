@@ -189,7 +189,7 @@ def test_a_job_gives_the_table_the_neighbours_and_the_book(api, mapped, drawing)
     client = api(running=True, data=mapped.data)
     refused = client.post("/v1/jobs", params={"format": "dxf", "crs": CRS}, content=drawing.read_bytes())
     assert refused.status_code == 422
-    assert "only with --scheme" in refused.text
+    assert "only with scheme" in refused.text
     query = {"format": "dxf", "crs": CRS, "scheme": "true"}
     job = client.post("/v1/jobs", params=query, content=drawing.read_bytes()).headers["location"]
     assert ended(client, job)["status"] == "done"
