@@ -16,6 +16,9 @@ from geodata.kernels import cache_folders, load_kernels
 from pipelines.demo import REQUEST
 from tests.paths import ROOT
 
+pytestmark = pytest.mark.slow
+
+
 KEY = "k" * 20
 
 

@@ -63,6 +63,7 @@ def readers_folder(tmp_path, monkeypatch, own_directory):
             monkeypatch.setenv(name, value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [

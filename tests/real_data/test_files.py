@@ -15,6 +15,9 @@ from geodata.ingest.add import add_layer
 from geodata.ingest.options import Options
 from geodata.store.catalog import open_catalog
 
+pytestmark = pytest.mark.slow
+
+
 KOWLOON, ABROAD = (114.178, 22.334), {"w0_kpa": 0.5}
 # Those that no region of the other tests is built from, each with a site in it.
 FILES = [

@@ -13,6 +13,8 @@ from benchmarks.validation import askervein
 from tests.made_up import categories, codes, facing
 from tests.paths import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def assess(real):

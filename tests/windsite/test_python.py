@@ -203,6 +203,7 @@ def test_plot_draws_on_given_axes_and_leaves_the_settings(loads):
     assert dict(dict.items(matplotlib.rcParams)) == before
 
 
+@pytest.mark.slow
 def test_the_notebook_runs(demo_data, tmp_path, monkeypatch):
     cells = json.loads((ROOT / "examples" / "site_to_portfolio.ipynb").read_bytes())["cells"]
     script, figures = tmp_path / "notebook.py", []

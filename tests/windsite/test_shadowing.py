@@ -55,6 +55,7 @@ for call in (report, export, area, fetch, site.plot, site.to_geodataframe):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "start"), [("service.py", ""), ("lib/service.py", "import sys, windsite; sys.path.insert(0, 'lib')")]
 )
@@ -73,6 +74,7 @@ def test_a_folder_of_data_hides_nothing_and_the_import_is_light(tmp_path):
     assert imported & heavy == set()
 
 
+@pytest.mark.slow
 def test_the_command_and_its_workers_are_not_affected(tmp_path):
     for name in ("pipelines.py", "geodata/__init__.py", "windcodes.py"):
         write(tmp_path, name, TRAP)

@@ -116,6 +116,7 @@ def test_retries_ride_out_a_busy_server_and_cut_connections(mirror, tmp_path, ki
     assert assessed(tmp_path / "rough") == assessed(tmp_path / "clean")
 
 
+@pytest.mark.slow
 def test_a_killed_fetch_resumes_and_damaged_blocks_are_fetched_again(mirror, tmp_path):
     box = "--box", "114.76,33.26,114.99,33.49", "--kind", "dem"
     assert run("data", "fetch", *box, "--data", tmp_path / "clean").exit_code == 0
@@ -228,6 +229,7 @@ def test_bad_fetches_are_refused_before_any_download(mirror, tmp_path, arguments
     assert mirror.sent == []
 
 
+@pytest.mark.slow
 def test_with_no_directory_named_the_users_own_is_used_and_made_only_when_needed(mirror, own_directory):
     assert "screening" in run("assess", *SITE, "--json").stdout
     assert run("data", "list").exit_code == 0

@@ -56,6 +56,7 @@ def test_two_workers_agree_with_one(demo_data):
     pd.testing.assert_frame_equal(*(windsite.batch(sites, data=demo_data, workers=count) for count in (1, 2)))
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker_gives_every_row_once(demo_data):
     sites, killed = demo_sites(900), []
 

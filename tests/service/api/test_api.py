@@ -112,6 +112,7 @@ def test_a_body_of_unstated_length_is_cut_off(client):
     assert client.post("/v1/assess", content=iter([b" " * 100_000] * 3)).status_code == 413
 
 
+@pytest.mark.slow
 def test_every_example_in_the_openapi_document_works(client):
     tried = 0
     for path, methods in client.get("/openapi.json").json()["paths"].items():

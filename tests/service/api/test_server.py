@@ -53,6 +53,7 @@ def test_the_log_is_json_and_holds_no_coordinates(server):
     assert "121.4321" not in server.log.read_text()
 
 
+@pytest.mark.slow
 def test_a_killed_worker_is_replaced(server):
     for child in psutil.Process(server.process.pid).children():
         if "resource_tracker" not in " ".join(child.cmdline()):
@@ -60,6 +61,7 @@ def test_a_killed_worker_is_replaced(server):
     assert server.client.post("/v1/assess", json=sites(1)[0]).status_code == 200
 
 
+@pytest.mark.slow
 def test_cancelling_stops_a_running_job_and_the_next_one_runs(server):
     long, short = (server.client.post("/v1/jobs", content=portfolio(count)).json()["id"] for count in (20_000, 3))
     assert server.wait_for_job(long, least_done=1)["status"] == "running"
@@ -70,6 +72,7 @@ def test_cancelling_stops_a_running_job_and_the_next_one_runs(server):
     assert state["done"] < state["total"]
 
 
+@pytest.mark.slow
 def test_a_port_in_use_is_a_clear_error(server):
     result = subprocess.run([*COMMAND, "--port", server.url.rpartition(":")[2]], capture_output=True, text=True)
     assert result.returncode == 2
@@ -77,6 +80,7 @@ def test_a_port_in_use_is_a_clear_error(server):
     assert "Traceback" not in result.stderr
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error(server, tmp_path):
     checks = "not_a_server_error,response_schema_conformance,content_type_conformance"
     options = "--checks", checks, "--max-examples", "15", "--seed", "1", "--generation-database", "none"
@@ -89,6 +93,7 @@ def test_schemathesis_finds_no_server_error(server, tmp_path):
     assert max(json.loads(line).get("status") or 0 for line in server.log.read_text().splitlines()) < 500
 
 
+@pytest.mark.slow
 def test_a_server_killed_mid_job_finishes_it_after_a_restart(demo_data, tmp_path):
     variables, count = {"WINDSITE_DATA": demo_data, "WINDSITE_JOBS": tmp_path, "WINDSITE_WORKERS": 1}, 1200
     with serving(variables | {"WINDSITE_JOB_WORKERS": 1}) as server:
@@ -109,6 +114,7 @@ def test_a_server_killed_mid_job_finishes_it_after_a_restart(demo_data, tmp_path
     assert float(rows[-1]["eta_10m"]) == windsite.assess(**sites(count)[-1], data=demo_data).design.eta_10m
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="needs a pseudo-terminal")
 def test_demo_offers_its_map(tmp_path):
     import pty

@@ -80,6 +80,7 @@ def test_who_may_change_the_data(api, region, settings, headers, allowed):
     assert len(list_layers(region.data)) == (0 if allowed else 1)
 
 
+@pytest.mark.slow
 def test_a_layer_is_used_only_once_it_is_kept_and_then_as_it_was_previewed(api, region, tmp_path, own_directory):
     file = polygons(tmp_path / "towers.geojson", [(block(0, 90, 30), {"roof": 70, "height": 3})])
     client = api()
@@ -134,6 +135,7 @@ def test_the_files_of_an_upload_share_its_limit(api, tmp_path, monkeypatch):
     assert list((tmp_path / "scratch").iterdir()) == []
 
 
+@pytest.mark.slow
 def test_a_killed_import_leaves_the_catalog_whole_and_the_server_answering(api, region, tmp_path):
     region.buildings([(block(0, 90, 30), 70)])
     before, client = (region.data / "catalog.json").read_bytes(), api(data=region.data)
@@ -155,6 +157,7 @@ def test_a_killed_import_leaves_the_catalog_whole_and_the_server_answering(api, 
     )
 
 
+@pytest.mark.slow
 def test_a_download_is_offered_without_the_network_and_can_be_cancelled(api, mirror, own_directory):
     client, wanted = api(), {"site": {"lon": LON, "lat": LAT, "height_m": 60}}
     offer = client.post("/map/offer", json=wanted).json()

@@ -269,6 +269,7 @@ def finished_so_far():
     return 0
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_with_no_row_lost_or_doubled(tmp_path):
     lons, lats = np.random.default_rng(0).uniform((121.3, 31.1), (121.6, 31.3), (1500, 2)).T
     pd.DataFrame({"lon": lons, "lat": lats, "height_m": 50}).to_csv("a.csv", index_label="id")
@@ -318,6 +319,7 @@ def test_a_scheduler_that_does_not_answer(clean, monkeypatch):
     assert "No Dask scheduler" in outcome.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("victim", ["parent", "worker"])
 def test_a_killed_process_leaves_no_other_running_and_the_job_resumes(victim):
     lons, lats = np.random.default_rng(0).uniform((121.3, 31.1), (121.6, 31.3), (3000, 2)).T

@@ -94,6 +94,7 @@ def test_users_text_stays_text(region):
     assert "\x1b" not in output
 
 
+@pytest.mark.slow
 def test_demo_shows_the_whole_chain_and_says_that_it_is_made_up(tmp_path):
     assert run("demo", "--data", tmp_path).stdout.startswith("This result rests on made-up")
     result = windsite.Assessment.model_validate_json(run("demo", "--data", tmp_path, "--json").stdout)
@@ -118,6 +119,7 @@ def test_help_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
 
 
+@pytest.mark.slow
 def test_a_console_that_cannot_show_chinese_does_not_crash_and_json_stays_whole():
     command, environment = (
         [sys.executable, "-m", "service", "assess", *SITE],

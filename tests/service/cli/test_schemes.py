@@ -185,6 +185,7 @@ def test_a_stopped_scheme_resumes(drawing, monkeypatch):
     assert "NOT ASSESSED" in geopandas.read_file("out.gpkg", layer="affected")["warning"].item()
 
 
+@pytest.mark.slow
 def test_a_job_gives_the_table_the_neighbours_and_the_book(api, mapped, drawing):
     client = api(running=True, data=mapped.data)
     refused = client.post("/v1/jobs", params={"format": "dxf", "crs": CRS}, content=drawing.read_bytes())

@@ -221,6 +221,7 @@ def test_the_command_prints_what_the_api_sends(export, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_the_examples_run(tmp_path):
     key = {"API_KEY": "k" * 20, "NO_PROXY": "127.0.0.1"}
     with serving({"WINDSITE_API_KEYS": key["API_KEY"], "WINDSITE_WORKERS": 0}) as server:

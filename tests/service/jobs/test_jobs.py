@@ -60,6 +60,7 @@ def test_submit_follow_download_delete(api, tmp_path):
     assert not (tmp_path / "jobs" / state["id"]).exists()
 
 
+@pytest.mark.slow
 def test_results_outlast_a_change_of_the_data(api, region):
     region.data.mkdir()
     client = api(running=True, data=region.data, jobs=None)
@@ -69,6 +70,7 @@ def test_results_outlast_a_change_of_the_data(api, region):
     assert rows(api(data=region.data, jobs=None).get(f"{job}/result"))[0]["not_assessed"] == "eta; interference"
 
 
+@pytest.mark.slow
 def test_a_job_whose_data_is_damaged_fails_and_the_queue_moves_on(api, region):
     region.dem(lambda x, y: 70)
     for tile in region.data.glob("*/*/*.npz"):

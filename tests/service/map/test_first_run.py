@@ -13,6 +13,8 @@ from benchmarks.serving import serving
 from tests.made_up import LAT, LON, block, polygons, raster
 from tests.service.map.browsing import MARKUP, state, visit
 
+pytestmark = pytest.mark.slow
+
 
 def find(page, name, label):
     page.fill("#query", name)

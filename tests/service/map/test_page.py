@@ -19,6 +19,7 @@ from tests.made_up_schemes import CRS, masterplan
 from tests.service.map.browsing import MARKUP, SITE, ZOOM_IN, click_at, saved_request, state, visit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [1360, 390])
 def test_click_a_site_and_override_a_class(browser, demo_server, demo_data, width):
     with visit(browser, demo_server.url, width) as page:
@@ -78,6 +79,7 @@ def test_the_page_rounds_as_the_book_does(browser, demo_server):
     assert shown == [f"{value:,.2f}" for value in values]
 
 
+@pytest.mark.slow
 def test_the_rose_is_at_true_scale(browser, demo_server):
     with visit(browser, demo_server.url + SITE.replace("=90", "=150")) as page:
         north, south = (page.locator(f".sector.wind-{wind}").bounding_box() for wind in (0, 180))
@@ -87,6 +89,7 @@ def test_the_rose_is_at_true_scale(browser, demo_server):
         assert (south["y"] + south["height"] - north["y"]) * metres_per_pixel == pytest.approx(2 * 20 * 150, 0.04)
 
 
+@pytest.mark.slow
 def test_draw_move_strike_out_and_load_a_masterplan(browser, demo_server, demo_data, tmp_path):
     with visit(browser, demo_server.url + SITE, refusals=1) as page:
         expect(page.locator(".neighbour")).not_to_have_count(0)
@@ -132,6 +135,7 @@ def test_draw_move_strike_out_and_load_a_masterplan(browser, demo_server, demo_d
         assert result.interference.across_wind == 1.2
 
 
+@pytest.mark.slow
 def test_pick_and_draw_a_footprint(browser, demo_server):
     with visit(browser, demo_server.url + SITE) as page:
         expect(page.locator("path.neighbour").first).to_be_attached()
@@ -146,6 +150,7 @@ def test_pick_and_draw_a_footprint(browser, demo_server):
         expect(page.locator("#loads")).to_contain_text(re.compile(r"(5[89]|6[01])\.\d × (3[89]|4[01])\.\d m"))
 
 
+@pytest.mark.slow
 def test_a_busy_server_is_told_until_the_next_try(browser, demo_server):
     busy = refuse(InputError.of("busy", "request", retry_after_s=15))
     with visit(browser, demo_server.url + SITE, refusals=1) as page:
@@ -158,6 +163,7 @@ def test_a_busy_server_is_told_until_the_next_try(browser, demo_server):
         expect(page.locator("#error")).to_be_hidden()
 
 
+@pytest.mark.slow
 def test_the_report_button_gives_the_book_of_what_is_shown(browser, demo_server):
     with visit(browser, demo_server.url + SITE) as page:
         expect(page.locator("path.neighbour").first).to_be_attached()
@@ -175,6 +181,7 @@ def test_the_report_button_gives_the_book_of_what_is_shown(browser, demo_server)
         assert float(reported) == pytest.approx(float(shear_kn.replace(",", "")), abs=0.6)
 
 
+@pytest.mark.slow
 def test_search_typed_coordinates_and_what_is_not_assessed(browser, demo_server):
     with visit(browser, demo_server.url, refusals=1) as page:
         page.fill("#query", "Xiamen")
@@ -192,6 +199,7 @@ def test_search_typed_coordinates_and_what_is_not_assessed(browser, demo_server)
         expect(page.locator(".tile, .sector")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_upload_a_portfolio_and_download_it(browser, demo_server, tmp_path):
     rows = [f"{MARKUP}{n},{FRAME.lon - n / 9000},{FRAME.lat + n / 20000},40" for n in range(150)]
     (tmp_path / "场地.csv").write_bytes("\n".join(["编号,经度,纬度,高度", *rows, "x,1,2,?"]).encode("gb18030"))
@@ -215,6 +223,7 @@ def test_upload_a_portfolio_and_download_it(browser, demo_server, tmp_path):
         expect(page.locator("#loads b").first).to_have_text(f"{worst:.2f}")
 
 
+@pytest.mark.slow
 def test_the_api_docs_work_offline(browser, demo_server):
     with visit(browser, f"{demo_server.url}/docs") as page:
         expect(page.locator(".opblock-summary-path", has_text="/v1/loads")).to_be_visible()
@@ -225,6 +234,7 @@ def choose_base(page, name):
     page.get_by_label(name).click()
 
 
+@pytest.mark.slow
 def test_outside_maps_load_only_when_chosen_and_tianditu_asks_for_a_key(browser, demo_server):
     asked = []
 
@@ -263,6 +273,7 @@ class _Tiles(BaseHTTPRequestHandler):
         self.wfile.write(b'<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256"/>')
 
 
+@pytest.mark.slow
 def test_a_click_on_gcj02_tiles_is_converted_and_a_key_is_asked_for(browser):
     with HTTPServer(("127.0.0.1", 0), _Tiles) as tiles:
         threading.Thread(target=tiles.serve_forever, daemon=True).start()
@@ -291,6 +302,7 @@ def test_a_click_on_gcj02_tiles_is_converted_and_a_key_is_asked_for(browser):
         tiles.shutdown()
 
 
+@pytest.mark.slow
 def test_the_wind_map_covers_the_view_and_follows_the_height(browser, demo_server):
     with visit(browser, f"{demo_server.url}/#height_m=90", width=390) as page:
         with page.expect_request("**/map/area") as first:
@@ -308,6 +320,7 @@ def test_the_wind_map_covers_the_view_and_follows_the_height(browser, demo_serve
         expect(page.locator(".cells")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_a_podium_is_typed_kept_in_the_link_and_removed(browser, demo_server, demo_data):
     site = {"lon": FRAME.lon, "lat": FRAME.lat, "height_m": 90, "building": {"width_m": 30, "depth_m": 20}}
     sections = [{"top_m": 18, "width_m": 80, "depth_m": 50}, {"top_m": 90, "width_m": 30, "depth_m": 20}]

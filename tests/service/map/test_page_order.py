@@ -10,6 +10,8 @@ from tests.made_up import block, polygons
 from tests.made_up_schemes import CRS, masterplan
 from tests.service.map.browsing import SITE, Held, click_at, state, visit
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("late", ["static/main.js", "map/config", "v1/datasets", "map/stations"])
 def test_nothing_typed_or_clicked_while_the_page_loads_is_lost(browser, demo_server, late):
