@@ -3,6 +3,7 @@
 import difflib
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,7 +12,7 @@ from pydantic_core import ErrorDetails
 
 from geodata.errors import InputError
 from geodata.files.text import read_text
-from geodata.findings import finding
+from geodata.findings import Finding, Reference, finding
 from pipelines.models.request import RequestModel
 
 LARGEST_REQUEST_BYTES = 256 * 1024
@@ -41,12 +42,21 @@ def _field_names(model: type[BaseModel] = RequestModel) -> set[str]:
     return set(model.model_fields).union(*map(_field_names, model.__subclasses__()))
 
 
+def _with_paths(found: Finding, model_path: str) -> Finding:
+    """`at_most_one` knows the names of two fields, but not where their model is in the request."""
+    if found.key != "conflicting_fields.pair":
+        return found
+    paths = {blank: Reference("field", f"{model_path}.{one.name}") for blank, one in found.values.items()}
+    return replace(found, values=paths)
+
+
 def _explain(error: ErrorDetails) -> InputError:
     field = ".".join(map(str, error["loc"])) or "request"
     context = error.get("ctx", {})
     if isinstance(own := context.get("error"), InputError):
-        own.field = (not error["loc"] and own.field) or field
-        return own
+        if not error["loc"]:
+            return InputError.about(own.field or field, own.finding)
+        return InputError.about(field, _with_paths(own.finding, field))
     if error["type"] == "extra_forbidden":
         key = str(error["loc"][-1])
         similar = difflib.get_close_matches(key.lower(), _field_names() - {key}, n=1, cutoff=0.5)
