@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from geodata.findings import Finding
@@ -29,11 +30,13 @@ def cause_of(failure: object) -> Finding | str:
     return failure if isinstance(failure, Finding) else str(failure)
 
 
-def with_texts(value: Any, change: Callable[[str], str]) -> Any:
-    """A finding, or one of its values, with a change to each text in it, such as the hiding of a scratch folder."""
-    if isinstance(value, Finding):
-        values = {name: with_texts(one, change) for name, one in value.values.items()}
-        return replace(value, values=values, more=with_texts(value.more, change))
-    if type(value) is tuple:
-        return tuple(with_texts(one, change) for one in value)
-    return change(value) if isinstance(value, str) else value
+def with_texts(said: Any, change: Callable[[str], str]) -> Any:
+    """A finding, or anything that JSON can hold, with a change to each text or path in it."""
+    if isinstance(said, str | Path):
+        return change(str(said))
+    if isinstance(said, Finding):
+        return replace(said, values=with_texts(said.values, change), more=with_texts(said.more, change))
+    if isinstance(said, dict):
+        return {name: with_texts(value, change) for name, value in said.items()}
+    # A reference is a named tuple, and holds none of the user's text.
+    return type(said)(with_texts(value, change) for value in said) if type(said) in (list, tuple) else said
