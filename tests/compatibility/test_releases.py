@@ -12,6 +12,7 @@ import rasterio
 from typer.testing import CliRunner
 
 import windsite
+from geodata.store.catalog import list_layers
 from pipelines.portfolio import files
 from service.cli import app
 from tests.compatibility.surface import NEEDED, surface
@@ -102,6 +103,18 @@ def test_the_catalog_of_0_2_0_opens_whole(stored_0_2):
     assert facing(result, 90).topography.eta_10m == pytest.approx((1 + 2.2 * 0.25 * (1 - 10 / 250)) ** 2, rel=0.03)
     site = at(0, 120) | {"height_m": 60}
     assert [one.name for one in windsite.assess(**site, data=stored_0_2 / "data").interference.neighbours] == ["北塔"]
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_the_notes_in_the_catalog_of_a_release_are_shown_as_they_were_stored(release, tmp_path):
+    with zipfile.ZipFile(release / "stored.zip") as archive:
+        archive.extractall(tmp_path)
+    entries = json.loads((tmp_path / "data" / "catalog.json").read_bytes())["layers"]
+    written = [note for entry in entries for note in (*entry["reading"], *entry["notes"])]
+    opened = [note for info in list_layers(tmp_path / "data") for note in (*info.reading, *info.notes)]
+    assert len(written) > 5
+    assert [{"code": one.code, "message": one.text("en"), "message_zh": one.text("zh")} for one in opened] == written
+    assert {one.severity for one in opened} == {"medium"}
 
 
 def test_the_job_store_of_0_2_0_opens_whole_and_finishes_its_queue(stored_0_2, api):

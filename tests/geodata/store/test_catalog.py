@@ -4,6 +4,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from geodata.errors import DataError, InputError
@@ -151,3 +152,12 @@ def test_removal_is_all_or_nothing(region):
     with pytest.raises(InputError, match=info.name):
         catalog.remove_layers(region.data, [info.name, "absent"])
     assert names(region) == [info.name]
+
+
+def test_a_stored_note_keeps_its_values_and_its_flags_can_be_reworded(region):
+    region.landcover(lambda x, y: np.where(x > 400, 77, 40), **SMALL)
+    (info,) = catalog.list_layers(region.data)
+    (note,) = info.notes
+    assert note.values["codes"] == ["77"]
+    assert note.message.endswith("write your own --legend.")
+    assert note.text("en", lambda reference, _: f"<{reference.name}>").endswith("write your own <legend>.")
