@@ -55,7 +55,7 @@ class Named(NamedTuple):
     """The text without them."""
 
 
-def _meridians(text: str, alone: bool) -> tuple[set[float | None], str]:
+def _meridians(text: str, *, alone: bool) -> tuple[set[float | None], str]:
     """Given as such or by a zone's number. None stands for one that cannot be."""
     narrow = {width in "3三" for width in _WIDTH.findall(text)}
     text = _WIDTH.sub(" ", text)
@@ -84,13 +84,15 @@ def named_in(value: object, *, alone: bool = False) -> Named:
         matches = pattern.finditer(text)
         if any(alone or _BEFORE_MAKER.search(text[: m.start()]) or _AFTER_MAKER.match(text, m.end()) for m in matches):
             # A GPS is also what measures in any other datum.
-            found, text = found + [name] * (name != "wgs84" or not found), pattern.sub(" ", text)
+            if name != "wgs84" or not found:
+                found = [*found, name]
+            text = pattern.sub(" ", text)
     if found in (["wgs84"], []) and (utm := _UTM.search(text)):
         found, text = [f"EPSG:326{utm[1]}"], _UTM.sub(" ", text)
     if "EPSG:3857" in found:
         found = [name for name in found if name != "wgs84"]
     if len(set(found) & set(DATUMS)) == 1:
-        meridians, rest = _meridians(text, alone)
+        meridians, rest = _meridians(text, alone=alone)
         if None not in meridians:
             datum = next(name for name in found if name in DATUMS)
             on_meridians = [f"{datum}:{meridian:.9g}" for meridian in meridians]

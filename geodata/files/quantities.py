@@ -136,7 +136,9 @@ def _as_pair(first: str, second: str, read: Callable[[object, str], float]) -> t
         with suppress(ValueError):
             readings.append((read(lon, "lon"), read(lat, "lat")))
     # Where a label or a hemisphere says which is which, there is only one reading.
-    return readings[len(readings) == 2 and latitude_comes_first(*readings[0])] if readings else None
+    if len(readings) == 2 and latitude_comes_first(*readings[0]):
+        return readings[1]
+    return readings[0] if readings else None
 
 
 def coordinate_pair(value: object, read: Callable[[object, str], float] = coordinate) -> tuple[float, float]:

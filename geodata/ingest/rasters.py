@@ -178,7 +178,7 @@ def warped(sources: list[Source], level: int, prepare: Prepare, *, smooth: bool)
         for source in ordered:
             if overlap(source.bounds, chunk.bounds):
                 warp_onto = _warp_shifted if source.placing.shift else _warp
-                np.copyto(cells, warp_onto(source, chunk, prepare, smooth), where=np.isnan(cells))
+                np.copyto(cells, warp_onto(source, chunk, prepare, smooth=smooth), where=np.isnan(cells))
         if not np.isnan(cells).all():
             yield chunk, cells
 
@@ -193,7 +193,7 @@ def _source_window(raster: Any, source: Source, chunk: Window) -> Any:
     return windows.Window.from_slices(*spans)
 
 
-def _warp(source: Source, chunk: Window, prepare: Prepare, smooth: bool) -> Floats:
+def _warp(source: Source, chunk: Window, prepare: Prepare, *, smooth: bool) -> Floats:
     cells = np.full(chunk.shape, np.nan, np.float32)
     with open_raster(source.path) as raster:
         window = _source_window(raster, source, chunk)
@@ -225,11 +225,11 @@ def _warp(source: Source, chunk: Window, prepare: Prepare, smooth: bool) -> Floa
     return cells
 
 
-def _warp_shifted(source: Source, chunk: Window, prepare: Prepare, smooth: bool) -> Floats:
+def _warp_shifted(source: Source, chunk: Window, prepare: Prepare, *, smooth: bool) -> Floats:
     """Warp onto the grid as the shifted map has it, then look up where each true cell went."""
     lonlat = crs.SHIFTS[str(source.placing.shift)][0](np.stack(np.meshgrid(*chunk.centres()), axis=-1))
     shifted = Window.covering((*lonlat.min(axis=(0, 1)), *lonlat.max(axis=(0, 1))), chunk.level).padded(2, 2)
     scale = grid.cells_per_deg(chunk.level)
     rows, cols = (90 - lonlat[..., 1]) * scale - shifted.top, (lonlat[..., 0] + 180) * scale - shifted.left
-    cells = _warp(source, shifted, prepare, smooth)
+    cells = _warp(source, shifted, prepare, smooth=smooth)
     return ndimage.map_coordinates(cells, np.array([rows, cols]) - 0.5, order=1 if smooth else 0)

@@ -41,7 +41,7 @@ def parse_columns(pairs: Iterable[str]) -> dict[str, str]:
 
 def fingerprint(source: Source, task: Task) -> str:
     """Equal for two runs only if one can finish the other's work."""
-    flags = source.crs, source.height_m, source.layer, source.columns, *["scheme"] * source.scheme
+    flags = source.crs, source.height_m, source.layer, source.columns, *(["scheme"] if source.scheme else [])
     return repr((checksum([source.path]), *flags, task, version("windsite")))
 
 
@@ -56,7 +56,7 @@ def open_source(source: Source) -> Iterator[tuple[Table, Layout]]:
         return
     with open_table(*arguments) as table:
         flags = source.columns, source.crs, source.height_m
-        layout = read_header(table.header, *flags, table.has_geometry, table.crs)
+        layout = read_header(table.header, *flags, table.crs, has_geometry=table.has_geometry)
         yield sampled(table, layout), layout
 
 

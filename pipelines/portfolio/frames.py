@@ -43,7 +43,7 @@ def read_frame(sites: object, source: "Source") -> tuple[Table, Layout]:
         from pipelines.scheme.rows import as_scheme
 
         return as_scheme(table, source.columns, source.crs, source.height_m)
-    layout = read_header(table.header, source.columns, source.crs, source.height_m, table.has_geometry)
+    layout = read_header(table.header, source.columns, source.crs, source.height_m, has_geometry=table.has_geometry)
     return sampled(table, layout), layout
 
 

@@ -35,8 +35,8 @@ def _areas() -> dict[str, Area]:
     for county in all_counties():
         if county.name.endswith("区") and county.name != county.city:
             districts["".join(dict.fromkeys((county.province, county.city)))].append(county)
-    cities = {name: Area(name, tuple(own), True) for name, own in districts.items()}
-    return cities | {county.full_name: Area(county.full_name, (county,), False) for county in all_counties()}
+    cities = {name: Area(name, tuple(own), is_city=True) for name, own in districts.items()}
+    return cities | {county.full_name: Area(county.full_name, (county,), is_city=False) for county in all_counties()}
 
 
 @cache
@@ -100,7 +100,7 @@ class Match(NamedTuple):
 
 
 def _area(place: Place) -> Area:
-    return _areas().get(place.full_name, Area(place.full_name, (), True))
+    return _areas().get(place.full_name, Area(place.full_name, (), is_city=True))
 
 
 def match(name: str, regions: Sequence[str]) -> Match:

@@ -38,9 +38,11 @@ def layout_with_storeys(table: Table, given: Mapping[str, str], crs: str | None,
     if storeys and height_m is not None:
         raise InputError.of("conflicting_fields.height_and_storeys", "column", column=storeys)
     if storeys is None:
-        return read_header(header, columns, crs, height_m, table.has_geometry, table.crs)
+        return read_header(header, columns, crs, height_m, table.crs, has_geometry=table.has_geometry)
     # Any height satisfies the header where the storeys give the real ones.
-    layout = read_header(header, columns, crs, None if has_heights else STOREY_HEIGHT_M, table.has_geometry, table.crs)
+    layout = read_header(
+        header, columns, crs, None if has_heights else STOREY_HEIGHT_M, table.crs, has_geometry=table.has_geometry
+    )
     index = header.index(storeys)
     unused = [one for one in layout.unused if one != index]
     return replace(layout, positions=layout.positions | {STOREYS: index}, unused=unused, height_m=None)

@@ -54,7 +54,7 @@ def _angle(value: object, axis: str, notation: str | None) -> float:
     signed = quantities.coordinate(value, axis)
     if notation == "dms" and abs(signed) <= 180 and not signed.is_integer():
         raise InputError.of("unreadable_cell.notation", axis, text=plain[1])
-    return quantities.packed_angle(signed, _DIGITS_AFTER_DEGREES.get(str(notation), 4 * (abs(signed) > 180)))
+    return quantities.packed_angle(signed, _DIGITS_AFTER_DEGREES.get(str(notation), 4 if abs(signed) > 180 else 0))
 
 
 def _coordinate(axis: str, value: object, cells: Sequence[object], layout: Layout) -> float:
@@ -67,7 +67,7 @@ def _coordinate(axis: str, value: object, cells: Sequence[object], layout: Layou
     degrees, *rest = (tidy(0 if one is None else one).rstrip("°度'′’分\"”秒") for one in (value, *parts))
     if parts[0] is None or not quantities.coordinate(degrees, axis).is_integer():
         raise ValueError(value)
-    return quantities.coordinate(":".join([degrees, *rest[: 1 + (parts[-1] is not None)]]), axis)
+    return quantities.coordinate(":".join([degrees, *rest[: 1 if parts[-1] is None else 2]]), axis)
 
 
 def _measure(field: str, value: object, cells: Sequence[object], layout: Layout) -> float:
@@ -104,7 +104,7 @@ def _value(field: str, value: object, cells: Sequence[object], layout: Layout) -
     if other or field == "lonlat":
         notation = layout.said[field].one("notation")
         pair = quantities.coordinate_pair(value, lambda text, axis: _angle(text, axis, notation))
-        return pair[field == "lat"] if other else pair
+        return pair[("lon", "lat").index(field)] if other else pair
     return _PARSERS.get(field, quantities.number)(value)
 
 

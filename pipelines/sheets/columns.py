@@ -68,8 +68,9 @@ def _angle_parts(header: Sequence[str], index: int, axis: str) -> list[int]:
     following = header[index + 1 : index + 3]
     parts = [_part(name, axis) for name in following]
     unnamed = [bool(_UNNAMED.fullmatch(tidy(name))) for name in following]
-    count = 2 if parts == ["minutes", "seconds"] or unnamed == [True, True] else parts[:1] == ["minutes"]
-    return list(range(index + 1, index + 1 + count))
+    if parts == ["minutes", "seconds"] or unnamed == [True, True]:
+        return [index + 1, index + 2]
+    return [index + 1] if parts[:1] == ["minutes"] else []
 
 
 def _candidates(header: Sequence[str], field: str, given: Mapping[str, str]) -> list[int]:
@@ -137,8 +138,8 @@ def _unit_columns(header: Sequence[str], positions: Mapping[str, int]) -> dict[s
         if match := _UNIT_HEADER.fullmatch(re.sub(r"\.\d+$", "", name_and_notes(name)[0])):
             named = [field for field in measured if field in TOPICS and TOPICS[field].search(match[1])]
             beside = [field for field in measured if positions[field] == index - 1]
-            own = dict.fromkeys(named if match[1] else beside, UnitColumn(index, True))
-            found = found | own if own or match[1] else dict.fromkeys(measured, UnitColumn(index, False)) | found
+            own = dict.fromkeys(named if match[1] else beside, UnitColumn(index, own=True))
+            found = found | own if own or match[1] else dict.fromkeys(measured, UnitColumn(index, own=False)) | found
     return found
 
 
@@ -160,8 +161,9 @@ def read_header(
     given: Mapping[str, str],
     crs_name: str | None,
     height_m: float | None,
-    has_geometry: bool,
     stated_crs: str | None = None,
+    *,
+    has_geometry: bool,
 ) -> Layout:
     """Find each field's column. `given` maps fields to headers, and `stated_crs` is from a title or a footnote."""
     # Features are placed by their geometry, whatever their attributes say.
@@ -171,7 +173,7 @@ def read_header(
     system = _system(said, crs_name, stated_crs)
     if "height_m" in positions and "height_m" not in given and is_letter_h(header[positions["height_m"]]):
         _settle_height(header, positions, system, height_m)
-    for field in places + ("height_m",) * (height_m is None):
+    for field in (*places, "height_m") if height_m is None else places:
         if field not in positions:
             raise missing_column(field, header)
     if height_m is not None and "height_m" in positions:

@@ -57,7 +57,7 @@ def feature_table(path: Path, layer: str | None, crs: str | None, stack: ExitSta
     names = [name for name in schema.names if name != geometry]
     notes: list[Finding] = []
     rows = _features(batches, names, geometry, geometry_mover(path, own_crs, crs, notes) if geometry else None)
-    return replace(make_table(names, rows, bool(geometry)), notes=notes)
+    return replace(make_table(names, rows, has_geometry=bool(geometry)), notes=notes)
 
 
 def frame_table(path: Path, sites: Any, crs: str | None) -> Table:
@@ -72,7 +72,7 @@ def frame_table(path: Path, sites: Any, crs: str | None) -> Table:
     )
     cells = attributes.astype(object).where(attributes.notna(), None).to_numpy().tolist()
     rows = (Row(number, *pair) for number, pair in enumerate(zip(cells, shapes, strict=True), 1))
-    return replace(make_table(attributes.columns, rows, bool(geometry)), notes=notes)
+    return replace(make_table(attributes.columns, rows, has_geometry=bool(geometry)), notes=notes)
 
 
 def kml_table(path: Path, layer: str | None, crs: str | None) -> Table:

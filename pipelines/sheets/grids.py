@@ -41,7 +41,7 @@ def _reads_as(read: Callable[[object], object], cell: object) -> bool:
     return True
 
 
-def find_header(rows: Callable[[], Iterator[Row]], given: Mapping[str, str], paired: bool) -> Grid | None:
+def find_header(rows: Callable[[], Iterator[Row]], given: Mapping[str, str], *, paired: bool) -> Grid | None:
     """The grid, if one of its first rows names the coordinates: in two columns, or if `paired` in one."""
     top: list[Row] = []
     # Quotes look stray under the wrong separator. One that is so is reported when the rows are read.

@@ -64,7 +64,7 @@ def said_by(header: str, field: str) -> Said:
     return Said(said.of | kept, said.rest)
 
 
-def _is_named(header: str, field: str, group: str, qualified: bool) -> bool:
+def _is_named(header: str, field: str, group: str, *, qualified: bool) -> bool:
     name, notes = name_and_notes(header)
     aliases = group.split()
     if field in ("lon", "lat") and aliases[0] in _LETTER_AXES:
@@ -95,7 +95,9 @@ def _ranks(field: str) -> Iterator[tuple[str, bool]]:
 def rank(header: str, field: str) -> int | None:
     """How well a header names a field: 0 is best, and None not at all."""
     ranks = enumerate(_ranks(field)) if len(header) <= LONGEST_HEADER else ()
-    return next((index for index, way in ranks if _is_named(header, field, *way)), None)
+    return next(
+        (index for index, (group, qualified) in ranks if _is_named(header, field, group, qualified=qualified)), None
+    )
 
 
 def field_of(header: object) -> str | None:

@@ -93,11 +93,11 @@ def header_texts(rows: Sequence[Row]) -> list[list[str]]:
         for column in range(1, width):
             lower = [_text(one, column) for one in rows[level + 1 :] if column not in one.merged_across]
             if column in row.merged_across:
-                texts[column] *= any(lower)
+                texts[column] = texts[column] if any(lower) else ""
             elif not (merged or texts[column] or any(_text(one, column) for one in rows[:level])) and any(lower):
                 # Saved as text, a merged cell leaves its text in the first of its columns.
                 grouped = any(_text(one, column - 1) for one in rows[level + 1 :])
-                texts[column] = texts[column - 1] * grouped
+                texts[column] = texts[column - 1] if grouped else ""
     return grid
 
 

@@ -46,7 +46,7 @@ def kept_columns(header: Sequence[str]) -> dict[int, str]:
     return {index: restored.get(name, name) for index, name in enumerate(header) if name not in RESULT_COLUMNS}
 
 
-def make_table(names: Iterable[object], rows: Iterable[Row], has_geometry: bool = False) -> Table:
+def make_table(names: Iterable[object], rows: Iterable[Row], *, has_geometry: bool = False) -> Table:
     """A table with tidy headers and no earlier results."""
     header = unique_names(names)
     kept = kept_columns(header)

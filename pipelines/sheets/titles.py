@@ -69,7 +69,7 @@ def states_something(text: str) -> bool:
     return told or bool(named_in(text).systems or _OF_A_SYSTEM.search(tidy(text)))
 
 
-def _system(text: str, settled: bool) -> str | None:
+def _system(text: str, *, settled: bool) -> str | None:
     systems = [crs.system(name).name for name in named_in(text).systems]
     found = None if _DOUBT.search(tidy(text)) and set(systems) - {"wgs84", "cgcs2000"} else crs.agreed(systems)
     if found or settled or not (systems or _OF_A_SYSTEM.search(tidy(text))):
@@ -77,7 +77,7 @@ def _system(text: str, settled: bool) -> str | None:
     raise InputError.of("unclear_note.system", "column", text=text[:200])
 
 
-def _doubts(text: str, names: Sequence[str], given: Mapping[str, str], settled: bool) -> Iterator[Finding]:
+def _doubts(text: str, names: Sequence[str], given: Mapping[str, str], *, settled: bool) -> Iterator[Finding]:
     years = ", ".join(sorted(_stated(text, "w0_kpa", "period") - {"50"}))
     if years and not matches(names, "return_period_years", given):
         yield finding("period_not_used", years=years)
@@ -101,7 +101,7 @@ def annotated(
     text, header, places = "\n".join(sentences), list(names), place_columns(names, given)
     fields = dict(zip(places, ("lon", "lat") if places[1:] else ("lonlat",), strict=False))
     has_own = any("system" in said_by(names[index], field).of for index, field in fields.items())
-    system = None if has_own else _system(text, bool(flag or matches(names, "crs", given)))
+    system = None if has_own else _system(text, settled=bool(flag or matches(names, "crs", given)))
     in_degrees = all(re.search("[经纬經緯]|lon|lng|lat", tidy(names[index])) for index in places)
     if system and in_degrees:
         # The meridian is that of other columns.

@@ -151,8 +151,8 @@ class HeightReader:
 
     def __init__(self, first: Polygons, options: Options) -> None:
         height_column, storey_column = _columns(first, options)
-        self._heights = _Field(height_column, False, options.unknown_height)
-        self._storeys = _Field(storey_column, True, None if height_column else options.unknown_height)
+        self._heights = _Field(height_column, counts=False, unknown=options.unknown_height)
+        self._storeys = _Field(storey_column, counts=True, unknown=None if height_column else options.unknown_height)
         self._no_heights: Finding | None = _no_heights(first)
         self._given_m = Tally()
         self._too_low = self._too_high = 0

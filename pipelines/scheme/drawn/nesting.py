@@ -79,7 +79,7 @@ def _outermost(outlines: list[Outline]) -> list[Outline]:
     return roots
 
 
-def _fault(one: Outline, carries: bool) -> Finding | None:
+def _fault(one: Outline, *, carries: bool) -> Finding | None:
     """Why the labels of an outline cannot be its own."""
     area_m2, tops_m = one.shape.area, one.tops_m
     is_hall = one.height_m <= max(HALL_M, POSSIBLE_STOREY_M[1] * one.storeys)
@@ -132,7 +132,7 @@ def _buildings(one: Outline, left_out: list[Outline]) -> list[Outline]:
     if not one.top_m:
         return _unlabelled(one, inner, left_out)
     towers = [other for other in inner if _stands_on(other, one)]
-    one.fault = _fault(one, any(other.top_m for other in inner))
+    one.fault = _fault(one, carries=any(other.top_m for other in inner))
     if one.fault:
         return [one, *(other for other in inner if other.top_m or other in towers)]
     details = [other for other in inner if other not in towers]

@@ -53,7 +53,7 @@ def _records(stream: bytes, offset: int) -> Iterator[tuple[int, bytes]]:
     depth = 0
     while offset + 4 <= len(stream):
         kind, length = unpack_from("<HH", stream, offset)
-        depth, offset = depth + (kind == _BOF) - (kind == _EOF), offset + 4 + length
+        depth, offset = depth + {_BOF: 1, _EOF: -1}.get(kind, 0), offset + 4 + length
         if depth < 1:
             return
         if depth == 1:
@@ -72,7 +72,8 @@ def _scan(records: Iterator[tuple[int, bytes]], styles: list[str]) -> Marks:
             result = body[6] if kind == _FORMULA and body[12:14] == b"\xff\xff" else None
             if result == 2 or (kind == _FLAG_OR_ERROR and body[7]):
                 marks.texts.setdefault(row, {})[first] = _ERRORS.get(body[8 if result else 6], "#N/A")
-            empty_formulas += [(row, first)] * (result == 3)
+            if result == 3:
+                empty_formulas.append((row, first))
             calculated |= kind == _FORMULA and result != 3
         elif kind == _ROW and body[12] & 0x20:
             marks.hidden_rows.add(unpack_from("<H", body)[0])

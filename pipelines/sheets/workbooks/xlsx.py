@@ -20,7 +20,7 @@ def _telling_styles(root: ElementTree.Element) -> dict[str | None, str]:
     return {str(index): code for index, code in styles if is_telling(code)}
 
 
-def _fault(cell: ElementTree.Element, space: str, uncalculated: bool) -> str | None:
+def _fault(cell: ElementTree.Element, space: str, *, uncalculated: bool) -> str | None:
     formula, value = cell.findtext(f"{space}f"), cell.findtext(f"{space}v")
     if cell.get("t") == "e":
         return value or "#N/A"
@@ -29,7 +29,7 @@ def _fault(cell: ElementTree.Element, space: str, uncalculated: bool) -> str | N
     return f"={formula}" if formula is not None and lacking and cell.get("t") != "inlineStr" else None
 
 
-def _scan(file: IO[bytes], styles: dict[str | None, str], uncalculated: bool) -> Marks:
+def _scan(file: IO[bytes], styles: dict[str | None, str], *, uncalculated: bool) -> Marks:
     marks, row = Marks(), -1
     for _, element in ElementTree.iterparse(file):
         tag = element.tag.rpartition("}")[2]
@@ -42,7 +42,7 @@ def _scan(file: IO[bytes], styles: dict[str | None, str], uncalculated: bool) ->
                 column = column_index_from_string(letters) - 1 if letters else column + 1
                 if len(cell):
                     marks.reach(max(row, int(cell.get("r", "")[len(letters) :] or 0) - 1), column)
-                    if fault := _fault(cell, space, uncalculated):
+                    if fault := _fault(cell, space, uncalculated=uncalculated):
                         marks.texts.setdefault(row, {})[column] = fault
                     elif code := styles.get(cell.get("s")):
                         marks.formats.setdefault(row, {})[column] = code
@@ -72,5 +72,5 @@ def scan(archive: zipfile.ZipFile) -> dict[str, Marks]:
         target = targets.get(next((value for key, value in sheet.items() if key.endswith("}id")), None), "")
         if member := members.get(str(PurePosixPath("/xl", target.removeprefix("xl/")))[1:].lower()):
             with archive.open(member) as file:
-                found[sheet.get("name", "")] = _scan(file, styles, uncalculated)
+                found[sheet.get("name", "")] = _scan(file, styles, uncalculated=uncalculated)
     return found
