@@ -98,7 +98,10 @@ def test_the_check_finds_a_faulty_call(source, says):
 
 
 def test_both_languages_have_the_same_blanks():
-    differing = {key for key, text in texts().items() if blanks(text["en"]) != blanks(text["zh"])}
+    def names(template):
+        return {name for name, _ in parts(template)}
+
+    differing = {key for key, text in texts().items() if names(text["en"]) != names(text["zh"])}
     assert differing == ONE_LANGUAGE_ONLY.keys()
 
 

@@ -1,7 +1,6 @@
 import doctest
 import hashlib
 import re
-import string
 
 import numpy as np
 import prcoords
@@ -11,7 +10,7 @@ import pytest
 
 import windsite
 from benchmarks.sweep import national_sites, sweep
-from pipelines.messages import for_directions, texts
+from pipelines.messages import for_directions
 from pipelines.thresholds import Thresholds
 from tests.made_up import categories, codes, facing
 from tests.paths import ROOT
@@ -158,13 +157,6 @@ def test_a_seeded_sweep_of_china_always_answers_or_refuses_clearly():
     counts, faults = sweep(national_sites(300), None)
     assert faults == []
     assert counts["answered"] > 150
-
-
-def test_both_languages_have_the_same_blanks():
-    def blanks(template):
-        return {name for _, name, _, _ in string.Formatter().parse(template) if name}
-
-    assert [code for code, text in texts().items() if blanks(text["en"]) != blanks(text["zh"])] == []
 
 
 def test_directions_are_named_in_ranges():
