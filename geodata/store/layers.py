@@ -25,10 +25,6 @@ ELEVATION_BAND = "elevation_m"
 LARGEST_SITE_DEG = 0.03
 
 
-Note = Message
-"""Until its last importer names `Message`."""
-
-
 class LayerInfo(BaseModel):
     """A layer's entry in the catalog."""
 

@@ -15,8 +15,8 @@ from pydantic_core import to_json
 from starlette.types import Receive
 
 from geodata.errors import InputError
+from geodata.findings import Message
 from geodata.store.catalog import open_catalog
-from geodata.store.layers import Note
 from pipelines.models.request import AssessRequest
 from service.api.downloads import Downloads
 from service.api.guard import is_same_origin
@@ -33,7 +33,7 @@ NOBODY = ""
 _KEY = APIKeyHeader(name=KEY_HEADER, auto_error=False, description="Needed if the server has keys")
 
 
-def _with_catalog(data: Path, notes: list[Note], function: Callable[..., Any], *arguments: Any) -> bytes:
+def _with_catalog(data: Path, notes: list[Message], function: Callable[..., Any], *arguments: Any) -> bytes:
     result = function(*arguments, open_catalog(data).noting(notes))
     return result if isinstance(result, bytes) else to_json(result)
 

@@ -4,8 +4,8 @@ import logging
 import time
 from pathlib import Path
 
+from geodata.findings import Message
 from geodata.store.catalog import open_catalog
-from geodata.store.layers import Note
 from pipelines.models.request import AssessRequest
 from pipelines.online import fetch, lacking, site_needs
 from service.api.queues import Queues
@@ -20,7 +20,7 @@ def _lacks(data: Path, site: AssessRequest) -> frozenset[str]:
     return frozenset(f"{dataset.name} {piece.key}" for dataset, pieces in wanted.items() for piece in pieces)
 
 
-def _fetch(data: Path, site: AssessRequest) -> list[Note]:
+def _fetch(data: Path, site: AssessRequest) -> list[Message]:
     return fetch(data, site_needs([site]))
 
 
@@ -31,10 +31,10 @@ class Downloads:
         self._data, self._workers, self.worker = data, workers, own_worker
         self._queues = queues
         self._failed: frozenset[str] = frozenset()
-        self._notes: list[Note] = []
+        self._notes: list[Message] = []
         self._paused_until = 0.0
 
-    async def provide(self, site: AssessRequest) -> list[Note]:
+    async def provide(self, site: AssessRequest) -> list[Message]:
         """Fetch what a site lacks, and give the warnings for its result."""
         async with self._queues.quick[_lacks].turn():
             wanted = await self._workers.run(_lacks, self._data, site)

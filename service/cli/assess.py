@@ -45,7 +45,6 @@ def assess(
     lang: Lang = None,
 ) -> None:
     """Derive the basic pressure, roughness, topography factor and interference of a site."""
-    from geodata.store.layers import Note
     from pipelines.assessment import assess_request
     from pipelines.models.parsing import parse, parse_file
     from pipelines.models.request import AssessRequest
@@ -70,7 +69,7 @@ def assess(
 
             found, warning = place_named(place)
             given |= {"lon": found.lon, "lat": found.lat}
-            notes.append(Note(**warning.model_dump()))
+            notes.append(warning)
         request = parse_file(AssessRequest, request_file) if request_file else parse(AssessRequest, given)
         if flow_check:
             request = request.model_copy(update={"flow_check": True})

@@ -13,8 +13,9 @@ from service.language import Words
 
 if TYPE_CHECKING:
     from geodata.fetch.pieces import Progress
+    from geodata.findings import Message
     from geodata.store.catalog import Catalog
-    from geodata.store.layers import LayerKind, Note
+    from geodata.store.layers import LayerKind
     from pipelines.models.request import AssessRequest
     from pipelines.online import Needs
 
@@ -30,7 +31,7 @@ class Kind(StrEnum):
 
 def fetch_showing_progress(
     data: Path, needs: "Needs", words: Words, kinds: Collection["LayerKind"] = (), dem: str | None = None
-) -> list["Note"]:
+) -> list["Message"]:
     """Progress and failures go to standard error."""
     from rich import progress as bars
     from rich.console import Console
