@@ -42,10 +42,10 @@ def chinese_title(title: str) -> str:
 
 
 def _cited(reference: Reference, language: Language) -> str:
+    if reference.kind == "face":
+        return _by_form("faces", reference.name, "_") if language == "zh" else reference.name.replace("_", " ")
     if language == "en":
         return reference.name
-    if reference.kind == "face":
-        return _by_form("faces", reference.name, "_")
     standards = chinese_title(reference.name).split("; ")
     return "; ".join(", ".join(_by_form("clauses", part, " ") for part in one.split(", ")) for one in standards)
 
@@ -56,8 +56,10 @@ def _path(reference: Reference) -> list[str]:
     return names[1:] if names[:1] == ["site"] and len(names) > 2 else names
 
 
-def _quoted(pairs: Iterable[list[str]], language: Language) -> str:
-    return f"“{_SEPARATORS[language].join(in_language(pair, language) for pair in pairs)}”"
+def _quoted(pairs: Iterable[list[str]], reference: Reference, language: Language) -> str:
+    """An item of a list is counted from 1."""
+    items = "".join(f" #{int(name) + 1}" for name in reference.name.split(".") if name.isdecimal())
+    return f"“{_SEPARATORS[language].join(in_language(pair, language) for pair in pairs)}{items}”"
 
 
 def document_terms(reference: Reference, language: Language) -> str:
@@ -65,10 +67,10 @@ def document_terms(reference: Reference, language: Language) -> str:
     if reference.kind in ("clause", "face"):
         return _cited(reference, language)
     names, shared = labels("references")["names"], labels("references")["shared_names"]
-    path = _path(reference)
-    said = path[-2:] if path and path[-1] in shared else path[-1:]
+    path = _path(reference) or [""]
+    said = path[-2:] if path[-1] in shared else [".".join(path) if ".".join(path) in names else path[-1]]
     pairs = [names.get(name) or shared.get(name) for name in said]
-    return _quoted(pairs, language) if pairs and all(pairs) else reference.name
+    return _quoted(pairs, reference, language) if all(pairs) else reference.name
 
 
 def page_terms(reference: Reference, language: Language) -> str:
@@ -79,7 +81,7 @@ def page_terms(reference: Reference, language: Language) -> str:
     else:
         keys = [labels("references")["page"].get(".".join(path), f"option_{'.'.join(path)}")]
     if reference.kind in ("field", "flag") and all(key in known for key in keys):
-        return _quoted((known[key] for key in keys), language)
+        return _quoted((known[key] for key in keys), reference, language)
     return document_terms(reference, language)
 
 

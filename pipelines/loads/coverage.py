@@ -8,6 +8,7 @@ from typing import TypeAlias, TypeVar
 from geodata.errors import InputError
 from geodata.findings import PUBLISHED_DECIMALS, Finding, Reference, finding, texts
 from pipelines.models.loads_result import Refusal
+from pipelines.models.parsing import field_names
 from windcodes.ranges import OutOfRangeError, Ranges
 from windcodes.tables import IllegibleCellError, Sizes
 
@@ -38,7 +39,8 @@ def unconfirmed(formula: str, clause: str) -> Finding:
 def cause_of(error: OutOfRangeError) -> Finding:
     """The variable, its value and its limits. A variable that has no symbol is worded in messages.toml."""
     key = f"variable.{error.name}"
-    values = {"variable": finding(key) if key in texts() else error.name, "value": error.value}
+    named = Reference("field", error.name) if error.name in field_names() else error.name
+    values = {"variable": finding(key) if key in texts() else named, "value": error.value}
     if isinstance(error, IllegibleCellError):
         return Finding("limits.illegible", values)
     if 0 < error.low < 10**-PUBLISHED_DECIMALS and math.isinf(error.high):

@@ -38,8 +38,9 @@ _KEYS = {
 """By pydantic's type of error. The texts use its names for the limits."""
 
 
-def _field_names(model: type[BaseModel] = RequestModel) -> set[str]:
-    return set(model.model_fields).union(*map(_field_names, model.__subclasses__()))
+def field_names(model: type[BaseModel] = RequestModel) -> set[str]:
+    """Those of every request, without their paths."""
+    return set(model.model_fields).union(*map(field_names, model.__subclasses__()))
 
 
 def _with_paths(found: Finding, model_path: str) -> Finding:
@@ -59,7 +60,7 @@ def _explain(error: ErrorDetails) -> InputError:
         return InputError.about(field, _with_paths(own.finding, field))
     if error["type"] == "extra_forbidden":
         key = str(error["loc"][-1])
-        similar = difflib.get_close_matches(key.lower(), _field_names() - {key}, n=1, cutoff=0.5)
+        similar = difflib.get_close_matches(key.lower(), field_names() - {key}, n=1, cutoff=0.5)
         hint = finding("unknown_field.hint", similar=similar[0]) if similar else ""
         return InputError.of("unknown_field.in_request", field, hint=hint)
     if error["type"] in _KEYS:

@@ -13,6 +13,6 @@ def member_blocks(members: Sequence[PartSteps], report: Report) -> Iterator[Bloc
     shown = values_of(*(one.steps for one in members))
     yield from (report.note(f"members_key_{name}") for name in ("beta", "w_d", "L", "M_d", "w_shear") if name in shown)
     for one in members:
-        yield Paragraph(f"{report.words(f'part_{one.kind}')} ({one.part})", "heading")
+        yield Paragraph(f"{report.words(f'part_{one.kind}')} ({report.words.term('field', one.part)})", "heading")
         yield from step_table(one.steps, report.words)
         yield from formulas(values_of(one.steps), "member_load", "guard_moment")

@@ -154,7 +154,7 @@ def _load_rows(loads: Loads, report: Report) -> Iterator[Row]:
         verdict = words(f"comfort_{comfort.verdict}" if comfort.verdict else "not_assessed")
         yield words("comfort"), verdict, words("comfort_basis", limit=comfort.limit_ms2)
     for one in loads.refused:
-        yield words(one.part) if one.part in words else one.part, words("not_assessed"), "–"
+        yield words(one.part) if one.part in words else words.term("field", one.part), words("not_assessed"), "–"
     if loads.cladding:
         worst = max(reversed(loads.cladding.levels), key=lambda level: abs(level.wk_kpa))
         yield report.label("cladding_wk"), Number(worst.wk_kpa), f"z = {worst.z_m:g} m"

@@ -70,7 +70,7 @@ def test_the_page_s_table_names_labels_that_it_has():
             "“Overrides: Topography factor η”",
             "“人工取值：地形修正系数 η”",
         ),
-        (document_terms, Reference("field", "envelope.parts.2"), "“Parts of the facade”", "“立面构件”"),
+        (document_terms, Reference("field", "envelope.parts.2"), "“Parts of the facade #3”", "“立面构件 #3”"),
         (document_terms, Reference("field", "X-API-Key"), "X-API-Key", "X-API-Key"),
         (keyword_terms({"height_m"}), Reference("flag", "height"), "height_m", "height_m"),
         (keyword_terms({"height_m"}), Reference("flag", "no-keys"), "--no-keys", "--no-keys"),

@@ -107,5 +107,4 @@ def test_every_field_that_a_text_refers_to_exists():
 def test_no_text_names_a_field_in_plain_words():
     names = {name for path in paths(LoadsRequest) if "_" in (name := path.rpartition(".")[2])}
     words = set(re.findall(r"[a-z0-9_]+", re.sub(r"\{[^}]*\}|^\[.*", "", TEMPLATES, flags=re.MULTILINE)))
-    # beta_z is also the symbol of a factor.
-    assert words & names == {"beta_z"}
+    assert words & names == set()

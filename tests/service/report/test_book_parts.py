@@ -158,3 +158,21 @@ def test_a_chinese_book_has_no_english_but_the_user_s(name):
     assert [text for text in texts if re.search(english, text)] == []
     # On the first page, in the footer, and in the request.
     assert sum(own in text for text in document.texts()) >= 3
+
+
+@pytest.mark.parametrize("language", list(Language))
+def test_a_book_names_no_field_by_its_path_even_where_it_refuses(language):
+    request = TYPED | {
+        "structure": {"height_m": 200, "width_m": 30, "depth_m": 20},
+        "envelope": {"parts": [{"kind": "louvre"}, {"kind": "balcony", "projection_m": 2.1}]},
+        "surfaces": {"form": "dome", "rise_ratio": 0.9},
+        "design_year": 1995,
+    }
+    document = calculation_book(
+        parse_any(json.dumps(request)), Words(language), open_catalog(None), with_pictures=False
+    )
+    shown = [one.text for section in document.sections for one in section.blocks if isinstance(one, Paragraph)]
+    prose = [text for text in shown if not text.startswith("{")]
+    assert any("#2”" in text for text in prose)
+    paths = r"\b(?:structure|envelope|surfaces|parameters)\.[a-z]|rise_ratio|projection_m|design_w0_kpa|--[a-z]"
+    assert [text for text in prose if re.search(paths, text, re.ASCII)] == []
