@@ -1,6 +1,7 @@
 """Made-up layers, written as real files and laid out with pyproj, apart from the code under test."""
 
 import json
+from functools import lru_cache
 
 import numpy as np
 import pyproj
@@ -32,15 +33,22 @@ def along(bearing_deg, east_m, north_m):
     return east_m * east + north_m * north
 
 
-def raster(path, values, *, epsg=32650, cell_m=10, box_m=(-3000, -3000, 3000, 3000), dtype="float32", **profile):
-    """Write `values(east_m, north_m)` over a box."""
+@lru_cache(maxsize=16)
+def _grid(epsg, cell_m, box_m):
+    """A raster's transform, and its cells' centres in local metres, which are slow to find."""
     to_file = pyproj.Transformer.from_crs(LOCAL, epsg, always_xy=True)
     west, south, east, north = to_file.transform_bounds(*box_m)
     step = to_file.transform(0, cell_m)[1] - to_file.transform(0, 0)[1]
     x, y = np.meshgrid(np.arange(west + step / 2, east, step), np.arange(north - step / 2, south, -step))
-    cells = np.broadcast_to(values(*to_file.transform(x, y, direction="INVERSE")), x.shape).astype(dtype)
-    profile = {"driver": "GTiff", "crs": f"EPSG:{epsg}", "transform": from_origin(west, north, step, step)} | profile
-    with rasterio.open(path, "w", width=x.shape[1], height=x.shape[0], count=1, dtype=dtype, **profile) as file:
+    return from_origin(west, north, step, step), *to_file.transform(x, y, direction="INVERSE")
+
+
+def raster(path, values, *, epsg=32650, cell_m=10, box_m=(-3000, -3000, 3000, 3000), dtype="float32", **profile):
+    """Write `values(east_m, north_m)` over a box."""
+    transform, east_m, north_m = _grid(epsg, cell_m, tuple(box_m))
+    cells = np.broadcast_to(values(east_m.copy(), north_m.copy()), east_m.shape).astype(dtype)
+    profile = {"driver": "GTiff", "crs": f"EPSG:{epsg}", "transform": transform} | profile
+    with rasterio.open(path, "w", width=cells.shape[1], height=cells.shape[0], count=1, dtype=dtype, **profile) as file:
         file.write(cells, 1)
     return path
 
