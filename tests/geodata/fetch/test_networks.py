@@ -92,6 +92,7 @@ def test_a_host_that_never_answers_the_first_try_is_tried_again(mirror, monkeypa
     released.set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", DATASETS)
 @pytest.mark.parametrize("fault", [403, 404])
 def test_a_second_mirror_is_tried(mirror, monkeypatch, tmp_path, kind, fault):
@@ -102,6 +103,7 @@ def test_a_second_mirror_is_tried(mirror, monkeypatch, tmp_path, kind, fault):
     assert len(catalog.list_layers(tmp_path)) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("dataset", "own_path", "second_path"),
     [
@@ -137,7 +139,10 @@ def test_who_names_mirrors_is_sent_to_no_public_host(mirror, monkeypatch):
     assert [one.name for one in datasets.sources_for(GLO30, None)] == ["Copernicus GLO-30", "GEDTM30 v1.2"]
 
 
-@pytest.mark.parametrize("why", ["chosen", "from the environment", "GLO-30 is down"])
+@pytest.mark.parametrize(
+    "why",
+    ["chosen", *(pytest.param(why, marks=pytest.mark.slow) for why in ("from the environment", "GLO-30 is down"))],
+)
 def test_gedtm30_is_read_in_metres_and_warned_of(mirror, monkeypatch, tmp_path, why):
     monkeypatch.setenv("WINDSITE_MIRROR_GEDTM30", f"{mirror.url}/GEDTM30")
     monkeypatch.setenv("WINDSITE_FETCH_DEM", "GEDTM30" * (why == "from the environment"))
@@ -153,6 +158,7 @@ def test_gedtm30_is_read_in_metres_and_warned_of(mirror, monkeypatch, tmp_path, 
     assert run(*command).exit_code == 0
 
 
+@pytest.mark.slow
 def test_glo30_stays_the_default(mirror, monkeypatch, tmp_path):
     monkeypatch.setenv("WINDSITE_MIRROR_GEDTM30", f"{mirror.url}/GEDTM30")
     assert fetch(tmp_path, AT_SITE["dem"]) == []
@@ -245,6 +251,7 @@ def still_lacking(region, east_m=0):
 WIDE = (-10_800, -10_800, 10_800, 10_800)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("values", "layout", "fetched"),
     [
@@ -263,6 +270,7 @@ def test_terrain_is_fetched_unless_the_users_own_is_as_good_and_covers_the_site(
     assert still_lacking(region) == {"landcover", "heights", "buildings", *["dem"] * fetched}
 
 
+@pytest.mark.slow
 def test_own_cover_and_footprints_stop_their_downloads_only_where_they_reach(mirror, region):
     region.landcover(lambda x, y: np.where(np.hypot(x, y) < 400, 50, 40), cell_m=10)
     assert still_lacking(region) == {"dem", "heights", "buildings"}

@@ -107,6 +107,7 @@ def test_a_file_that_changes_on_the_way_is_not_mixed(mirror, tmp_path):
     assert "changed" in fetch(tmp_path, AT_SITE["dem"])[0].message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["dem", "buildings"])
 def test_retries_ride_out_a_busy_server_and_cut_connections(mirror, tmp_path, kind):
     assert fetch(tmp_path / "clean", AT_SITE[kind]) == []
