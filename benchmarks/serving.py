@@ -56,7 +56,9 @@ def serving(variables: Mapping[str, object], command: Sequence[str] = COMMAND) -
 
 
 def chromium_path() -> str | None:
-    return shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    # The shell opens a page with far less work than the whole browser.
+    names = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 @contextmanager

@@ -110,7 +110,7 @@ def api(tmp_path):
 @pytest.fixture(scope="module")
 def browser():
     if not chromium_path():
-        pytest.skip("Chromium is not installed; on Debian: apt-get install chromium")
+        pytest.skip("Chromium is not installed; on Debian: apt-get install chromium-headless-shell")
     with chromium() as started:
         yield started
 
