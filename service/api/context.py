@@ -1,5 +1,6 @@
 """What the routes share: the settings, the workers and their queues, the job store, and who is asking."""
 
+import gc
 import hashlib
 import hmac
 from collections.abc import Callable, Iterable
@@ -35,7 +36,11 @@ _KEY = APIKeyHeader(name=KEY_HEADER, auto_error=False, description="Needed if th
 
 def _with_catalog(data: Path, notes: list[Message], function: Callable[..., Any], *arguments: Any) -> bytes:
     result = function(*arguments, open_catalog(data).noting(notes))
-    return result if isinstance(result, bytes) else to_json(result)
+    if not isinstance(result, bytes):
+        return to_json(result)
+    # A document's figures are cycles, which would otherwise pile up.
+    gc.collect(1)
+    return result
 
 
 @dataclass(frozen=True)

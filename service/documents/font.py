@@ -33,14 +33,18 @@ class _Letter(NamedTuple):
 
 
 @cache
-def _source() -> Any:
-    return TTFont(io.BytesIO(sans_path().read_bytes()), lazy=True)
+def _source() -> tuple[Any, Any]:
+    """The font and its glyphs. The tables that are needed are read now, so that the file need not be kept."""
+    with TTFont(sans_path(), lazy=True) as font:
+        for tag in ("cmap", "name", "head"):
+            font.get(tag)
+        return font, font.getGlyphSet()
 
 
 @lru_cache(maxsize=KEPT_LETTERS)
 def _letter(name: str) -> _Letter:
     """Converting is most of the work, and one document has much the same characters as the next."""
-    shape, pen = _shapes()[name], TTGlyphPen(None)
+    shape, pen = _source()[1][name], TTGlyphPen(None)
     shape.draw(Cu2QuPen(pen, 1, reverse_direction=True))
     glyph = pen.glyph()
     glyph.recalcBounds(None)
@@ -48,14 +52,9 @@ def _letter(name: str) -> _Letter:
     return _Letter(glyph.compile(None), shape.width, box, len(glyph.coordinates), glyph.numberOfContours)
 
 
-@cache
-def _shapes() -> Any:
-    return _source().getGlyphSet()
-
-
 def subset(texts: Iterable[str], *, woff: bool) -> bytes:
     """With TrueType outlines, since Word embeds no others."""
-    source = _source()
+    source, _ = _source()
     known = source.getBestCmap()
     names = {code: known[code] for code in sorted(map(ord, set(_ALWAYS).union(*texts))) if code in known}
     letters = {name: _letter(name) for name in (".notdef", *names.values())}

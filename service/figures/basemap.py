@@ -211,7 +211,8 @@ def _with_cover(view: View, catalog: Catalog) -> Image.Image:
 def _with_relief(image: Image.Image, view: View, catalog: Catalog) -> Image.Image:
     light: Floats | None = None
     for layer in catalog.layers(view.bounds, "dem") if view.shows("relief") else ():
-        window = Window.covering(view.bounds, max(view.window().level, layer.info.level)).padded(3, 3)
+        level = max(view.window().level, layer.info.level)
+        window = Window.covering(view.bounds, level).clipped(Window.covering(layer.info.bounds, level)).padded(3, 3)
         frame, scale = window.frame, grid.cells_per_deg(window.level)
         ground_m = layer.tiles.read(ELEVATION_BAND, window, np.float32(np.nan))
         southward, eastward = np.gradient(ground_m, frame.north_m_per_deg / scale, frame.east_m_per_deg / scale)

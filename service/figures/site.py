@@ -65,7 +65,7 @@ def draw_rose(axes: Axes, result: Assessment, catalog: Catalog, words: Words) ->
     for one in result.directions:
         span = 90 - one.wind_from_deg - half_deg, 90 - one.wind_from_deg + half_deg
         colour = CATEGORY_COLOURS[one.roughness.category]
-        axes.add_patch(Wedge((0, 0), fetch_m, *span, width=RING_SHARE * fetch_m, facecolor=colour, edgecolor="white"))
+        axes.add_artist(Wedge((0, 0), fetch_m, *span, width=RING_SHARE * fetch_m, facecolor=colour, edgecolor="white"))
         east_m, north_m = unit_vectors(np.array(one.wind_from_deg)) * (1 - RING_SHARE / 2) * fetch_m
         name = f"{one.roughness.category}!" if one.roughness.basis == "user" else marked_category(one.roughness)
         axes.text(east_m, north_m, name, color="white", size=10, ha="center", va="center")
@@ -74,7 +74,7 @@ def draw_rose(axes: Axes, result: Assessment, catalog: Catalog, words: Words) ->
                 crest_m = unit_vectors(np.array(slope.profile_from_deg)) * slope.crest_upwind_m
                 axes.plot(*crest_m, "^", color=CREST, markersize=4)
     if fetch_m > HALF_CIRCLE_RADIUS_M:
-        axes.add_patch(Circle((0, 0), HALF_CIRCLE_RADIUS_M, fill=False, color=INK, linestyle="--", linewidth=0.7))
+        axes.add_artist(Circle((0, 0), HALF_CIRCLE_RADIUS_M, fill=False, color=INK, linestyle="--", linewidth=0.7))
     axes.plot(0, 0, "o", color=SITE, markeredgecolor="white")
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
 from service.figures.site import INK
@@ -34,7 +35,9 @@ def _spans(sizes: Sequence[float]) -> list[Span]:
 
 
 def _box(axes: Axes, x: Span, y: Span, text: str, colour: object = "white") -> None:
-    axes.add_patch(Rectangle((x[0], y[0]), x[1] - x[0], y[1] - y[0], facecolor=colour, edgecolor=INK, linewidth=0.6))
+    axes.add_artist(Rectangle((x[0], y[0]), x[1] - x[0], y[1] - y[0], facecolor=colour, edgecolor=INK, linewidth=0.6))
+    # add_patch would take far longer to find these corners.
+    axes.update_datalim(list(zip(x, y, strict=True)))
     axes.text(sum(x) / 2, sum(y) / 2, text, ha="center", va="center", size=8, linespacing=1.1)
 
 
@@ -48,12 +51,13 @@ def _zone(axes: Axes, x: Span, y: Span, patch: Patch, largest_kpa: float) -> Non
 
 def _dimension(axes: Axes, x: Span, y: Span, size_m: float) -> None:
     """Level if both `y` are the same, and else upright."""
-    axes.annotate("", (x[0], y[0]), (x[1], y[1]), arrowprops={"arrowstyle": "|-|,widthA=0.2,widthB=0.2", "lw": 0.5})
+    is_upright = y[0] < y[1]
+    axes.add_artist(Line2D(x, y, color="black", linewidth=0.5, marker="_" if is_upright else "|", ms=3.4, mew=0.5))
     axes.update_datalim(list(zip(x, y, strict=True)))
     text = f"{size_m:.2f}".rstrip("0").rstrip(".") + " m"
     backing = {"facecolor": "white", "linewidth": 0, "pad": 0.8}
     axes.text(
-        sum(x) / 2, sum(y) / 2, text, ha="center", va="center", size=7, bbox=backing, rotation=90 if y[0] < y[1] else 0
+        sum(x) / 2, sum(y) / 2, text, ha="center", va="center", size=7, bbox=backing, rotation=90 if is_upright else 0
     )
 
 

@@ -177,7 +177,7 @@ def test_the_font_has_all_our_own_text():
     ]
     own += [text for pair in texts().values() for text in pair.values()]
     # A subscript zero is set as a small 0.
-    assert set("".join(own)) - set(map(chr, font._source().getBestCmap())) <= {"₀", "\n"}
+    assert set("".join(own)) - set(map(chr, font._source()[0].getBestCmap())) <= {"₀", "\n"}
     assert labels("thresholds").keys() == Thresholds.model_fields.keys()
 
 
