@@ -1,5 +1,6 @@
 """A finding as results publish it: with its texts, and with its values as JSON."""
 
+import math
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -24,7 +25,9 @@ def _published(value: Any) -> Any:
         return {value.kind: value.name}
     if isinstance(value, tuple | list):
         return [_published(item) for item in value]
-    return value if value is None or isinstance(value, int | float | str) else str(value)
+    # JSON has no infinity and no NaN.
+    is_plain = math.isfinite(value) if isinstance(value, float) else value is None or isinstance(value, int | str)
+    return value if is_plain else str(value)
 
 
 def _restored(value: Any) -> Any:

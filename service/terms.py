@@ -10,7 +10,6 @@ from typing import Any
 from geodata.findings import Language, Reference, Terms, request_terms
 
 _SEPARATORS = {"en": ": ", "zh": "："}
-_COLUMN = {"en": "column {}", "zh": "{} 列"}
 
 
 @cache
@@ -93,7 +92,7 @@ def terminal_terms(flags: Collection[str], *, has_columns: bool = False) -> Term
             return _cited(reference, language)
         known = labels("references")
         if has_columns and reference.name in known["columns"]:
-            return _COLUMN[language].format(known["columns"][reference.name])
+            return in_language(labels("terminal")["in_column"], language).format(known["columns"][reference.name])
         flag = known["flags"].get(reference.name, reference.name.replace("_", "-"))
         return f"--{flag}" if flag in flags else request_terms(reference, language)
 

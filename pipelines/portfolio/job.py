@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
 from geodata.errors import InputError
+from geodata.findings import Message
 from pipelines.portfolio.outcomes import assess_rows, failure
 from pipelines.runs.store import Store
 from pipelines.runs.task import Task
@@ -45,6 +46,12 @@ END;
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?")
 
 
+def _error_of(summary: Mapping[str, Any]) -> Message:
+    """An earlier release stored only the texts."""
+    found = summary.get("error_finding", {"code": "error"})
+    return Message(message=summary["error"], message_zh=summary["error_zh"], **found)
+
+
 class Finished(NamedTuple):
     """A site with its results."""
 
@@ -54,6 +61,8 @@ class Finished(NamedTuple):
     values: dict[str, Any]
     """By `RESULT_COLUMNS`."""
     detail: str | None
+    error: Message | None
+    """For a front end to word. `values` has it in the terms of a request."""
 
 
 @dataclass(frozen=True)
@@ -169,8 +178,10 @@ class Job(Store):
         )
         for source_row, name, stored, summary, rank, extra in self._db.execute(query):
             found = json.loads(summary)
+            error = _error_of(found) if found.get("error") else None
             found |= {"exposure_rank": rank, "error": found.get("error_zh" if chinese else "error")}
-            yield Finished(source_row, name, json.loads(stored), {key: found.get(key) for key in RESULT_COLUMNS}, extra)
+            values = {key: found.get(key) for key in RESULT_COLUMNS}
+            yield Finished(source_row, name, json.loads(stored), values, extra, error)
 
 
 def run_job(

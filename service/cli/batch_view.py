@@ -108,6 +108,8 @@ def show_summary(records: Records, counts: Counts, words: Words) -> None:
         page.bullets(words(kind, count=count), [names] if count else [])
     hilly = [one.id for one in islice(filter(_lacks_dem_in_hills, records.finished(ranked=True)), LISTED + 1)]
     page.bullets(words("needs_dem"), [first_few(hilly, LISTED)] if hilly else [])
-    failures = ((words("row", number=one.source_row), text(one.values["error"], "red")) for one in found["error"])
+    failures = (
+        (words("row", number=one.source_row), text(words.of(one.error), "red")) for one in found["error"] if one.error
+    )
     page.section(words("failed_rows", count=counts.errors), pairs(failures))
     page.print("")

@@ -16,9 +16,11 @@ from pipelines.portfolio.files import Source, inspect_sites
 from pipelines.portfolio.job import Job
 from pipelines.sheets.reading import Reading
 from service.jobs.store import EFFECTS_FILE, ROWS_FILE, no_such_job
+from service.language import Language, Words
 from service.portfolio_files.formats import write_output
 from service.portfolio_files.records import Records
 from service.tasks.hiding import without_folder
+from service.terms import page_terms
 
 LARGEST_EXPANSION = 10
 """A compressed upload may unpack to this many times the limit on uploads."""
@@ -85,13 +87,14 @@ def map_points(folder: Path, chinese: bool) -> dict[str, Any]:
     """The most exposed sites, and the first rows that failed."""
     with _finished(folder) as job:
         ranked = (one for one in job.results(ranked=True) if one.values["status"] == "ok")
-        failed = (one for one in job.results(chinese=chinese, ranked=True) if one.values["status"] != "ok")
+        failed = ((one.source_row, one.error) for one in job.results(ranked=True) if one.error)
+        words = Words(Language.ZH if chinese else Language.EN, terms=page_terms)
         return {
             "sites": [
                 {"row": one.source_row, "id": one.id} | {name: one.values[name] for name in POINT_COLUMNS}
                 for one in islice(ranked, DRAWN_SITES)
             ],
-            "errors": [{"row": one.source_row, "error": one.values["error"]} for one in islice(failed, LISTED_ERRORS)],
+            "errors": [{"row": row, "error": words.of(error)} for row, error in islice(failed, LISTED_ERRORS)],
         }
 
 

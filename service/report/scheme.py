@@ -87,7 +87,7 @@ def _building_blocks(rows: Sequence[Finished], effects: SchemeEffects, words: Wo
     for one in assessed:
         if given := ", ".join(f"{name} = {value}" for name, value in effects.planned[one.source_row].given.items()):
             yield Paragraph(words("scheme_given", name=one.id, values=given), "item")
-    yield from (Paragraph(f"{one.id}: {one.values['error']}", "alert") for one in rows if one.values["error"])
+    yield from (Paragraph(f"{one.id}: {words.of(one.error)}", "alert") for one in rows if one.error)
     yield _plan(assessed, effects, words, "peak_pressure_kpa")
 
 
