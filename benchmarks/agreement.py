@@ -1,23 +1,25 @@
 """Whether a change of the code changes results: `python -m benchmarks.agreement SCRATCH_DIR`.
 
-The first run saves the results of 5,000 real sites in the folder. Each later run is compared with them.
+The first run saves the results of 5,000 real sites in the folder. Each later run is compared with them, field by field.
 """
 
+import gzip
+import json
 import sys
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from benchmarks.hong_kong_sites import land_sites, summits, urban_sites
 from benchmarks.regions import build_region
 from benchmarks.sampling import assessed, by_place, in_box
 from pipelines.models.result import Assessment
 
-TOLERANCE = 0.02
+WORDING = ("message", "message_zh")
 HEIGHTS_M = (10.0, 30.0, 60.0, 100.0, 150.0, 300.0)
-ETAS = ["eta_10m", "eta_top"]
 
 
 def _results(scratch: Path) -> Iterator[Assessment]:
@@ -33,37 +35,39 @@ def _results(scratch: Path) -> Iterator[Assessment]:
         yield from assessed(sites, data, random.choice(HEIGHTS_M, len(sites)))
 
 
-def _directions(scratch: Path) -> pd.DataFrame:
-    rows = [
-        {"site": number, "lon": result.site.lon, "lat": result.site.lat, "wind_from_deg": one.wind_from_deg}
-        | {"category": one.roughness.category, "eta_10m": one.topography.eta_10m, "eta_top": one.topography.eta_top}
-        | {"along_wind": one.interference.along_wind, "across_wind": one.interference.across_wind}
-        for number, result in enumerate(_results(scratch))
-        for one in result.directions
-    ]
-    return pd.DataFrame(rows).set_index(["site", "lon", "lat", "wind_from_deg"])
+def differences(before: Any, after: Any, path: str = "") -> Iterator[tuple[str, Any, Any]]:
+    """Between two results as JSON. Wording and new fields are passed over."""
+    if isinstance(before, dict) and isinstance(after, dict):
+        for name in (name for name in before if name not in WORDING):
+            yield from differences(before[name], after.get(name), f"{path}.{name}")
+    elif isinstance(before, list) and isinstance(after, list) and len(before) == len(after):
+        for one, other in zip(before, after, strict=True):
+            yield from differences(one, other, f"{path}[]")
+    elif before != after:
+        yield path, before, after
 
 
-def _report(name: str, before: pd.DataFrame, after: pd.DataFrame) -> None:
-    change = after[ETAS].fillna(1) / before[ETAS].fillna(1) - 1
-    higher, lower = (change > TOLERANCE).any(axis=1), (change < -TOLERANCE).any(axis=1)
-    print(f"{name}: {1 - (higher | lower).mean():.2%} within 2 %, {higher.sum()} higher, {lower.sum()} lower")
-    print(change.loc[change.abs().max(axis=1).nlargest(5).index].round(3).to_string())
+def _size(change: tuple[int, Any, Any]) -> float:
+    _, before, after = change
+    return abs(after - before) if isinstance(before, float) and isinstance(after, float) else np.inf
 
 
 def main() -> None:
-    """Save, or compare and show the worst."""
+    """Save, or compare and show the largest change of each field."""
     scratch = Path(sys.argv[1])
-    saved, after = scratch / "agreement.parquet", _directions(scratch)
+    saved, results = scratch / "agreement.jsonl.gz", (result.model_dump_json() for result in _results(scratch))
     if not saved.exists():
-        after.to_parquet(saved)
+        saved.write_bytes(gzip.compress("\n".join(results).encode(), 1))
         return
-    before = pd.read_parquet(saved)
-    _report("Design eta", *(one[ETAS].groupby(["site", "lon", "lat"]).max() for one in (before, after)))
-    _report("Eta by direction", before, after)
-    for name in ("category", "along_wind", "across_wind"):
-        print(f"{name}: {len(before[name].compare(after[name]))} directions differ")
-    print(f"eta is assessed in one run only: {(before['eta_10m'].isna() != after['eta_10m'].isna()).sum()} directions")
+    changes = defaultdict(list)
+    with gzip.open(saved) as lines:
+        for site, (before, after) in enumerate(zip(lines, results, strict=True)):
+            for path, old, new in differences(json.loads(before), json.loads(after)):
+                changes[path].append((site, old, new))
+    print(f"{len({one[0] for found in changes.values() for one in found})} of {site + 1} sites differ.")
+    for path, found in sorted(changes.items()):
+        site, old, new = max(found, key=_size)
+        print(f"{path}: at {len({one[0] for one in found})} sites; at number {site}, {old!s:.60} became {new!s:.60}")
 
 
 if __name__ == "__main__":

@@ -19,3 +19,13 @@ def take_rows(columns: Columns, rows: Array) -> Columns:
     """The rows that an index or a mask picks from each column."""
     index = rows.nonzero()[0] if rows.dtype == bool else rows
     return tuple([column.take(index, axis=0) for column in columns])
+
+
+def known(values: Floats) -> Any:
+    """As nested lists, with None for NaN."""
+    return np.where(np.isnan(values), np.array(None), values).tolist()
+
+
+def any_in_row(flags: Mask) -> Mask:
+    """For each row."""
+    return np.asarray(flags.any(axis=1))

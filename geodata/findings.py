@@ -96,7 +96,7 @@ class Finding:
         blanks: dict[str, Any] = {kind: _Named(kind, language, terms) for kind in _REFERENCE_KINDS}
         blanks["rise"] = rounded(self.rise)
         blanks |= {name: _worded(value, language, terms) for name, value in self.values.items()}
-        own = texts()[self.key][language].format_map(blanks)
+        own = texts()["verbatim" if self.key.endswith(".verbatim") else self.key][language].format_map(blanks)
         if "culprit" in self.values:
             own = f"{blanks['culprit']}{': ' if language == 'en' else '：'}{own}"
         if not self.more:

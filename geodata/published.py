@@ -1,6 +1,7 @@
 """A finding as results publish it: with its texts, and with its values as JSON."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -60,18 +61,16 @@ class Message(BaseModel):
         return hash((self.code, self.message))
 
     def finding(self) -> Finding:
-        """What it was told from."""
-        restored: Finding = _restored(self.model_dump(include={"code", "values", "severity", "rise"}))
-        return restored
+        """What it was told from. One that was stored with other texts than today's keeps its words."""
+        with suppress(KeyError, TypeError, ValueError):
+            found: Finding = _restored(self.model_dump(include={"code", "values", "severity", "rise"}))
+            if found.text("en") == self.message:
+                return found
+        return Finding(f"{self.code}.verbatim", {"en": self.message, "zh": self.message_zh}, self.severity, self.rise)
 
     def text(self, language: Language, terms: Terms = request_terms) -> str:
-        """In a front end's own terms. One that was stored with other texts than today's is given as it was stored."""
-        stored = self.message if language == "en" else self.message_zh
-        try:
-            found = self.finding()
-            return found.text(language, terms) if found.text(language) == stored else stored
-        except (KeyError, TypeError, ValueError):
-            return stored
+        """In a front end's own terms."""
+        return self.finding().text(language, terms)
 
 
 def published(found: Finding) -> Message:

@@ -13,9 +13,9 @@ from geodata.files.quantities import tidy
 from geodata.findings import Message
 from geodata.store import catalog
 from geodata.store.layers import LayerKind
-from pipelines.explain.sources import needed_box
+from pipelines.core.site import LARGEST_LATITUDE, locate
+from pipelines.judge.layers import needed_box
 from pipelines.models.request import AssessRequest
-from pipelines.site import LARGEST_LATITUDE, locate
 
 if TYPE_CHECKING:
     from geodata.fetch.pieces import Progress
@@ -38,10 +38,10 @@ def site_needs(requests: Iterable[AssessRequest]) -> Iterator[Need]:
     """A site that cannot be assessed needs nothing. Its error is for the assessment to give."""
     for request in requests:
         with suppress(InputError):
-            context, overrides = locate(request, catalog.EMPTY), request.overrides
-            if context.county or overrides.w0_kpa or overrides.station or overrides.records:
+            site, overrides = locate(request), request.overrides
+            if site.county or overrides.w0_kpa or overrides.station or overrides.records:
                 for dataset in DATASETS.values():
-                    box = needed_box(dataset, context.frame, request.height_m)
+                    box = needed_box(dataset, site.frame, request.height_m)
                     yield from (Need(dataset, piece, box) for piece in dataset.pieces(box))
 
 

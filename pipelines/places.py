@@ -7,7 +7,7 @@ from functools import cache
 from geodata.builtin.places import Place, Rank, places, plain, stem
 from geodata.errors import InputError
 from geodata.findings import Message, finding
-from pipelines.pressure import table
+from pipelines.core.pressure import table
 from windcodes.gb50009.pressure import Station, stations
 
 # Names that are not usually written in plain pinyin.

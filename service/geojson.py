@@ -9,9 +9,10 @@ import shapely
 
 from geodata.coordinates.frame import Frame, unit_vectors
 from geodata.store.catalog import Catalog
+from pipelines.core.site import locate
+from pipelines.core.surroundings import standing_at
 from pipelines.explain.evidence import neighbour_outline
 from pipelines.models.result import Assessment, Direction
-from pipelines.site import locate
 
 MEDIA_TYPE = "application/geo+json"
 ARC_POINTS = 9
@@ -79,7 +80,7 @@ def assessment_geojson(result: Assessment, catalog: Catalog) -> dict[str, Any]:
     frame = Frame.at(result.site.lon, result.site.lat)
     directions = [found for one in result.directions for found in _direction(result, one, frame)]
     about = result.model_dump(mode="json", include={"schema_version", "warnings", "sources"})
-    standing = locate(result.request, catalog).standing
+    standing = standing_at(locate(result.request), catalog)
     return collection([_site(result), *directions, *_buildings(result, standing)]) | about
 
 

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from geodata.store.catalog import EMPTY, Catalog
 from pipelines.explain.study import Study
-from pipelines.messages import ranked
 from pipelines.models.result import Assessment
+from pipelines.tell.ranking import ranked
 from service.language import Words
 
 if TYPE_CHECKING:

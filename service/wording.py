@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from geodata.findings import Message
-from pipelines.interference.advice import named
+from pipelines.judge.interference import named
 from pipelines.models.loads_result import AcrossWind, Axis
 from pipelines.models.request import GivenSlope
 from pipelines.models.result import AppliedOverride, Assessment, Roughness
@@ -53,7 +53,8 @@ def governing_neighbours(result: Assessment, words: Words) -> dict[str, str]:
         ]
         if governing:
             neighbour, bearing_deg = min(governing, key=lambda pair: pair[0].distance_m)
-            found[name] = words("governed_by", building=words.of(named(neighbour)), bearing=bearing_deg)
+            building = named(neighbour.name, neighbour.height_m, neighbour.distance_m, neighbour.bearing_deg)
+            found[name] = words("governed_by", building=words.of(building.told()), bearing=bearing_deg)
     return found
 
 

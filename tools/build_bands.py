@@ -5,7 +5,7 @@ import shapely
 
 from geodata.arrays import Floats
 from geodata.builtin.packs import write_polygons
-from pipelines.pressure import contour_map
+from pipelines.core.pressure import contour_map
 from tools import sources
 
 OUTLINE_TOLERANCE_DEG = 0.01

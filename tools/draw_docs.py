@@ -16,12 +16,12 @@ from benchmarks.serving import chromium, serving
 from geodata.store.catalog import open_catalog
 from pipelines import demo
 from pipelines.assessment import assess_request
+from pipelines.core.pressure.contour_map import isolines
 from pipelines.explain.evidence import gather_evidence
 from pipelines.portfolio.files import Source, load_sites
 from pipelines.portfolio.job import Job, run_job
-from pipelines.pressure.contour_map import isolines
+from pipelines.portfolio.schemes import scheme_effects
 from pipelines.runs.task import make_task
-from pipelines.scheme.effects import scheme_effects
 from service.figures import site as figures
 from service.figures.canvas import drawing
 from service.figures.scheme import Coloured, draw_scheme

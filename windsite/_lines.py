@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from geodata.files.text import first_few
 from geodata.findings import Message
-from pipelines.messages import ranked
 from pipelines.models.loads_request import BLOCKS
 from pipelines.models.loads_result import Loads
 from pipelines.models.result import Assessment
+from pipelines.tell.ranking import ranked
 
 MOST_CODES = 4
 

@@ -11,12 +11,12 @@ from geodata.arrays import Floats
 from geodata.builtin.places import places
 from geodata.errors import InputError
 from geodata.store.catalog import EMPTY
+from pipelines.core.pressure import table
+from pipelines.core.pressure.choice import Pressure, choose_pressure, stations_around
+from pipelines.core.pressure.contour_map import read_map
+from pipelines.core.site import Site, locate
+from pipelines.judge.pressure import of_pressure
 from pipelines.models.request import AssessRequest
-from pipelines.models.result import BasicPressure
-from pipelines.pressure import table
-from pipelines.pressure.assess import assess_pressure
-from pipelines.pressure.contour_map import read_map
-from pipelines.site import Context, locate
 from windcodes.gb50009.pressure import stations
 
 
@@ -26,28 +26,28 @@ def map_and_table_kpa(kind: str) -> Floats:
     return np.array([(read_map(one.lon, one.lat).w0_kpa, one.w50_kpa) for one in chosen]).T
 
 
-def _towns() -> Iterator[tuple[Context, BasicPressure]]:
+def _towns() -> Iterator[tuple[Site, Pressure]]:
     for lon, lat in dict.fromkeys((place.lon, place.lat) for place in places()):
         with suppress(InputError):
-            context = locate(AssessRequest(lon=lon, lat=lat, height_m=30), EMPTY)
-            yield context, assess_pressure(context)[0]
+            site = locate(AssessRequest(lon=lon, lat=lat, height_m=30))
+            yield site, choose_pressure(site, stations_around([site])[0], EMPTY)
 
 
-def _is_lent(context: Context, pressure: BasicPressure) -> bool:
-    county, name = context.county, pressure.station
-    return bool(county and name and not table.is_in_its_county(table.named(name), county))
+def _is_lent(site: Site, pressure: Pressure) -> bool:
+    county, station = site.county, pressure.choice.station
+    return bool(county and station and not table.is_in_its_county(station, county))
 
 
 def _doubts_of_towns() -> None:
-    groups: dict[str, Callable[[Context, BasicPressure], bool]] = {
+    groups: dict[str, Callable[[Site, Pressure], bool]] = {
         "All": lambda *_: True,
-        "With a table value": lambda _, pressure: pressure.method == "table",
+        "With a table value": lambda _, pressure: pressure.choice.method == "table",
         "Of those, lent by their city": _is_lent,
-        "With an interpolated value": lambda _, pressure: pressure.method != "table",
+        "With an interpolated value": lambda _, pressure: pressure.choice.method != "table",
     }
     codes, towns, rows = ("w0_map_higher", "w0_station_higher", "w0_island", "local_code"), list(_towns()), []
     for name, holds in groups.items():
-        warnings = [context.warnings for context, pressure in towns if holds(context, pressure)]
+        warnings = [list(of_pressure(*town)) for town in towns if holds(*town)]
         cells = []
         for code in (*codes, None):
             severities = [{one.severity for one in town if code in (one.code, None)} for town in warnings]

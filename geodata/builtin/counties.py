@@ -1,13 +1,13 @@
 """Which county a point belongs to. The outlines serve look-up only and are never drawn."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 import shapely
 
-from geodata.arrays import Bounds
-from geodata.builtin.packs import DATA, read_polygons
+from geodata.arrays import Bounds, Floats
+from geodata.builtin.packs import DATA, first_holding, read_polygons
 from geodata.coordinates.frame import Frame
 
 COUNTIES_FILE = "counties.npz"
@@ -39,10 +39,6 @@ class _Outlines:
 
     def nearest(self, lon: float, lat: float) -> tuple[int, float]:
         point = shapely.Point(lon, lat)
-        near = self.tree.query(point)
-        holding = near[shapely.contains_xy(self.polygons[near], lon, lat)]
-        if len(holding):
-            return int(holding.min()), 0.0
         index = int(self.tree.nearest(point))
         shore = shapely.get_coordinates(shapely.shortest_line(self.polygons[index], point))[0]
         return index, float(np.hypot(*Frame.at(lon, lat).to_metres(shore))) / 1000
@@ -53,20 +49,34 @@ def _outlines(file: str) -> _Outlines:
     return _Outlines(file)
 
 
+@lru_cache(maxsize=4096)
 def _county(index: int, distance_km: float) -> County:
     columns = _outlines(COUNTIES_FILE).columns
     code, name, city, province = (columns[key][index] for key in COLUMNS)
     return County(int(code), str(name), str(city), str(province), distance_km)
 
 
-def county_at(lon: float, lat: float) -> County | None:
-    """The county at a point, or the nearest one for sea, islets and new land. None outside China."""
+def _nearest_county(lon: float, lat: float) -> County | None:
     index, distance_km = _outlines(COUNTIES_FILE).nearest(lon, lat)
     if distance_km > SEA_REACH_KM:
         return None
     if distance_km > OUTLINE_ERROR_KM and _outlines(ABROAD_FILE).nearest(lon, lat)[1] < distance_km:
         return None
     return _county(index, distance_km)
+
+
+def counties_at(lonlat: Floats) -> list[County | None]:
+    """The county at each point, or the nearest one for sea, islets and new land. None outside China."""
+    holding = first_holding(_outlines(COUNTIES_FILE).tree, lonlat)
+    return [
+        _nearest_county(*point) if index is None else _county(index, 0.0)
+        for index, point in zip(holding, lonlat.tolist(), strict=True)
+    ]
+
+
+def county_at(lon: float, lat: float) -> County | None:
+    """The same for one point."""
+    return counties_at(np.array([[lon, lat]]))[0]
 
 
 def counties_near(lon: float, lat: float) -> list[int]:

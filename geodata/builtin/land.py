@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from geodata.arrays import Bounds, Floats, Geometries, Mask
-from geodata.builtin.packs import DATA, read_lines, read_polygons
+from geodata.builtin.packs import DATA, first_holding, read_lines, read_polygons
 from geodata.coordinates.frame import SpherePoints, overlap, snapped
 
 LAND_FILE = "land.npz"
@@ -82,6 +82,12 @@ def _main_shores() -> SpherePoints:
     return SpherePoints(vertices[np.all((vertices > COAST_BOUNDS[:2]) & (vertices < COAST_BOUNDS[2:]), axis=1)])
 
 
+def is_known(lon: float, lat: float) -> bool:
+    """Whether the layer tells land from sea at a point."""
+    west, south, east, north = COAST_BOUNDS
+    return west < lon < east and south < lat < north
+
+
 def is_sea(lons: Floats, lats: Floats) -> Mask:
     """Which points are known to be sea. The arrays broadcast against each other."""
     west, south, east, north = COAST_BOUNDS
@@ -102,12 +108,14 @@ def has_sea(bounds: Bounds) -> bool:
     )
 
 
+def landmasses_at(lonlat: Floats) -> list[int | None]:
+    """The number of the island or mainland at each point. None at sea, and outside the layer."""
+    return first_holding(_land().tree, lonlat)
+
+
 def landmass_at(lon: float, lat: float) -> int | None:
-    """The number of the island or mainland at a point. None at sea, and outside the layer."""
-    land = _land()
-    near = land.tree.query(shapely.Point(lon, lat))
-    holding = near[shapely.contains_xy(land.polygons[near], lon, lat)]
-    return int(holding[0]) if len(holding) else None
+    """The same for one point."""
+    return landmasses_at(np.array([[lon, lat]]))[0]
 
 
 @lru_cache(maxsize=4096)

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from geodata.arrays import Array, Geometries
+from geodata.arrays import Array, Floats, Geometries
 
 DATA = Path(__file__).parent / "data"
 STEPS_PER_DEG = 100_000
@@ -50,3 +50,11 @@ def write_lines(path: Path, lines: Geometries) -> None:
 def read_lines(path: Path) -> Geometries:
     """The lines of a pack, in WGS 84."""
     return _read(path, shapely.GeometryType.LINESTRING, ("lines",))[0]
+
+
+def first_holding(tree: shapely.STRtree, lonlat: Floats) -> list[int | None]:
+    """For each point, the number of the first of a tree's polygons that holds it."""
+    points, polygons = tree.query(shapely.points(lonlat))
+    holds = shapely.contains_xy(tree.geometries[polygons], *lonlat[points].T)
+    found = dict(sorted(zip(points[holds].tolist(), polygons[holds].tolist(), strict=True), reverse=True))
+    return [found.get(point) for point in range(len(lonlat))]

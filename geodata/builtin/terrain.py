@@ -44,4 +44,5 @@ def _altitudes() -> tuple[SpherePoints, Floats]:
 def station_altitudes_m(lon: float, lat: float) -> Floats:
     """Those of the nearest stations of GB 50009 table E.5."""
     points, altitudes_m = _altitudes()
-    return altitudes_m[np.argsort(points.distances_km(lon, lat))[:NEAR_STATIONS]]
+    numbers, _ = points.nearest(np.array([[lon, lat]]), NEAR_STATIONS)
+    return altitudes_m[numbers.ravel()]

@@ -1,20 +1,19 @@
 """Ground metres around a point."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from geodata.arrays import Bounds, Floats, Geometries
+from geodata.arrays import Bounds, Floats, Geometries, Ints
 
 WGS84_RADIUS_M = 6378137.0
 WGS84_E2 = 0.00669437999014
 MEAN_RADIUS_KM = 6371.0088
 
 
-@dataclass(frozen=True)
-class Frame:
+class Frame(NamedTuple):
     """Metres east and true north of an origin. Within 10 km, positions err by under 0.1 %."""
 
     lon: float
@@ -54,6 +53,11 @@ class Frame:
         return self.lon - east, self.lat - north, self.lon + east, self.lat + north
 
 
+def frame_in(frames: Floats, row: int) -> Frame:
+    """For kernels: one row of an array of frames."""
+    return Frame(frames[row, 0], frames[row, 1], frames[row, 2], frames[row, 3])
+
+
 def unit_vectors(bearings_deg: Floats) -> Floats:
     """East and north components of bearings, which run clockwise from north."""
     radians = np.radians(bearings_deg)
@@ -82,15 +86,19 @@ class SpherePoints:
         lon, lat = np.radians(lonlat).T
         return np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
-    def _cosines(self, lon: float, lat: float) -> Floats:
-        x, y, z = self._on_sphere(np.array([lon, lat]))
+    def _cosines(self, lonlat: Floats) -> Floats:
+        # Not a matrix product, whose last digits depend on the processor and its threads.
+        x, y, z = self._on_sphere(lonlat)[..., None]
         cosines: Floats = x * self._unit[0] + y * self._unit[1] + z * self._unit[2]
         return cosines
 
-    def distances_km(self, lon: float, lat: float) -> Floats:
-        """The distance to every point."""
-        return MEAN_RADIUS_KM * np.arccos(np.clip(self._cosines(lon, lat), -1, 1))
+    def nearest(self, lonlat: Floats, count: int) -> tuple[Ints, Floats]:
+        """For each row of `lonlat`: the numbers of the nearest points, in order, and their distances in km."""
+        remoteness, places = -self._cosines(lonlat), np.arange(len(lonlat))[:, None]
+        near = np.sort(remoteness.argpartition(count - 1)[:, :count])
+        near = near[places, remoteness[places, near].argsort(kind="stable")]
+        return near, MEAN_RADIUS_KM * np.arccos(np.minimum(-remoteness[places, near], 1))
 
     def nearest_km(self, lon: float, lat: float) -> float:
         """The distance to the nearest point."""
-        return MEAN_RADIUS_KM * math.acos(min(self._cosines(lon, lat).max(), 1.0))
+        return MEAN_RADIUS_KM * math.acos(min(self._cosines(np.array([lon, lat])).max(), 1.0))

@@ -1,8 +1,9 @@
 """Stored buildings near a point."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,7 +12,10 @@ import shapely
 
 from geodata.arrays import Array, Bounds, Floats, Geometries, Ints, Mask, take_rows
 from geodata.coordinates.frame import Frame
+from geodata.ground.elevation import elevations_m
+from geodata.ground.outlines import Outlines, outlines_of
 from geodata.store import influence
+from geodata.store.catalog import Catalog
 from geodata.store.grid import TileKey, Window
 from geodata.store.layers import Layer
 
@@ -83,6 +87,10 @@ class Buildings(NamedTuple):
     reach: Floats
     """WGS 84 bounds of the cells that it affects."""
 
+    def row(self, number: int) -> "Buildings":
+        """One building, as a table of its own."""
+        return Buildings._make([column[number : number + 1] for column in self])
+
     def take(self, rows: Array) -> "Buildings":
         """The rows that an index or a mask picks."""
         return Buildings(*take_rows(self, rows))
@@ -93,58 +101,107 @@ NONE = Buildings(
 )
 
 
+def keys_of(layer: Ints | int, ids: Ints) -> Ints:
+    """One number for each building of a list of layers."""
+    return np.asarray((layer << 32) + ids.astype(np.int64))
+
+
+def _each_once(tables: Iterable[Buildings]) -> tuple[Buildings, Ints]:
+    whole = Buildings(*map(np.concatenate, zip(NONE, *tables, strict=True)))
+    rows = np.unique(keys_of(whole.layer, whole.id), return_index=True)[1]
+    return whole.take(rows), rows
+
+
 def joined(tables: Iterable[Buildings]) -> Buildings:
     """Tables from one list of layers as one, with each building once."""
-    whole = Buildings(*map(np.concatenate, zip(NONE, *tables, strict=True)))
-    return whole.take(np.unique((whole.layer << 32) + whole.id, return_index=True)[1])
+    return _each_once(tables)[0]
 
 
 @lru_cache(maxsize=256)
-def _tile(layer: Layer, key: TileKey) -> Buildings | None:
+def _tile(layer: Layer, key: TileKey) -> tuple[Buildings, Outlines] | None:
     arrays = layer.tiles.get(BUILDINGS_GROUP, key)
     if arrays is None:
         return None
     plans = _unpack_shapes(arrays)
     centres = shapely.get_coordinates(shapely.centroid(plans))
     columns = arrays["id"], arrays["name"].astype(object), arrays["height_m"], arrays["width_m"], plans
-    return Buildings(np.zeros(len(plans), int), *columns, shapely.bounds(plans), centres, arrays["reach"])
+    found = Buildings(np.zeros(len(plans), int), *columns, shapely.bounds(plans), centres, arrays["reach"])
+    return found, outlines_of(plans)
 
 
-@lru_cache(maxsize=256)
-def _in_tiles(layers: tuple[Layer, ...], keys: tuple[TileKey, ...]) -> tuple[Buildings, Floats]:
-    """The buildings of some tiles, and the edges of their boxes as rows."""
-    found = [
-        tile._replace(layer=tile.layer + position)
-        for position, layer in enumerate(layers)
-        for key in keys
-        if (tile := _tile(layer, key)) is not None
-    ]
-    # A building that crosses a tile edge is stored in both tiles.
-    table = joined(found)
-    return table, np.ascontiguousarray(table.box.T)
+class Block:
+    """The buildings of some tiles, once for each layer that has them. It is shared, and must not be changed."""
+
+    def __init__(self, layers: tuple[Layer, ...], keys: tuple[TileKey, ...]) -> None:
+        tables, corners, spans = [], list[Array]([np.empty((0, 2))]), list[Array]([np.empty((0, 2), np.int64)])
+        for position, layer in enumerate(layers):
+            for table, outlines in filter(None, (_tile(layer, key) for key in keys)):
+                tables.append(table._replace(layer=table.layer + position))
+                spans.append(outlines.spans + sum(map(len, corners)))
+                corners.append(outlines.corners)
+        # A building that crosses a tile edge is stored in both tiles.
+        self.buildings, rows = _each_once(tables)
+        self.layers, self.keys = layers, keys_of(self.buildings.layer, self.buildings.id)
+        self.outlines = Outlines(np.concatenate(corners), np.concatenate(spans)[rows])
+        self._grounds_m: dict[tuple[Catalog, tuple[Layer, ...]], Floats] = {}
+
+    def meeting(self, bounds: Bounds) -> Mask:
+        """Whose boxes meet WGS 84 `bounds`."""
+        west, south, east, north = self.buildings.box.T
+        return np.asarray((west <= bounds[2]) & (south <= bounds[3]) & (east >= bounds[0]) & (north >= bounds[1]))
+
+    def ground_m(self, catalog: Catalog, dems: tuple[Layer, ...]) -> Floats:
+        """The elevation at each centre. NaN where none of the DEMs has it."""
+        if (catalog, dems) not in self._grounds_m:
+            self._grounds_m[catalog, dems] = elevations_m(catalog, dems, self.buildings.centre)
+        return self._grounds_m[catalog, dems]
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.buildings.plan)
+
+    def repeats(self, boxes: Iterable[Bounds]) -> Mask:
+        """Of those that meet any of the boxes and that two layers hold: all records but the tallest, or the best."""
+        layer, plan, repeated = self.buildings.layer, self.buildings.plan, np.zeros(len(self.keys), bool)
+        if not len(layer) or layer[0] == layer[-1]:
+            return repeated
+        rows, height_m = (
+            np.flatnonzero(np.any([*map(self.meeting, boxes)], axis=0)),
+            np.nan_to_num(self.buildings.height_m),
+        )
+        one, other = self._tree.query(plan[rows])
+        one = rows[one]
+        is_outranked = np.where(
+            height_m[one] == height_m[other], layer[one] > layer[other], height_m[one] < height_m[other]
+        )
+        one, other = take_rows((one, other), is_outranked & (layer[one] != layer[other]))
+        repeated[one[overlap_shares(plan[one], plan[other]) > SAME_BUILDING_SHARE]] = True
+        return repeated
 
 
-class Found(NamedTuple):
-    """Some rows of a table of buildings, which is shared and must not be changed."""
-
-    table: Buildings
-    rows: Ints
+_block = lru_cache(maxsize=256)(Block)
 
 
-def find_buildings(layers: list[Layer], bounds: Bounds) -> Found:
-    """The buildings whose boxes meet WGS 84 `bounds`, once for each layer that has them, without copying them."""
+def block_over(layers: Sequence[Layer], bounds: Bounds) -> Block:
+    """It holds at least the buildings that meet WGS 84 `bounds`."""
+    return _block(tuple(layers), tuple(Window.covering(bounds, 0).tiles()))
+
+
+def sharing_blocks(catalog: Catalog, boxes: dict[int, Bounds]) -> Iterator[tuple[Block, list[int]]]:
+    """The numbers of the boxes that any layer of buildings reaches into, by the block that holds their buildings."""
+    sharing = defaultdict(list)
+    for number, box in boxes.items():
+        if layers := catalog.layers(box, "buildings"):
+            sharing[tuple(layers), tuple(Window.covering(box, 0).tiles())].append(number)
+    return ((_block(*key), numbers) for key, numbers in sharing.items())
+
+
+def buildings_in(layers: Sequence[Layer], bounds: Bounds) -> Buildings:
+    """The buildings whose boxes meet WGS 84 `bounds`, once for each layer that has them."""
     if not layers:
-        return Found(NONE, NONE.id)
-    west, south, east, north = bounds
-    table, edges = _in_tiles(tuple(layers), tuple(Window.covering(bounds, 0).tiles()))
-    meets = (edges[0] <= east) & (edges[1] <= north) & (edges[2] >= west) & (edges[3] >= south)
-    return Found(table, meets.nonzero()[0])
-
-
-def buildings_in(layers: list[Layer], bounds: Bounds) -> Buildings:
-    """`find_buildings`, as a table of their own."""
-    table, rows = find_buildings(layers, bounds)
-    return table.take(rows)
+        return NONE
+    block = block_over(layers, bounds)
+    return block.buildings.take(block.meeting(bounds))
 
 
 def least_rectangle_sides(shapes_m: Geometries) -> Floats:
@@ -161,19 +218,6 @@ def overlap_shares(plans: Geometries, others: Geometries) -> Floats:
     return shares
 
 
-def repeats(buildings: Buildings) -> Mask:
-    """Where two layers hold the same building: all records but the tallest, or that of the better layer."""
-    repeated = np.zeros(len(buildings.id), bool)
-    if not len(buildings.id) or buildings.layer.min() == buildings.layer.max():
-        return repeated
-    one, other = shapely.STRtree(buildings.plan).query(buildings.plan)
-    rank = np.argsort(np.lexsort((buildings.layer, -np.nan_to_num(buildings.height_m))))
-    outranked = (buildings.layer[one] != buildings.layer[other]) & (rank[one] > rank[other])
-    one, other = one[outranked], other[outranked]
-    repeated[one[overlap_shares(buildings.plan[one], buildings.plan[other]) > SAME_BUILDING_SHARE]] = True
-    return repeated
-
-
 @dataclass(frozen=True)
 class Cleared:
     """Buildings to treat as absent."""
@@ -183,7 +227,7 @@ class Cleared:
     """Holds every cell that they affect."""
 
 
-def clearing(layers: list[Layer], buildings: Buildings) -> Cleared | None:
+def clearing(layers: Sequence[Layer], buildings: Buildings) -> Cleared | None:
     """Some buildings that were found in `layers`, as absent. None if there are none."""
     if not len(buildings.id):
         return None

@@ -19,21 +19,21 @@ from pydantic import Field
 
 from geodata.arrays import Array, Floats
 from geodata.errors import InputError
-from geodata.findings import Message, finding
+from geodata.findings import Finding, Message, finding
 from geodata.store.catalog import Catalog
-from geodata.store.layers import merged
 from pipelines.area.boundary import Outline
 from pipelines.area.cells import BANDS, assess_cells, band_names
 from pipelines.area.lattice import Lattice, Patch, check_area
 from pipelines.area.request import AreaRequest
 from pipelines.area.spot_checks import SpotCheck, check_patch, spot_warnings
-from pipelines.explain.sources import layer_warnings, seam_warnings, sources
-from pipelines.messages import ranked
+from pipelines.judge.layers import of_layers
 from pipelines.models.parsing import parse
 from pipelines.models.result import ResultModel, Source
 from pipelines.runs.store import Result, Store
 from pipelines.runs.task import Task, make_task
 from pipelines.runs.work import work_through
+from pipelines.tell.ranking import ranked
+from pipelines.tell.sources import sources
 from pipelines.thresholds import THRESHOLDS
 
 _CORNER_AND_SIZE = struct.Struct("<4q")
@@ -154,7 +154,7 @@ def finished_patches(job: Store) -> Iterator[tuple[Patch, Floats]]:
         yield patch, _unpacked(bands, np.float32, patch)
 
 
-def _gaps(counts: Counter[str]) -> list[Message]:
+def _gaps(counts: Counter[str]) -> list[Finding]:
     lacking = {
         "area_no_peak": counts["with_w0"] - counts["with_peak"],
         "area_no_pressure": counts["cells"] - counts["with_w0"],
@@ -162,7 +162,7 @@ def _gaps(counts: Counter[str]) -> list[Message]:
     # A few cells always fall between the built-in coast and a layer's own.
     if counts["on_builtin_land"] > (1 - THRESHOLDS.full_coverage) * counts["cells"]:
         lacking["area_builtin_roughness"] = counts["on_builtin_land"]
-    return [finding(code, count=count, cells=counts["cells"]).told() for code, count in lacking.items() if count]
+    return [finding(code, count=count, cells=counts["cells"]) for code, count in lacking.items() if count]
 
 
 def _spot_checks(job: Store) -> Iterator[SpotCheck]:
@@ -179,16 +179,10 @@ def summarise(job: Store, area: Area, outline: Outline | None) -> AreaMap:
         if "worst" in about and (worst is None or about["worst"]["peak_pressure_kpa"] > worst.peak_pressure_kpa):
             worst = WorstCell(**about["worst"])
     catalog = area.task.catalog()
-    layers = [layer for layer in catalog if layer.info.id in used]
-    infos = merged(layer.info for layer in layers)
-    found = (
-        *_gaps(counts),
-        *spot_warnings(_spot_checks(job)),
-        *(outline.warnings if outline else []),
-        *(warning for info in infos for warning in layer_warnings(info)),
-        *seam_warnings(catalog, layers),
-    )
-    made_up = [finding("made_up_data").told()] if any(info.made_up for info in infos) else []
+    layers = tuple(layer for layer in catalog if layer.info.id in used)
+    of_cells = (one.told() for one in (*_gaps(counts), *spot_warnings(_spot_checks(job))))
+    found = (*of_cells, *(outline.warnings if outline else []), *(one.told() for one in of_layers(catalog, layers)))
+    made_up = [finding("made_up_data").told()] if any(layer.info.made_up for layer in layers) else []
     warnings = (*made_up, *chain(*ranked(found)))
     about = {"bands": area.bands, "cells": counts["cells"], "worst": worst, "warnings": warnings}
-    return AreaMap(request=area.request, sources=sources(infos), **about)
+    return AreaMap(request=area.request, sources=sources(layers), **about)

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 import numpy as np
 
 from geodata.arrays import Floats, Mask
-from geodata.findings import Message
+from geodata.findings import Finding, Message, finding
 from geodata.store.catalog import Catalog
 from pipelines.area.request import AreaRequest
-from pipelines.assessment import assess_requests
-from pipelines.messages import judged, message
+from pipelines.core.compute import compute
+from pipelines.judge.sites import judge
 from pipelines.models.request import AssessRequest
-from pipelines.models.result import Assessment, ResultModel
+from pipelines.models.result import ResultModel
 
 CHECKS_PER_PATCH = 4
 TOO_LOW_CODES = (
@@ -42,16 +42,16 @@ def check_patch(lons: Floats, lats: Floats, assessed: Mask, area: AreaRequest, c
     ]
     return [
         SpotCheck(
-            lon=result.site.lon,
-            lat=result.site.lat,
-            warnings=tuple(one for one in result.warnings if one.code in TOO_LOW_CODES and one.severity != "info"),
+            lon=round(site.frame.lon, 7),
+            lat=round(site.frame.lat, 7),
+            warnings=[one.told() for one in judged.warnings if one.code in TOO_LOW_CODES and one.severity != "info"],
         )
-        for result in assess_requests(requests, catalog)
-        if isinstance(result, Assessment)
+        for batch in compute(requests, catalog)[0]
+        for site, judged in zip(batch.sites, judge(batch), strict=True)
     ]
 
 
-def spot_warnings(checks: Iterable[SpotCheck]) -> list[Message]:
+def spot_warnings(checks: Iterable[SpotCheck]) -> list[Finding]:
     """One warning of each code: the first that is high, or else the first. It says where, and how common it is."""
     counts, checked, examples = Counter[str](), 0, dict[str, tuple[Message, SpotCheck]]()
     for check in checks:
@@ -61,8 +61,8 @@ def spot_warnings(checks: Iterable[SpotCheck]) -> list[Message]:
             if one.code not in examples or (one.severity == "high" and examples[one.code][0].severity != "high"):
                 examples[one.code] = one, check
     return [
-        judged(
-            one, one.severity, message("area_spot_check", lon=at.lon, lat=at.lat, checked=checked, count=counts[code])
+        one.finding().judged(
+            one.severity, finding("area_spot_check", lon=at.lon, lat=at.lat, checked=checked, count=counts[code])
         )
         for code, (one, at) in examples.items()
     ]

@@ -3,20 +3,21 @@
 import numpy as np
 import shapely
 
+from geodata.arrays import known
 from geodata.coordinates.frame import Frame
 from geodata.ground.buildings import buildings_in
 from geodata.store.catalog import Catalog
-from pipelines.flow.check import rounded
-from pipelines.flow.ground import FINE, SITE_CELL, read_ground
-from pipelines.flow.steepness import steep_cells, too_steep
-from pipelines.interference.subject import find_plan
+from pipelines.core.flow.ground import FINE, SITE_CELL, read_ground
+from pipelines.core.flow.steepness import steep_cells, too_steep
+from pipelines.core.site import Site, bearings_deg, locate
+from pipelines.core.subject import plan_of
+from pipelines.core.surroundings import standing_at
+from pipelines.core.topography.profiles import DOWNWIND_M, SITE, Profiles
+from pipelines.core.topography.slopes import REFERENCE_HEIGHT_M
+from pipelines.core.topography.terrain import Dems, read_dems
+from pipelines.explain.upwind import upwind_bands
 from pipelines.models.evidence import Evidence, Flow, Point, Profile
 from pipelines.models.result import Assessment, Direction, Neighbour, SlopeFound
-from pipelines.roughness.upwind import upwind_bands
-from pipelines.site import Context, locate
-from pipelines.topography.eta import REFERENCE_HEIGHT_M
-from pipelines.topography.profiles import DOWNWIND_M, SITE, Profiles
-from pipelines.topography.terrain import site_profiles
 
 PLAIN_REACH_M = 2000.0
 MARGIN_SHARE = 0.4
@@ -53,17 +54,18 @@ def _profile(profiles: Profiles, direction: Direction) -> Profile:
     return Profile(from_deg=from_deg, ground=ground.astype(float).round(1).tolist(), marks=marks)
 
 
-def _flow(context: Context, result: Assessment) -> Flow | None:
-    if all(one.topography.flow_factor is None for one in result.directions) or not (ground := read_ground(context)):
+def _flow(site: Site, dems: Dems, result: Assessment, catalog: Catalog) -> Flow | None:
+    was_run = any(one.topography.flow_factor is not None for one in result.directions)
+    if not (was_run and (ground := read_ground(catalog, dems.layers, site.frame))):
         return None
     shown = (slice(SITE_CELL - FLOW_MAP_CELLS, SITE_CELL + FLOW_MAP_CELLS + 1, FLOW_MAP_STEP),) * 2
-    winds_deg = np.array(context.bearings_deg)
+    winds_deg = np.array(bearings_deg(site.request.directions))
     return Flow(
         cell_m=FINE.cell_m * FLOW_MAP_STEP,
         terms=np.array([term[shown] for term in ground.speed_up(REFERENCE_HEIGHT_M)]).round(3).tolist(),
         known=ground.known()[shown].tolist(),
         steep=steep_cells(ground.fine_m, FINE.cell_m)[shown].tolist(),
-        top_factors=tuple(rounded(ground.factors(result.site.height_m, winds_deg))),
+        top_factors=known(ground.factors(result.site.height_m, winds_deg).round(3)),
         too_steep=too_steep(ground, winds_deg).tolist(),
     )
 
@@ -86,11 +88,12 @@ def neighbour_outline(neighbour: Neighbour, catalog: Catalog) -> list[Point]:
 
 def gather_evidence(result: Assessment, catalog: Catalog) -> Evidence:
     """`catalog` must be the one that gave `result`."""
-    context = locate(result.request, catalog)
-    profiles, standing = site_profiles(context), context.standing
+    site = locate(result.request)
+    (dems,), standing = read_dems([site], catalog), standing_at(site, catalog)
+    profiles = dems.profiles
     return Evidence(
-        upwind=tuple(upwind_bands(context, find_plan(context).cleared)),
+        upwind=tuple(upwind_bands(site, standing, plan_of(site, standing).cleared)),
         profiles=tuple(_profile(profiles, one) if profiles else None for one in result.directions),
-        flow=_flow(context, result),
+        flow=_flow(site, dems, result, catalog),
         neighbour_outlines=tuple(tuple(neighbour_outline(one, standing)) for one in result.interference.neighbours),
     )

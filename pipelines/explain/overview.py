@@ -15,13 +15,13 @@ from pipelines.loads.climate import from_assessment
 from pipelines.loads.coverage import as_error
 from pipelines.loads.envelope.gusts import gusts
 from pipelines.loads.sizes import equal_levels_m
-from pipelines.messages import Ranked, as_message, ranked
 from pipelines.models.evidence import Evidence
 from pipelines.models.load_parts import Rounded
 from pipelines.models.loads_request import Cladding, LoadsRequest, Structure
 from pipelines.models.loads_result import Loads
 from pipelines.models.request import NO_OVERRIDES, AssessRequest, RequestModel
 from pipelines.models.result import Assessment, ResultModel
+from pipelines.tell.ranking import Ranked, ranked
 
 CURVE_STEPS = 24
 # The page says beside each value that it is taken as 1. The defaults are those of zones that only the book has.
@@ -66,8 +66,8 @@ def _loads(site: Assessment, structure: Structure) -> tuple[Loads, Message | Non
         request = LoadsRequest(site=site.request, structure=structure, cladding=Cladding())
         loads = loads_at(request, site)
     except InputError as error:
-        return _loads_without_plan(site), as_message(error)
-    return loads, next((as_message(as_error(one)) for one in loads.refused), None)
+        return _loads_without_plan(site), error.told()
+    return loads, next((as_error(one).told() for one in loads.refused), None)
 
 
 def _figures(loads: Loads, site: Assessment, z_m: list[float]) -> Figures:

@@ -10,7 +10,7 @@ from geodata.errors import DataError, InputError
 from geodata.findings import Finding, finding
 from geodata.store.catalog import Catalog, open_catalog
 from pipelines.assessment import assess_request, chosen_data
-from pipelines.interference.advice import height_advice
+from pipelines.judge.interference import height_advice
 from pipelines.loads.advice import default_warnings, governing_roof, left_out_warnings, tunnel_advice
 from pipelines.loads.climate import Climate, climate_findings, from_assessment, from_parameters
 from pipelines.loads.completion import completed
@@ -275,8 +275,8 @@ def loads_at(given: LoadsRequest, site: Assessment | None) -> Loads:
         "comparison", partial(_comparison, request, subject, today, site, answers["envelope"])
     )
     top_m = greatest_height_m(request, subject)
-    of_site = site.interference.wind_tunnel if site else height_advice(top_m, today.plain[0].category)
-    wind_tunnel = (*of_site, *(one.told() for one in tunnel_advice(request, subject)))
+    advice = [*([] if site else height_advice(top_m, today.plain[0].category)), *tunnel_advice(request, subject)]
+    wind_tunnel = (*(site.interference.wind_tunnel if site else ()), *(one.told() for one in advice))
 
     findings = [finding("earlier_edition", edition=edition)] if is_earlier else []
     findings += [*climate_findings(given, site), *inferred, *differing, *of_edition, *of_blocks, *compared]

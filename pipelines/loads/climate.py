@@ -7,15 +7,16 @@ import numpy as np
 
 from geodata.arrays import Floats
 from geodata.errors import InputError
-from geodata.findings import Finding, finding, verbatim
+from geodata.findings import Finding, finding
+from pipelines.core.pressure.periods import at_return_period, check_order
+from pipelines.judge.severity import judged_at
+from pipelines.loads.eta import eta_at
 from pipelines.loads.sizes import required
 from pipelines.loads.steps import steps
 from pipelines.models.load_parts import Step
 from pipelines.models.loads_request import LoadsRequest, Parameters
 from pipelines.models.result import Assessment, SlopeFound, Topography
-from pipelines.pressure.periods import at_return_period, check_order
-from pipelines.severity import JUDGES, Findings
-from pipelines.topography.eta import eta_at
+from pipelines.tell.assessment import situation_of
 from windcodes.editions import CURRENT, RULES, Edition
 from windcodes.gb50009 import exposure
 from windcodes.gb50009.exposure import Category, Coefficients
@@ -158,8 +159,7 @@ def from_assessment(request: LoadsRequest, site: Assessment) -> Climate:
 
 
 def _taken_as_one(code: str, site: Assessment) -> Finding:
-    severity, stake = JUDGES[code](Findings.of(site))
-    return finding(code).judged(severity, verbatim(stake.message, stake.message_zh) if stake else None)
+    return judged_at(situation_of(site), [finding(code)])[0]
 
 
 def climate_findings(request: LoadsRequest, site: Assessment | None) -> Iterator[Finding]:

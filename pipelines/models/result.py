@@ -1,21 +1,17 @@
 """What an assessment returns. Directions are where the wind comes from, clockwise from true north."""
 
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from geodata.builtin.terrain import Relief
 from geodata.findings import Message
 from pipelines.models.request import AssessRequest, GivenSlope
+from pipelines.models.terms import Basis, Feature, Method, PlanBasis, Status, TerrainBasis
 from windcodes.gb50009.exposure import Category
 from windcodes.gb50009.topography import Slope
 
 SCHEMA_VERSION = 1
-
-Status: TypeAlias = Literal["assessed", "not_assessed"]
-Basis: TypeAlias = Literal["buildings", "landcover", "builtin", "user", "none"]
-Feature: TypeAlias = Literal["none", "hill", "escarpment", "valley", "gap", "offshore"]
-Method: TypeAlias = Literal["table", "contour_map", "stations", "records", "user", "local"]
 
 
 class ResultModel(BaseModel):
@@ -152,7 +148,7 @@ class Topography(ResultModel):
     feature: Feature
     eta_10m: float | None
     eta_top: float | None
-    basis: Literal["dem", "coastline", "user", "none"]
+    basis: TerrainBasis
     slopes: tuple[SlopeFound, ...] = Field((), description="Each that governs at some height, from 10 m up")
     uniform_eta: float = Field(1.0, description="From a gap, a valley or the user")
     offshore_eta: float = 1.0
@@ -200,7 +196,7 @@ class Direction(ResultModel):
 class Subject(ResultModel):
     """The plan taken for the building being designed."""
 
-    basis: Literal["given", "mapped", "assumed"]
+    basis: PlanBasis
     name: str | None
     mapped_height_m: float | None
     width_m: float = Field(description="The longer side of the least rectangle around it")

@@ -6,7 +6,8 @@ from pydantic import Field
 
 from geodata.findings import Message
 from pipelines.models.evidence import Point
-from pipelines.models.result import ResultModel, Source, Status
+from pipelines.models.result import ResultModel, Source
+from pipelines.models.terms import Status
 
 Outline = tuple[Point, ...]
 

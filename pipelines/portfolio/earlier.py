@@ -3,9 +3,8 @@
 from typing import Any
 
 from geodata.errors import InputError
-from geodata.findings import Message
+from geodata.findings import Finding, Reference, finding
 from pipelines.loads.calculate import comparison_at
-from pipelines.messages import as_message, message
 from pipelines.models.loads_request import LoadsRequest
 from pipelines.models.parsing import parse
 from pipelines.models.result import Assessment
@@ -13,15 +12,15 @@ from windcodes.editions import CURRENT, RULES
 from windcodes.gb50009.along_wind import RIGID_HEIGHT_M
 
 
-def compared(site: Assessment, design: dict[str, Any]) -> tuple[dict[str, Any], list[Message]]:
+def compared(site: Assessment, design: dict[str, Any]) -> tuple[dict[str, Any], list[Finding]]:
     """The result columns and their warnings. `design` has any of design_year, edition and design_w0_kpa."""
     try:
         return _compared(site, design)
     except InputError as error:
-        return {}, [message("not_compared", why=as_message(error))]
+        return {}, [finding("not_compared", why=error.with_field())]
 
 
-def _compared(site: Assessment, design: dict[str, Any]) -> tuple[dict[str, Any], list[Message]]:
+def _compared(site: Assessment, design: dict[str, Any]) -> tuple[dict[str, Any], list[Finding]]:
     if design.get("edition") == CURRENT:
         design = {"design_year": RULES[CURRENT].first_year} | design
     elif "edition" in design:
@@ -33,10 +32,10 @@ def _compared(site: Assessment, design: dict[str, Any]) -> tuple[dict[str, Any],
     has_plan = subject is not None and subject.basis != "assumed"
     if has_plan or height_m <= RIGID_HEIGHT_M:
         blocks["structure"] = {"kind": "building"} | ({} if has_plan else any_plan)
-    found, findings = comparison_at(parse(LoadsRequest, {"site": site.request, **design, **blocks}), site)
-    warnings = [one.told() for one in findings]
+    found, warnings = comparison_at(parse(LoadsRequest, {"site": site.request, **design, **blocks}), site)
     if "structure" not in blocks:
-        warnings.append(message("structure_not_compared", why=message("input_needed", field="width_m, depth_m")))
+        needed = finding("input_needed", field=(Reference("field", "width_m"), Reference("field", "depth_m")))
+        warnings.append(finding("structure_not_compared", why=needed))
     if found is None:
         return {}, warnings
     ratios = {name: getattr(found, name) for name in ("mean_pressure_ratio", "cladding_ratio", "structure_ratio")}

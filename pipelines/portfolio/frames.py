@@ -82,7 +82,7 @@ def batch(
     import pandas as pd
 
     from pipelines.portfolio.files import Source
-    from pipelines.scheme.effects import scheme_effects
+    from pipelines.portfolio.schemes import scheme_effects
 
     source = Source(Path("sites"), None if crs is None else str(crs), height_m, layer, columns or {}, scheme=scheme)
     frame: Any = sites

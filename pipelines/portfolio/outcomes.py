@@ -2,30 +2,28 @@
 
 import json
 import logging
-from functools import lru_cache
 from typing import Any
 
-import numpy as np
-
+from geodata.arrays import any_in_row
 from geodata.errors import DataError, InputError
-from geodata.findings import Message
+from geodata.findings import Message, finding
 from geodata.store.catalog import Catalog
-from pipelines.assessment import assess_requests
+from pipelines.core.compute import Batch, compute
+from pipelines.core.pressure.climate import values_of
+from pipelines.core.refusals import Refusals
+from pipelines.core.roughness.categories import A
+from pipelines.core.topography.directions import OFFSHORE_TABLE_END_KM
 from pipelines.explain.relevance import thresholds_that_bore
 from pipelines.explain.study import Study
-from pipelines.messages import as_message, message
+from pipelines.judge.sites import Judged, judge
 from pipelines.models.parsing import parse
 from pipelines.models.request import AssessRequest
-from pipelines.models.result import Assessment, ClimateValues
+from pipelines.models.result import Assessment
 from pipelines.portfolio.earlier import compared
 from pipelines.runs.store import Result
 from pipelines.runs.task import Detail, Task
 from pipelines.sheets.rows import only_request
-from pipelines.topography.assess import OFFSHORE_TABLE_END_KM
-from windcodes.editions import CURRENT
-from windcodes.gb50009.exposure import Category
-from windcodes.gb50009.pressure import LEAST_W0_KPA
-from windcodes.gb55001.loads import gust_factors
+from pipelines.tell.assessment import tell
 
 DIRECTION_COLUMNS = (
     "wind_from_deg",
@@ -46,23 +44,8 @@ logger = logging.getLogger("windsite")
 
 def failure(error: InputError) -> Result:
     """The outcome of a bad row."""
-    text = as_message(error)
+    text = error.told()
     return Result(json.dumps({"status": "error", "error": text.message, "error_zh": text.message_zh}).encode())
-
-
-@lru_cache(maxsize=4096)
-def gust_factor(height_m: float, category: Category) -> float:
-    """beta_gz times mu_z, at a height in metres."""
-    mu_z, _, beta_gz = gust_factors(np.array(height_m), category, CURRENT, "table")
-    return float(mu_z * beta_gz)
-
-
-def _peak_pressure_kpa(result: Assessment) -> float:
-    """As in the cladding loads: the worst category with the largest eta, which is 1 where it is not assessed."""
-    eta = max(one.topography.eta_top or one.topography.offshore_eta for one in result.directions)
-    categories = {one.roughness.category for one in result.directions}
-    gust = max(gust_factor(result.site.height_m, category) for category in categories)
-    return round(gust * eta * max(result.basic_pressure.return_period_kpa, LEAST_W0_KPA), 3)
 
 
 def _tables(result: Assessment) -> dict[str, Any]:
@@ -97,82 +80,101 @@ def _tables(result: Assessment) -> dict[str, Any]:
     }
 
 
-def _outcome(result: Assessment | InputError, row: dict[str, Any], detail: Detail) -> Result:
-    if isinstance(result, InputError):
-        return failure(result)
-    ratios, warnings = compared(result, row["design"]) if row.get("design") else ({}, [])
-    if row.get("old_datum") and message("old_datum") not in result.warnings:
-        warnings.append(message("old_datum"))
-    warnings += map(Message.model_validate, row.get("warnings", ()))
-    if warnings:
-        result = result.model_copy(update={"warnings": (*result.warnings, *warnings)})
-    design, interference, peak_kpa = result.design, result.interference, _peak_pressure_kpa(result)
-    missing = {
-        "roughness": any(one.roughness.basis == "none" for one in result.directions),
-        "eta": any(one.topography.status != "assessed" for one in result.directions),
-        "interference": interference.status != "assessed",
-    }
-    screened = any(one.roughness.basis == "builtin" and one.roughness.category != "A" for one in result.directions)
-    # A DEM is of no help beyond the end of the offshore table, but eta is missing there whatever the relief.
-    needs_dem = missing["eta"] and (result.site.relief != "low" or result.site.offshore_km > OFFSHORE_TABLE_END_KM)
-    screened |= any(one.code == "interference_planned_only" for one in result.warnings)
-    high = [one.code for one in result.warnings if one.severity == "high"]
+def _lacking(batch: Batch) -> list[dict[str, Any]]:
+    """For each site, the columns that say what its data does not show."""
+    roughness, found = batch.roughness, batch.interference
+    no_roughness, no_eta = (any_in_row(part.rests_on("none")).tolist() for part in (roughness, batch.topography))
+    screened = any_in_row(roughness.rests_on("builtin") & (roughness.category != A)).tolist()
+    columns = []
+    for row, (site, around) in enumerate(zip(batch.sites, found.around, strict=True)):
+        missing = {"roughness": no_roughness[row], "eta": no_eta[row], "interference": not found.is_assessed[row]}
+        # A DEM is of no help beyond the end of the offshore table, but eta is missing there whatever the relief.
+        needs_dem = missing["eta"] and (site.relief != "low" or site.offshore_km > OFFSHORE_TABLE_END_KM)
+        needs_more = (
+            screened[row] or missing["roughness"] or missing["interference"] or (around and around.planned_only)
+        )
+        not_assessed = "; ".join(name for name in missing if missing[name])
+        columns.append({"not_assessed": not_assessed, "needs_data": bool(needs_dem or needs_more)})
+    return columns
+
+
+def _columns(batch: Batch, row: int, judged: Judged) -> dict[str, Any]:
+    site, design, pressure, climate = batch.sites[row], batch.designs[row], batch.pressures[row], batch.climates[row]
+    high = [one.code for one in judged.warnings if one.severity == "high"]
     values = {
         "status": "ok",
-        "w0_kpa": result.basic_pressure.w0_kpa,
+        "w0_kpa": pressure.choice.w0_kpa,
         "roughness": design.roughness,
         "eta_10m": design.eta_10m,
         "eta_top": design.eta_top,
-        "interference_along_wind": interference.along_wind,
-        "interference_across_wind": interference.across_wind,
+        "interference_along_wind": design.along_wind,
+        "interference_across_wind": design.across_wind,
         "wind_from_deg": design.wind_from_deg,
-        "peak_pressure_kpa": peak_kpa,
-        "not_assessed": "; ".join(name for name in missing if missing[name]),
-        "needs_data": screened or needs_dem or missing["roughness"] or missing["interference"],
-        "relief": result.site.relief,
-        "needs_wind_tunnel": bool(interference.wind_tunnel),
-        "w0_method": result.basic_pressure.method,
-        "w0_station": result.basic_pressure.station,
-        "place": result.site.place,
-        "lon_wgs84": result.site.lon,
-        "lat_wgs84": result.site.lat,
-        "warnings": "; ".join(dict.fromkeys(one.code for one in result.warnings)),
+        "relief": site.relief,
+        "needs_wind_tunnel": bool(judged.wind_tunnel),
+        "w0_method": pressure.choice.method,
+        "w0_station": pressure.choice.station and pressure.choice.station.name,
+        "place": site.county and site.county.full_name,
+        "lon_wgs84": round(site.frame.lon, 7),
+        "lat_wgs84": round(site.frame.lat, 7),
+        "warnings": "; ".join(dict.fromkeys(one.code for one in judged.warnings)),
         "high_warnings": len(high),
         # Not a column: the summary names them.
         "high_codes": ", ".join(dict.fromkeys(high)),
     }
-    values |= ratios
-    if local := result.basic_pressure.local:
-        values["w0_national_kpa"] = local.national_kpa
-    if climate := result.climate:
-        values |= {name: getattr(climate, name) for name in ClimateValues.model_fields}
-        values["climate_station"] = climate.station
-    extra = None if detail == "none" else result.model_dump_json() if detail == "full" else json.dumps(_tables(result))
-    return Result(json.dumps(values).encode(), extra.encode() if extra else None)
+    if pressure.local.applied and pressure.national:
+        values["w0_national_kpa"] = pressure.national.w0_kpa
+    if climate and climate.station:
+        values |= values_of(climate.station) | {"climate_station": climate.station.name}
+    return values
 
 
-def _assess(requests: list[AssessRequest], catalog: Catalog) -> list[Assessment | InputError]:
+def _outcome(
+    batch: Batch, row: int, judged: Judged, read: dict[str, Any], detail: Detail, known: dict[str, Any]
+) -> Result:
+    """Only a comparison with an earlier edition, or a detail, needs the whole assessment."""
+    ratios, warnings = compared(tell(batch, row, judged), read["design"]) if read.get("design") else ({}, [])
+    if read.get("old_datum") and finding("old_datum") not in judged.warnings:
+        warnings.append(finding("old_datum"))
+    warnings += (Message.model_validate(one).finding() for one in read.get("warnings", ()))
+    judged = Judged(judged.warnings + warnings, judged.wind_tunnel)
+    summary = json.dumps(_columns(batch, row, judged) | known | ratios).encode()
+    if detail == "none":
+        return Result(summary)
+    result = tell(batch, row, judged)
+    return Result(summary, (result.model_dump_json() if detail == "full" else json.dumps(_tables(result))).encode())
+
+
+def _outcomes(
+    requests: list[AssessRequest], rows: list[dict[str, Any]], catalog: Catalog, detail: Detail
+) -> list[Result]:
     """Even a fault of ours must cost only its own row."""
     try:
-        return assess_requests(requests, catalog)
+        batches, refusals = compute(requests, catalog)
+        outcomes = {number: failure(error) for number, error in refusals.items()}
+        for batch in batches:
+            sites = zip(
+                batch.numbers, judge(batch), _lacking(batch), batch.peak_pressures_kpa()[0].tolist(), strict=True
+            )
+            for row, (number, judged, lacking, peak_kpa) in enumerate(sites):
+                known = lacking | {"peak_pressure_kpa": peak_kpa}
+                outcomes[number] = _outcome(batch, row, judged, rows[number], detail, known)
     except DataError:
         raise
     except Exception as fault:
         if len(requests) > 1:
-            return [result for request in requests for result in _assess([request], catalog)]
+            return [_outcomes([one], [read], catalog, detail)[0] for one, read in zip(requests, rows, strict=True)]
         logger.exception("Failed on %s", requests[0])
-        return [InputError("internal_error", "row", f"windsite failed: {fault!r}.", f"windsite 出错：{fault!r}。")]
+        return [failure(InputError.of("internal_error.row", "row", fault=repr(fault)))]
+    return [outcomes[number] for number in range(len(requests))]
 
 
 def assess_rows(task: Task, rows: list[bytes]) -> list[Result]:
     """Assess requests, given as JSON."""
-    catalog, values = task.catalog().noting(task.notes), [json.loads(row) for row in rows]
-    outcomes, requests = {}, {}
-    for number, one in enumerate(values):
-        try:
-            requests[number] = parse(AssessRequest, only_request(one) | {"directions": task.directions})
-        except InputError as error:
-            outcomes[number] = failure(error)
-    for number, result in zip(requests, _assess(list(requests.values()), catalog), strict=True):
-        outcomes[number] = _outcome(result, values[number], task.detail)
-    return [outcomes[number] for number in range(len(rows))]
+    catalog, values, refusals = task.catalog().noting(task.notes), [json.loads(row) for row in rows], Refusals()
+    shared = {"directions": task.directions}
+    requests = refusals.attempt(
+        lambda number: parse(AssessRequest, only_request(values[number]) | shared), range(len(rows))
+    )
+    assessed = iter(_outcomes(list(requests.values()), [values[number] for number in requests], catalog, task.detail))
+    return [failure(refusals[number]) if number in refusals else next(assessed) for number in range(len(rows))]

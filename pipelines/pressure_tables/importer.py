@@ -19,8 +19,8 @@ from geodata.files.text import first_few
 from geodata.findings import Finding, finding
 from geodata.ingest.options import Imported, Options
 from geodata.store.layers import Tiles
+from pipelines.core.pressure.zones import Pressures, Standing, Zone, write_zones
 from pipelines.models.request import LARGEST_W0_KPA
-from pipelines.pressure.local.zones import Pressures, Standing, Zone, write_zones
 from pipelines.pressure_tables import names
 from pipelines.pressure_tables.columns import PERIODS, PRESSURES, Columns, limited, read_columns
 from pipelines.sheets.cells import at

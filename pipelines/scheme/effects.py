@@ -1,40 +1,40 @@
 """GB 55001 4.6.9: the existing buildings around a scheme, each assessed before it and after it."""
 
 import math
-from dataclasses import replace
-from typing import NamedTuple, get_args
+from collections.abc import Sequence
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 import shapely
 
 from geodata.arrays import Bounds, Floats, Geometries
 from geodata.coordinates.frame import Frame
-from geodata.errors import DataError, InputError
+from geodata.findings import finding
 from geodata.ground.altered import Altered
-from geodata.ground.buildings import Buildings, buildings_in, repeats
-from geodata.store.catalog import EMPTY, Catalog, open_catalog, pinned
-from geodata.store.layers import LayerKind, merged
+from geodata.ground.buildings import NONE, Buildings, block_over
+from geodata.store.catalog import EMPTY, Catalog
+from geodata.store.layers import LayerKind
+from pipelines.core.interference.chart import CHART_REACH_B
+from pipelines.core.interference.directions import find_interference, is_mapped
+from pipelines.core.interference.survey import Entry
+from pipelines.core.refusals import Refusals
+from pipelines.core.site import Site, locate
+from pipelines.core.subject import plan_of
+from pipelines.core.surroundings import Changes, changes_of, own_outline
+from pipelines.core.topography.terrain import Dems, read_dems
 from pipelines.explain.evidence import outline_of
-from pipelines.explain.sources import sources
-from pipelines.interference.assess import assess_interference, is_mapped_as_stored
-from pipelines.interference.chart import CHART_REACH_B
-from pipelines.interference.subject import find_plan
-from pipelines.messages import message
 from pipelines.models.parsing import parse
 from pipelines.models.request import AssessRequest, Surroundings
 from pipelines.models.scheme import Affected, Assessed, SchemeEffects
-from pipelines.portfolio.job import Job
-from pipelines.runs.task import Task
-from pipelines.scheme.surroundings import Changes, changes_of, own_outline
-from pipelines.site import Context, locate
+from pipelines.tell.sources import sources
 from pipelines.thresholds import THRESHOLDS
-from pipelines.topography.terrain import read_terrain
 from windcodes.editions import CURRENT
 from windcodes.envelope.facade import TALL_M
 from windcodes.envelope.interference import FACING_WALL_REACH_B, tower_reach_m
 from windcodes.gb50009.exposure import HALF_CIRCLE_RADIUS_M, profile
 from windcodes.gb55001.site import fetch_m
 
+BATCH_SITES = 200
 PLAN_MARGIN_M = 400.0
 
 
@@ -47,29 +47,50 @@ class _Loading(NamedTuple):
     roof_m: float
 
 
-def _loading(context: Context, standing: Catalog) -> _Loading:
-    context = replace(context, standing=standing, warnings=[], layers_used=list(context.layers_used))
-    # The category bears only on the advice to test.
-    found, directions = assess_interference(context, find_plan(context), "A")
-    walls = [one.facing_wall_factors[0] for one in found.neighbours if one.facing_wall_factors]
-    roofs_m = [one.roof_reference_height_m or 0 for one in found.neighbours]
-    factors = np.array([(one.along_wind or 1, one.across_wind or 1) for one in directions], float)
-    return _Loading(factors, max([1.0, *walls]), round(max([context.request.height_m, *roofs_m]), 1))
+def _loadings(sites: Sequence[Site], dems: Sequence[Dems], stored: Catalog, standing: Catalog) -> list[_Loading]:
+    if not sites:
+        return []
+    found, loadings = find_interference(sites, [plan_of(site, standing) for site in sites], dems, stored, standing), []
+    for row, (site, around) in enumerate(zip(sites, found.around, strict=True)):
+        listed = Entry(*found.surveys.entries[row, : around.tally.listed if around else 0].T)
+        wall, roof_m = (
+            np.fmax.reduce(listed.wall_sa, initial=1),
+            np.fmax.reduce(listed.roof_m, initial=site.request.height_m),
+        )
+        loadings.append(_Loading(np.nan_to_num(found.factors[row], nan=1), float(wall), round(float(roof_m), 1)))
+    return loadings
 
 
-def _before_and_after(context: Context, standing: Altered, planned_alone: Catalog) -> tuple[_Loading, _Loading] | None:
-    """None if the scheme does the building no harm."""
-    # It chooses the DEMs by which the tops of the neighbours are judged.
-    read_terrain(context)
-    own = _loading(context, planned_alone)
-    # Another wall or another part of the roof may be loaded, though the worst of them stays the same.
-    is_close = own.wall >= THRESHOLDS.affecting_wall_factor or own.roof_m > round(context.request.height_m, 1)
-    faces_it = own.wall > 1 and context.request.height_m >= TALL_M
-    if not (is_close or faces_it or own.factors.max() > 1):
-        return None
-    before, after = _loading(context, standing.stored), _loading(context, standing)
-    rises = (after.factors > before.factors).any() or (faces_it and after.wall > before.wall)
-    return (before, after) if is_close or rises else None
+def _is_close(site: Site, own: _Loading) -> bool:
+    """Another wall or another part of the roof may then be loaded, though the worst of them stays the same."""
+    return own.wall >= THRESHOLDS.affecting_wall_factor or own.roof_m > round(site.request.height_m, 1)
+
+
+def _faces_it(site: Site, own: _Loading) -> bool:
+    return own.wall > 1 and site.request.height_m >= TALL_M
+
+
+def _harmed(sites: dict[int, Site], standing: Altered) -> dict[int, tuple[_Loading, _Loading]]:
+    """Those of some buildings that the scheme does any harm, before it and after it."""
+    stored, planned_alone, every = standing.stored, Altered(EMPTY, standing.planned, None), list(sites.values())
+    dems = dict(zip(sites, read_dems(every, stored), strict=True))
+    own = dict(zip(sites, _loadings(every, list(dems.values()), stored, planned_alone), strict=True))
+    reached = [
+        row
+        for row, site in sites.items()
+        if _is_close(site, own[row]) or _faces_it(site, own[row]) or own[row].factors.max() > 1
+    ]
+    states = (
+        _loadings([sites[row] for row in reached], [dems[row] for row in reached], stored, one)
+        for one in (stored, standing)
+    )
+    return {
+        row: (before, after)
+        for row, before, after in zip(reached, *states, strict=True)
+        if _is_close(sites[row], own[row])
+        or (after.factors > before.factors).any()
+        or (_faces_it(sites[row], own[row]) and after.wall > before.wall)
+    }
 
 
 def _around(frame: Frame, outlines: Geometries, margin_m: float) -> Bounds:
@@ -80,8 +101,19 @@ def _around(frame: Frame, outlines: Geometries, margin_m: float) -> Bounds:
 
 def _existing(standing: Altered, bounds: Bounds) -> Buildings:
     layers = [layer for layer in standing.layers(bounds, "buildings") if layer is not standing.planned]
-    found = buildings_in(layers, bounds)
-    return found.take(~repeats(found))
+    if not layers:
+        return NONE
+    block = block_over(layers, bounds)
+    return block.buildings.take(block.meeting(bounds) & ~block.repeats([bounds]))
+
+
+def _site_of(existing: Buildings, row: int, directions: int) -> Site:
+    """Raises `InputError` for a building that no request could describe."""
+    (lon, lat), building = existing.centre[row].tolist(), {"footprint": outline_of(existing.plan[row])}
+    values = {"lon": lon, "lat": lat, "height_m": existing.height_m.item(row), "directions": directions}
+    site = locate(parse(AssessRequest, values | {"building": building}))
+    plan_of(site, EMPTY)
+    return site
 
 
 def _rise(one: Affected) -> tuple[float, ...]:
@@ -109,28 +141,18 @@ def _affected(scheme: Surroundings, changes: Changes, frame: Frame, directions: 
     known = ~np.isnan(existing.height_m)
     # No plan spans more than the diagonal of a square on its longer side.
     in_reach = is_overtowered | (gaps_m <= reach_b * math.sqrt(2) * existing.width_m)
-    planned_alone, found = Altered(EMPTY, standing.planned, None), []
-    untested = int(np.count_nonzero(is_overtowered & ~known))
-    for row in np.flatnonzero(in_reach & known).tolist():
-        (lon, lat), height_m = existing.centre[row].tolist(), existing.height_m.item(row)
-        outline = outline_of(existing.plan[row])
-        site = {"lon": lon, "lat": lat, "height_m": height_m, "directions": directions}
-        try:
-            context = locate(parse(AssessRequest, site | {"building": {"footprint": outline}}), standing.stored)
-            change = _before_and_after(context, standing, planned_alone)
-        except DataError:
-            raise
-        except InputError:
-            untested += 1
-            continue
-        if change:
-            before, after = change
-            (along_before, across_before), (along_after, across_after) = (one.factors.max(axis=0) for one in change)
+    refusals, found, rows = Refusals(), [], np.flatnonzero(in_reach & known).tolist()
+    for first in range(0, len(rows), BATCH_SITES):
+        sites = refusals.attempt(lambda row: _site_of(existing, row, directions), rows[first : first + BATCH_SITES])
+        for row, (before, after) in _harmed(sites, standing).items():
+            (along_before, across_before), (along_after, across_after) = (
+                one.factors.max(axis=0) for one in (before, after)
+            )
             affected = Affected(
                 name=existing.name[row] or None,
-                lon_wgs84=round(lon, 7),
-                lat_wgs84=round(lat, 7),
-                height_m=round(height_m, 1),
+                lon_wgs84=round(sites[row].frame.lon, 7),
+                lat_wgs84=round(sites[row].frame.lat, 7),
+                height_m=round(existing.height_m.item(row), 1),
                 nearest_planned=scheme.add[nearest[row]].name,
                 gap_m=round(gaps_m[row], 1),
                 along_wind_before=along_before,
@@ -142,10 +164,10 @@ def _affected(scheme: Surroundings, changes: Changes, frame: Frame, directions: 
                 facing_wall_after=after.wall,
                 roof_reference_before_m=before.roof_m,
                 roof_reference_after_m=after.roof_m,
-                outline=outline,
+                outline=outline_of(existing.plan[row]),
             )
             found.append(affected)
-    return sorted(found, key=_rise, reverse=True), untested
+    return sorted(found, key=_rise, reverse=True), len(refusals) + int(np.count_nonzero(is_overtowered & ~known))
 
 
 def _assessed(request: AssessRequest) -> Assessed:
@@ -154,29 +176,25 @@ def _assessed(request: AssessRequest) -> Assessed:
     return Assessed(outline=outline_of(own_outline(request)), height_m=request.height_m, given=given)
 
 
-def scheme_effects(job: Job, task: Task) -> SchemeEffects:
-    """For the finished job of a scheme. Raises `InputError` if none of its buildings could be assessed."""
-    rows = [one.source_row for one in job.results() if one.values["status"] == "ok"]
-    if not rows:
-        cause, cause_zh = (next(job.results(chinese=chinese)).values["error"] for chinese in (False, True))
-        raise InputError("no_sites", "sites", f"No building was assessed. {cause}", f"没有可评估的建筑。{cause_zh}")
-    catalog = pinned(open_catalog(task.data), task.catalog_identity)
-    scheme = parse(Surroundings, (job.request(rows[0]) or {})["surroundings"])
-    requests = {row: parse(AssessRequest, (job.request(row) or {}) | {"surroundings": None}) for row in rows}
-    contexts = [locate(request, catalog) for request in requests.values()]
-    changes, frame = changes_of(scheme, "wgs84", catalog), contexts[0].frame
+def effects_of(buildings: dict[int, dict[str, Any]], catalog: Catalog, directions: int) -> SchemeEffects:
+    """From the assess request of each building, by its row. They all have the scheme as their surroundings."""
+    scheme = parse(Surroundings, next(iter(buildings.values()))["surroundings"])
+    requests = {row: parse(AssessRequest, values | {"surroundings": None}) for row, values in buildings.items()}
+    frames = [locate(request).frame for request in requests.values()]
+    changes, frame = changes_of(scheme, "wgs84", catalog), frames[0]
 
-    affected, untested = _affected(scheme, changes, frame, task.directions)
-    vouched = [is_mapped_as_stored(one, one.frame.box(THRESHOLDS.least_search_m)) for one in contexts]
-    holds = {message("affected_not_assessed"): not all(vouched), message("affected_untested", count=untested): untested}
+    affected, untested = _affected(scheme, changes, frame, directions)
+    is_vouched = all(is_mapped(catalog, one, one.box(THRESHOLDS.least_search_m)) for one in frames)
+    warnings = [] if is_vouched else [finding("affected_not_assessed")]
+    warnings += [finding("affected_untested", count=untested)] if untested else []
     fetch = _around(frame, changes.outlines, fetch_m(max(one.height_m for one in scheme.add)))
     nearby = _existing(changes.standing, _around(frame, changes.outlines, PLAN_MARGIN_M))
     return SchemeEffects(
-        status="assessed" if all(vouched) else "not_assessed",
+        status="assessed" if is_vouched else "not_assessed",
         affected=affected,
-        warnings=[warning for warning in holds if holds[warning]],
+        warnings=[one.told() for one in warnings],
         planned={row: _assessed(request) for row, request in requests.items()},
         pulled_down=map(outline_of, changes.pulled_down.plan),
         nearby=map(outline_of, nearby.plan),
-        sources=sources(merged(layer.info for layer in changes.standing.layers(fetch, *get_args(LayerKind)))),
+        sources=sources(tuple(changes.standing.layers(fetch, *get_args(LayerKind)))),
     )

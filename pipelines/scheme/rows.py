@@ -15,15 +15,16 @@ from geodata.files.text import first_few
 from geodata.findings import Finding, finding
 from geodata.ingest.buildings.parts import group_parts
 from geodata.store.cover import STOREY_HEIGHT_M
+from pipelines.core.site import locate
+from pipelines.core.surroundings import FARTHEST_M, own_outline, planned_outline
+from pipelines.judge.surroundings import LISTED
 from pipelines.models.parsing import parse
 from pipelines.models.request import LARGEST_SCHEME, LONGEST_NAME, AssessRequest, Planned, Surroundings
 from pipelines.scheme.heights import STOREYS, layout_with_storeys, row_height
-from pipelines.scheme.surroundings import FARTHEST_M, LISTED, own_outline, planned_outline
 from pipelines.sheets.columns import Layout, missing_column
 from pipelines.sheets.headers import matches
 from pipelines.sheets.reading import sampled
 from pipelines.sheets.rows import Row, Table, only_request, request_values, row_label, too_many_rows
-from pipelines.site import position
 
 DECIMALS = 9
 """Of a degree: a tenth of a millimetre."""
@@ -58,7 +59,7 @@ def _member(row: Row, layout: Layout, table: Table) -> _Member:
     positions = {field: index for field, index in layout.positions.items() if field not in ("height_m", STOREYS)}
     values = request_values(row, replace(layout, positions=positions, height_m=height_m), table)
     request = parse(AssessRequest, only_request(values))
-    position(request)
+    locate(request)
     return _Member(row_label(row, layout), values, _outlines(row, request), from_storeys)
 
 

@@ -10,10 +10,10 @@ from geodata.errors import InputError
 from geodata.findings import Message
 from geodata.store.catalog import Catalog
 from geodata.store.layers import merged
-from pipelines.explain.sources import builtin_sources
 from pipelines.models.request import Number, RequestModel
 from pipelines.models.result import ResultModel, Source
 from pipelines.places import find_stations
+from pipelines.tell.sources import builtin_sources
 from service import geojson
 from service.api.context import Shared
 from service.api.inputs import query_spec, read_query

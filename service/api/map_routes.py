@@ -11,10 +11,10 @@ from fastapi.staticfiles import StaticFiles
 from pydantic import Field
 from starlette.exceptions import HTTPException
 
+from pipelines.core.pressure.contour_map import ISOLINES_FILE
 from pipelines.explain.overview import OverviewRequest, overview
 from pipelines.models.request import Number, RequestModel, Surroundings
 from pipelines.portfolio.files import Source
-from pipelines.pressure.contour_map import ISOLINES_FILE
 from service.api import change_routes
 from service.api.context import MayChange, Owner, Shared, owner
 from service.api.inputs import InLanguage, read_body, read_query

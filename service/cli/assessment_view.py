@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from rich.table import Table
 from rich.text import Text
 
-from pipelines.messages import ranked
 from pipelines.models.result import Assessment, Interference
+from pipelines.tell.ranking import ranked
 from service.cli.climate_view import climate_rows
 from service.cli.display import MISSING, Page, columns, number, pairs, text
 from service.cli.warnings_view import show_further, show_leading

@@ -41,8 +41,8 @@ def batch(
     from pipelines.online import site_needs
     from pipelines.portfolio.files import Source, check_apart, file_job, parse_columns, site_requests
     from pipelines.portfolio.job import run_job
+    from pipelines.portfolio.schemes import scheme_effects
     from pipelines.runs.task import make_task
-    from pipelines.scheme.effects import scheme_effects
     from service.cli.batch_view import progress_bar, reading_lines, show_summary
     from service.portfolio_files.formats import affected_path, format_of, write_output
     from service.portfolio_files.records import Records

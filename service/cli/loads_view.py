@@ -7,9 +7,9 @@ from rich.text import Text
 
 from geodata.store.catalog import Catalog
 from pipelines.explain.study import Study
-from pipelines.messages import ranked
 from pipelines.models.load_parts import Check, Step
 from pipelines.models.loads_result import Axis, Loads
+from pipelines.tell.ranking import ranked
 from service.cli.assessment_view import site_rows
 from service.cli.blocks import show_blocks
 from service.cli.display import Page, columns, number, pairs, text

@@ -1,6 +1,6 @@
 """Warnings on the terminal: the high ones first, and the rest after the result."""
 
-from pipelines.messages import Ranked
+from pipelines.tell.ranking import Ranked
 from service.cli.display import Page, pairs, text
 from service.language import Words
 

@@ -6,7 +6,7 @@ from importlib.metadata import version
 from geodata.findings import Finding, finding
 from pipelines.explain.handoff import Handoff, Pattern, hand_off
 from pipelines.explain.study import Study
-from pipelines.messages import ranked
+from pipelines.tell.ranking import ranked
 from service.documents.model import Block, Cell, Document, Number, Paragraph, Section, Table
 from service.exports.placement import Placement, parse_centre, parse_nodes, parse_storey_names
 from service.language import Words

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from geodata.coordinates.frame import unit_vectors
 from geodata.store.catalog import Catalog
-from pipelines.flow.linear import SpeedUp
+from pipelines.core.flow.linear import SpeedUp
 from pipelines.models.evidence import Flow
 from pipelines.models.result import Site
 from service.figures.site import INK, SITE, draw_base

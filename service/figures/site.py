@@ -11,9 +11,9 @@ from matplotlib.patches import Circle, Wedge
 
 from geodata.coordinates.frame import Frame, unit_vectors
 from geodata.store.catalog import Catalog
+from pipelines.core.pressure.contour_map import isolines
 from pipelines.models.evidence import Evidence, Profile
 from pipelines.models.result import Assessment, Site
-from pipelines.pressure.contour_map import isolines
 from service.figures.basemap import View, draw_ground
 from service.language import Words
 from service.wording import marked_category

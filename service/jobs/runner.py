@@ -20,8 +20,8 @@ from pipelines.area.run import plan_area
 from pipelines.online import fetch, site_needs
 from pipelines.portfolio.files import fingerprint, load_sites, site_requests
 from pipelines.portfolio.job import Job, run_job
+from pipelines.portfolio.schemes import scheme_effects
 from pipelines.runs.task import make_task
-from pipelines.scheme.effects import scheme_effects
 from service.jobs.models import AreaSubmission, Submission, Summary
 from service.jobs.store import EFFECTS_FILE, MAP_FILE, ROWS_FILE, Store
 from service.language import Language, Words

@@ -11,12 +11,12 @@ from geodata.builtin.places import Place, places
 from geodata.errors import InputError
 from geodata.files import quantities
 from geodata.store.catalog import Catalog
+from pipelines.core.site import locate
+from pipelines.core.subject import tallest_at
 from pipelines.explain.evidence import outline_of
-from pipelines.interference.subject import tallest_at_site
 from pipelines.models.parsing import parse
-from pipelines.models.request import LARGEST_PLAN_M, AssessRequest
+from pipelines.models.request import AssessRequest
 from pipelines.places import find_places, latin_name
-from pipelines.site import locate
 from service import geojson
 from windcodes.gb50009.pressure import stations
 
@@ -50,8 +50,8 @@ def town_labels(bounds: Bounds, _catalog: Catalog) -> list[dict[str, Any]]:
 
 def building_at(lon: float, lat: float, catalog: Catalog) -> dict[str, Any] | None:
     """The outline and the height of the tallest mapped building at a point."""
-    context = locate(parse(AssessRequest, {"lon": lon, "lat": lat, "height_m": 1}), catalog)
-    found = tallest_at_site(context, catalog.layers(context.frame.box(LARGEST_PLAN_M), "buildings"))
+    site = locate(parse(AssessRequest, {"lon": lon, "lat": lat, "height_m": 1}))
+    found = tallest_at([site], catalog)[0].building
     if not len(found.id):
         return None
     height_m = float(found.height_m[0])

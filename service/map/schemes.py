@@ -5,11 +5,12 @@ from typing import Any
 from geodata.errors import InputError
 from geodata.findings import Message
 from geodata.store.catalog import EMPTY, Catalog
+from pipelines.core.surroundings import changes_of
 from pipelines.explain.evidence import outline_of
+from pipelines.judge.surroundings import LISTED
 from pipelines.models.parsing import parse
 from pipelines.models.request import Surroundings
 from pipelines.portfolio.files import Source, open_source
-from pipelines.scheme.surroundings import LISTED, changes_of
 
 
 def drawn(surroundings: Surroundings, catalog: Catalog) -> dict[str, Any]:

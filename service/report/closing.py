@@ -11,9 +11,9 @@ from pydantic import BaseModel
 
 from geodata.ingest.entries import NO_LICENCE
 from pipelines.explain.relevance import thresholds_that_bore
-from pipelines.messages import GAP_CODES, ranked
 from pipelines.models.request import TellingModel
 from pipelines.models.result import Source
+from pipelines.tell.ranking import GAP_CODES, ranked
 from pipelines.thresholds import Thresholds
 from service.documents.model import MISSING, Block, Paragraph, Table, clean
 from service.language import Words

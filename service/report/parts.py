@@ -6,10 +6,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from geodata.store.catalog import Catalog
+from pipelines.core.site import locate
+from pipelines.core.surroundings import standing_at
 from pipelines.explain.evidence import gather_evidence
 from pipelines.explain.study import Study
 from pipelines.models.evidence import Evidence
-from pipelines.site import locate
 from service.documents.model import Paragraph, Picture, Symbols
 from service.language import Words
 from service.wording import compass_point
@@ -61,7 +62,7 @@ class Report:
     @cached_property
     def standing(self) -> Catalog:
         """The catalog with the planned buildings, and without those that are to go."""
-        return locate(self.study.site().request, self.catalog).standing
+        return standing_at(locate(self.study.site().request), self.catalog)
 
     def label(self, key: str, **numbers: float) -> Symbols:
         """One of our own texts, with its subscripts. Users' text must not go through here."""

@@ -8,9 +8,9 @@ from importlib.metadata import version
 
 from geodata.files.text import first_few
 from geodata.findings import Message, Severity
-from pipelines.messages import Ranked, ranked
 from pipelines.models.scheme import Affected, SchemeEffects
 from pipelines.portfolio.job import Finished
+from pipelines.tell.ranking import Ranked, ranked
 from pipelines.thresholds import THRESHOLDS
 from service.documents.model import MISSING, Block, Cell, Document, Number, Paragraph, Picture, Section, Symbols, Table
 from service.figures.scheme import Coloured, draw_scheme

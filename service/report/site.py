@@ -5,8 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from pipelines.core.topography.slopes import REFERENCE_HEIGHT_M
+from pipelines.loads.eta import working
 from pipelines.models.result import Assessment, Direction, Interferer, Neighbour
-from pipelines.topography.eta import REFERENCE_HEIGHT_M, working
 from service.documents.model import MISSING, Block, Cell, Number, Paragraph, Table
 from service.figures import site as figures
 from service.report.formulas import formulas

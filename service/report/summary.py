@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 
-from pipelines.messages import in_ranges, ranked
+from pipelines.core.topography.slopes import REFERENCE_HEIGHT_M
+from pipelines.judge.directions import in_ranges
+from pipelines.loads.eta import worst_eta
 from pipelines.models.load_parts import Check
 from pipelines.models.loads_result import Axis, Loads
 from pipelines.models.result import Assessment
+from pipelines.tell.ranking import ranked
 from pipelines.thresholds import THRESHOLDS
-from pipelines.topography.eta import REFERENCE_HEIGHT_M, worst_eta
 from service.documents.model import Block, Cell, Number, Paragraph, Table
 from service.language import Words
 from service.report.parts import Report

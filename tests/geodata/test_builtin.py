@@ -6,8 +6,8 @@ from geodata.builtin import land, urban
 from geodata.builtin.counties import county_at
 from geodata.builtin.packs import DATA
 from geodata.builtin.places import Rank, places
+from pipelines.core.pressure.contour_map import BANDS_FILE, ISOLINES_FILE
 from pipelines.places import find_places
-from pipelines.pressure.contour_map import BANDS_FILE, ISOLINES_FILE
 from tests.made_up import categories, codes
 
 

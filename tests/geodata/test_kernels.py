@@ -15,8 +15,8 @@ from geodata import compiler
 from geodata.arrays import Floats
 from geodata.ground.elevation import bilinear
 from geodata.kernels import Kernel, allocates
+from pipelines.core.topography.terrain import _search as search
 from pipelines.thresholds import OURS
-from pipelines.topography.slopes import slopes_by_sector
 
 SOURCE = """
 LIMIT = {limit}
@@ -67,9 +67,9 @@ def test_a_changed_step_or_constant_is_compiled_again(loaded):
 
 
 def test_a_threshold_deep_in_the_steps_is_part_of_the_fingerprint(monkeypatch):
-    before = slopes_by_sector.fingerprint()
+    before = search.fingerprint()
     monkeypatch.setattr(OURS, "least_bench", 0.3)
-    assert slopes_by_sector.fingerprint() != before
+    assert search.fingerprint() != before
 
 
 def test_an_edit_beside_the_steps_compiles_nothing(loaded):

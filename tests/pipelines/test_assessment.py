@@ -10,7 +10,7 @@ import pytest
 
 import windsite
 from benchmarks.sweep import national_sites, sweep
-from pipelines.messages import for_directions
+from pipelines.judge.directions import about_directions
 from pipelines.thresholds import Thresholds
 from tests.made_up import categories, codes, facing
 from tests.paths import ROOT
@@ -160,7 +160,7 @@ def test_a_seeded_sweep_of_china_always_answers_or_refuses_clearly():
 
 
 def test_directions_are_named_in_ranges():
-    (found,) = for_directions("roughness_borderline", (0, 45, 90, 135, 180), (1, 1, 1, 0, 1))
+    found = about_directions("roughness_borderline", np.array([1, 1, 1, 0, 1, 0, 0, 0], bool)).told()
     assert found.message.startswith("Wind from 0-90°, 180°:")
 
 

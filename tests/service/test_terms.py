@@ -13,9 +13,9 @@ import windsite
 from geodata.errors import InputError
 from geodata.findings import Message, Reference, finding, keyword_terms, texts
 from geodata.store.catalog import EMPTY
-from pipelines.explain.sources import builtin_sources
 from pipelines.explain.study import parse_any, study
 from pipelines.models.loads_request import LoadsRequest
+from pipelines.tell.sources import builtin_sources
 from service.language import Language, Words
 from service.terms import chinese_title, document_terms, labels, page_terms, terminal_terms
 from tests.paths import ROOT

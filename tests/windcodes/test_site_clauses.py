@@ -7,7 +7,7 @@ import shapely
 
 from windcodes.editions import CURRENT
 from windcodes.envelope.interference import facing_wall_factors, raised_reference_height_m
-from windcodes.gb50009.exposure import category_from_mean_height, mu_z
+from windcodes.gb50009.exposure import category_numbers, mu_z
 from windcodes.gb50009.interference import chart_percents, charts
 from windcodes.gb50009.pressure import pressure_for_return_period, stations
 from windcodes.gb50009.topography import KAPPA, offshore_eta, slope_eta
@@ -41,7 +41,7 @@ def test_mu_z_is_linear_between_rows_and_level_beyond_them():
     ("height_m", "category"), [(0, "B"), (9, "B"), (9.01, "C"), (15.5, "C"), (17.99, "C"), (18, "D")]
 )
 def test_category_from_mean_height(height_m, category):
-    assert category_from_mean_height(height_m) == category
+    assert "ABCD"[category_numbers(height_m)] == category
 
 
 def test_escarpment_of_the_exam_problem():
@@ -125,7 +125,7 @@ def test_low_roof_beside_a_tower():
     [
         lambda: mu_z(-1, "B", CURRENT),
         lambda: mu_z(np.nan, "B", CURRENT),
-        lambda: category_from_mean_height(np.nan),
+        lambda: category_numbers(np.nan),
         lambda: slope_eta(10, 2.2, 0, 0.2),
         lambda: slope_eta(10, 2.2, 50, 0.2, 1.1),
         lambda: offshore_eta(101),

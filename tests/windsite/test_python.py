@@ -21,10 +21,10 @@ from matplotlib.figure import Figure
 from typer.testing import CliRunner
 
 import windsite
+from geodata.findings import finding
 from geodata.ingest.options import Options
 from geodata.store.catalog import list_layers, remove_layers
 from pipelines.demo import FRAME
-from pipelines.messages import judged, message
 from service.cli import app
 from service.exports.formats import Target
 from tests.made_up import LAT, LOCAL, LON, at, block, raster
@@ -181,8 +181,8 @@ def test_a_repr_is_one_line_with_no_number_for_the_unknown(loads):
 
 
 def test_summaries_lead_with_high_warnings_and_users_text_stays_text(loads):
-    warnings = [judged(message("handoff_forces"), "info"), judged(message("made_up_data"), "medium")]
-    last = judged(message("handoff_floor"), "high").model_copy(update={"message": f"Layer {MARKUP}"})
+    warnings = [finding("handoff_forces").judged("info").told(), finding("made_up_data").told()]
+    last = finding("handoff_floor").judged("high").told().model_copy(update={"message": f"Layer {MARKUP}"})
     result, tags, texts = loads.model_copy(update={"warnings": (*warnings, last)}), set(), []
     parser = HTMLParser()
     parser.handle_starttag, parser.handle_data = lambda tag, _: tags.add(tag), texts.append

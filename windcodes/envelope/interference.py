@@ -24,14 +24,30 @@ _FACING_WALL = np.array(
 FACING_WALL_REACH_B = float(_FACING_WALL[-2, 0])
 
 
+def wall_factors(gap_over_width: float) -> tuple[float, float, float]:
+    """Table 4.3.10 for a single value that is known to lie in the range of `facing_wall_factors`."""
+    column = 0
+    while gap_over_width > _FACING_WALL[column, 0]:
+        column += 1
+    return _FACING_WALL[column, 1], _FACING_WALL[column, 2], _FACING_WALL[column, 3]
+
+
 def facing_wall_factors(gap_over_width: ArrayLike) -> Floats:
     """Table 4.3.10: the factors on suction in zones Sa, Sb and Sc (last axis) for a gap S/B >= 0."""
-    return _FACING_WALL[np.searchsorted(_FACING_WALL[:, 0], within("gap_over_width", gap_over_width, 0)), 1:]
+    return np.stack(np.vectorize(wall_factors, [float] * 3)(within("gap_over_width", gap_over_width, 0)), axis=-1)
 
 
-def tower_reach_m(tower_height_m: ArrayLike, tower_width_m: ArrayLike) -> Floats:
+def tower_reach_m(tower_height_m: float, tower_width_m: float) -> float:
     """Commentary to 4.5.3: R in metres, from the tower's height and its longer side, both >= 0."""
-    return np.minimum(within("tower_height_m", tower_height_m, 0), 2 * within("tower_width_m", tower_width_m, 0))
+    return min(tower_height_m, 2 * tower_width_m)
+
+
+def reference_height_m(low_height_m: float, tower_height_m: float, tower_width_m: float, gap_m: float) -> float:
+    """Commentary to 4.5.3 for single values that are known to lie in the ranges of `raised_reference_height_m`."""
+    reach_m = tower_reach_m(tower_height_m, tower_width_m)
+    if tower_height_m < TOWER_HEIGHT_RATIO * low_height_m or reach_m <= low_height_m:
+        return low_height_m
+    return low_height_m + min(max(2 - gap_m / reach_m, 0.0), 1.0) * (reach_m - low_height_m)
 
 
 def raised_reference_height_m(
@@ -41,7 +57,6 @@ def raised_reference_height_m(
 
     It is R within R of a tower at least twice as tall, and falls linearly to the roof's own height at 2 R.
     """
-    own_m, reach_m = within("low_height_m", low_height_m, 0), tower_reach_m(tower_height_m, tower_width_m)
-    nearness = np.clip(2 - within("gap_m", gap_m, 0) / np.maximum(reach_m, 1e-9), 0, 1)
-    is_tower = np.asarray(tower_height_m) >= TOWER_HEIGHT_RATIO * own_m
-    return np.where(is_tower, own_m + nearness * np.maximum(reach_m - own_m, 0), own_m)
+    tower = within("tower_height_m", tower_height_m, 0), within("tower_width_m", tower_width_m, 0)
+    raised_m = np.vectorize(reference_height_m, [float])
+    return np.asarray(raised_m(within("low_height_m", low_height_m, 0), *tower, within("gap_m", gap_m, 0)))

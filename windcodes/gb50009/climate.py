@@ -9,7 +9,7 @@ MOUNTAIN_SNOW_FACTOR = 1.2
 """Clause 7.1.4: in mountains with no survey, times the snow load on open, flat ground nearby."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ClimateStation(StationSite):
     """The rest of a row of table E.5. None is an empty cell, and not zero. The statuses are ours."""
 

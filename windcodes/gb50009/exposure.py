@@ -1,16 +1,15 @@
 """Clauses 8.2.1 and 8.6.1: roughness categories, the height factor and the gust factor."""
 
 import math
-from bisect import bisect_left
 from functools import cache
 from pathlib import Path
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from windcodes.editions import RULES, Edition
-from windcodes.ranges import Floats, OutOfRangeError, within
+from windcodes.ranges import Floats, within
 
 Category: TypeAlias = Literal["A", "B", "C", "D"]
 CATEGORIES: tuple[Category, ...] = ("A", "B", "C", "D")
@@ -93,8 +92,6 @@ def beta_gz(z_m: ArrayLike, category: Category, edition: Edition, coefficients: 
     return np.asarray(1 + 2 * PEAK_FACTOR * wind.turbulence_i10 * _relative_height(z_m, wind) ** -wind.alpha)
 
 
-def category_from_mean_height(mean_height_m: float) -> Category:
-    """Commentary to 8.2.1: the category for a mean building height upwind, in metres, 0 or more."""
-    if not mean_height_m >= 0:
-        raise OutOfRangeError("mean_height_m", mean_height_m, 0, math.inf)
-    return CATEGORIES[1 + bisect_left(_MEAN_HEIGHT_LIMITS_M, mean_height_m)]
+def category_numbers(mean_heights_m: ArrayLike) -> NDArray[np.intp]:
+    """Commentary to 8.2.1: the place in `CATEGORIES` for each mean building height upwind, in metres, 0 or more."""
+    return np.asarray(1 + np.searchsorted(_MEAN_HEIGHT_LIMITS_M, within("mean_height_m", mean_heights_m, 0)))

@@ -14,7 +14,7 @@ LEAST_W0_KPA = 0.30
 BASIC_RETURN_PERIOD_YEARS = 50.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class StationSite:
     """Where a station of table E.5 stands. The position, kind and county are ours: see docs/basic-pressure.md."""
 
@@ -27,7 +27,7 @@ class StationSite:
     county_code: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Station(StationSite):
     """The wind pressures of a row of table E.5. The status is ours."""
 

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from geodata.findings import finding
+from pipelines.core.pressure import table
+from pipelines.core.pressure.periods import at_return_period
 from pipelines.loads.climate import Climate, Wind
 from pipelines.loads.coverage import WithFindings
 from pipelines.loads.sizes import required
 from pipelines.models.loads_request import LoadsRequest
 from pipelines.models.result import Assessment
-from pipelines.pressure import table
-from pipelines.pressure.periods import at_return_period
 from windcodes.editions import RULES, Edition
 from windcodes.gbj9.wind import RETURN_PERIOD_YEARS, TALL_PRESSURE_FACTOR
 

@@ -17,11 +17,11 @@ from geodata.findings import Finding, finding
 from geodata.ingest.buildings.labels import Label, read_label
 from geodata.ingest.buildings.parts import SAME_HEIGHT_RATIO
 from geodata.store.cover import STOREY_HEIGHT_M
+from pipelines.judge.surroundings import LISTED
 from pipelines.models.request import LARGEST_PLAN_M
 from pipelines.scheme.drawn.layers import PREFERENCE, role_of
 from pipelines.scheme.drawn.nesting import NOTICED_M2, PLOT_AREA_RATIO, Outline, buildings_among
 from pipelines.scheme.drawn.shapes import closed_shapes
-from pipelines.scheme.surroundings import LISTED
 
 NEAR_M = 50.0
 ANCHOR_AREA_RATIO = 3.0

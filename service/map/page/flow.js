@@ -11,7 +11,7 @@ const COLOURS = ["#2b7bba", "#9cc7e6", "transparent", "#fbe08a", "#f5a742", "#dd
 const HATCH = "#1d2b3a90";
 const CELL_PIXELS = 8;
 
-/** The same sum as `SpeedUp.factor` in pipelines/flow/linear.py. */
+/** The same sum as `SpeedUp.factor` in pipelines/core/flow/linear.py. */
 function factor([eastEast, eastNorth, northNorth], wind, row, col) {
   const [east, north] = [Math.sin((wind * Math.PI) / 180), Math.cos((wind * Math.PI) / 180)];
   const speedUp = eastEast[row][col] * east ** 2 + 2 * eastNorth[row][col] * east * north + northNorth[row][col] * north ** 2;

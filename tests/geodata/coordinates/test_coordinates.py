@@ -49,4 +49,6 @@ def test_frame_follows_the_ellipsoid(lat):
 
 def test_great_circle_distances():
     expected_km = GEOD.inv([110] * 200, [30] * 200, *POINTS.T)[2] / 1000
-    assert SpherePoints(POINTS).distances_km(110, 30) == pytest.approx(expected_km, rel=0.005)
+    (order,), (distances_km,) = SpherePoints(POINTS).nearest(np.array([[110, 30]]), len(POINTS))
+    assert distances_km.tolist() == sorted(distances_km)
+    assert distances_km == pytest.approx(expected_km[order], rel=0.005)

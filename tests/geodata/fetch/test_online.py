@@ -220,7 +220,7 @@ def test_nothing_is_fetched_unless_asked(mirror, api, tmp_path):
         (("--box", "1,2,3"), "west,south"),
         (("--box", "80,20,130,50"), "20,000 pieces"),
         (("--lon", 31, "--lat", 121, "--height", 5), "swapped"),
-        (("--lon", 121, "--lat", 31), "height_m"),
+        (("--lon", 121, "--lat", 31), "--height"),
     ],
 )
 def test_bad_fetches_are_refused_before_any_download(mirror, tmp_path, arguments, says):

@@ -30,16 +30,16 @@ def as_bands(result):
         category = None if one.roughness.basis == "none" else " ABCD".index(one.roughness.category)
         values = {"roughness": category, "eta_10m": one.topography.eta_10m, "eta_top": one.topography.eta_top}
         found |= {f"{name}_from_{one.wind_from_deg:g}": value for name, value in values.items()}
-    return {name: np.nan if value is None else value for name, value in found.items()}
+    return {name: np.float32(np.nan if value is None else value) for name, value in found.items()}
 
 
 def checked(lons, lats, data=None, height_m=30, directions=8):
-    """The bands, after each cell has been set against `assess`. A result rounds its slopes, and a cell does not."""
+    """The bands, after each cell has been set against `assess`. A map keeps its values in single precision."""
     bands = cells(lons, lats, data, height_m, directions)
     for row, col in np.ndindex(len(lats), len(lons)):
         alone = windsite.assess(lon=lons[col], lat=lats[row], height_m=height_m, directions=directions, data=data)
         expected = as_bands(alone)
-        assert {name: bands[name][row, col] for name in expected} == pytest.approx(expected, rel=0.004, nan_ok=True)
+        assert {name: bands[name][row, col] for name in expected} == pytest.approx(expected, rel=0, abs=0, nan_ok=True)
     return bands
 
 
@@ -54,7 +54,7 @@ def test_cells_of_a_bay_a_hill_and_a_town(demo_data, height_m, directions):
 
     sites = pd.DataFrame([{"lon": lon, "lat": lat} for lat in lats for lon in lons])
     rows = windsite.batch(sites, height_m=height_m, directions=directions, data=demo_data, workers=1)
-    assert bands["peak_pressure_kpa"].ravel() == pytest.approx(rows["peak_pressure_kpa"], rel=0.004)
+    assert bands["peak_pressure_kpa"].ravel().tolist() == rows["peak_pressure_kpa"].astype(np.float32).tolist()
     assert [" ABCD"[int(number)] for number in bands["roughness"].ravel()] == list(rows["roughness"])
 
 
@@ -104,11 +104,11 @@ def test_a_wind_over_unknown_ground_has_no_category(region, monkeypatch):
     assert [bands[name].item() for name in names] == pytest.approx([np.nan, 2, 1, np.nan], nan_ok=True)
 
 
-def test_the_building_in_a_cell_is_not_left_out(region):
+def test_the_building_in_a_cell_is_left_out_of_that_cell_alone(region):
     region.buildings([(block(0, 700, 1500), 60)])
-    with_it = cells([LON], [LAT], region.data)["roughness_from_0"].item()
-    assert with_it == 4
-    assert region.assess().directions[0].roughness.category == "B"
+    on_it, south_of_it = checked([LON], [LAT, LAT - 100 / 111_000], region.data)["roughness_from_0"].ravel()
+    assert on_it == 2
+    assert south_of_it == 4
 
 
 def test_cells_are_squares_that_cover_the_box():

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import windsite
-from pipelines.messages import judged, message, ranked
+from geodata.findings import finding
+from pipelines.tell.ranking import ranked
 from tests.made_up import at, block, said, severities
 
 HILLS, PLAIN = {"lon": 114.1245, "lat": 22.4102}, at()
@@ -55,9 +56,10 @@ def test_a_borderline_direction_matters_only_if_it_could_change_the_design(regio
 
 
 def test_the_high_come_first_then_what_is_missing_and_nothing_is_lost():
-    warnings = [message("valley_reduction_offered"), message("old_datum"), message("screening")]
-    warnings.append(judged(message("eta_taken_as_one"), "high"))
-    assert [one for group in ranked(warnings) for one in group] == warnings[::-1]
+    warnings = [finding("valley_reduction_offered"), finding("old_datum"), finding("screening")]
+    warnings.append(finding("eta_taken_as_one").judged("high"))
+    told = [one.told() for one in warnings]
+    assert [one for group in ranked(told) for one in group] == told[::-1]
 
 
 @pytest.mark.parametrize(

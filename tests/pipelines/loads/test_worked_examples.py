@@ -9,7 +9,7 @@ import pytest
 
 import windsite
 from windcodes.gb50009.cladding import area_reduction
-from windcodes.gb50009.exposure import category_from_mean_height
+from windcodes.gb50009.exposure import category_numbers
 from windcodes.gb50009.records import Gumbel
 
 EXAMPLES = json.loads(Path(__file__).with_name("worked_examples.json").read_bytes())
@@ -33,7 +33,7 @@ def cladding_level(inputs, factor=1.0, topography=None):
 
 def half_circle(inputs):
     mean_m = np.average(inputs["zone_heights_m"], weights=inputs["zone_area_ratio"])
-    return {"mean_height_m": mean_m, "roughness": category_from_mean_height(mean_m)}
+    return {"mean_height_m": mean_m, "roughness": "ABCD"[category_numbers(mean_m)]}
 
 
 def escarpment(inputs):

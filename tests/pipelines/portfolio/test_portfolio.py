@@ -80,10 +80,10 @@ def test_a_worker_that_sees_other_data_refuses(demo_data):
 
 
 def test_bad_rows_cost_only_themselves(monkeypatch):
-    real = outcomes.assess_requests
+    real = outcomes.compute
     monkeypatch.setattr(
         outcomes,
-        "assess_requests",
+        "compute",
         lambda requests, catalog: real(requests, catalog) if all(one.height_m != 13 for one in requests) else 1 / 0,
     )
     changes = [

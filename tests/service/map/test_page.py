@@ -66,7 +66,7 @@ def test_high_warnings_lead_and_the_two_neighbour_chart_can_be_asked_for(browser
         page.select_option("#override-field", "two_neighbours")
         page.fill("#override-reason", "the commentary")
         page.click("#override button")
-        expect(page.locator("#warnings")).to_contain_text("two_neighbours changed nothing")
+        expect(page.locator("#warnings")).to_contain_text("Two-neighbour chart, along” changed nothing")
 
 
 def test_the_page_rounds_as_the_book_does(browser, demo_server):

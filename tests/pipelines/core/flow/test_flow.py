@@ -7,8 +7,8 @@ from typer.testing import CliRunner
 
 import windsite
 from geodata.store.catalog import open_catalog
+from pipelines.core.flow.linear import SpeedUp, speed_up
 from pipelines.explain.evidence import gather_evidence
-from pipelines.flow.linear import SpeedUp, speed_up
 from service.cli import app
 from tests.made_up import Region, along, at, codes, facing, towards
 

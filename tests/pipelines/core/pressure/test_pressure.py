@@ -3,7 +3,7 @@ import pytest
 
 import windsite
 from benchmarks.validation.pressure import map_and_table_kpa
-from pipelines.pressure.contour_map import isolines, read_map
+from pipelines.core.pressure.contour_map import isolines, read_map
 from tests.made_up import codes
 from windcodes.gb50009.pressure import stations
 

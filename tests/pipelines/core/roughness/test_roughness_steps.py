@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from geodata.store.cover import Cover
-from pipelines.roughness.categories import HalfCircle, Wedge, basis_of, category_of, classify
-from pipelines.roughness.cells import CHANNELS, Cell, Channel, add_cell, block_means, builtin_means
+from pipelines.core.roughness.categories import BASES, B, C, D, Means, basis_of, categories_of, classify
+from pipelines.core.roughness.cells import CHANNELS, Cell, Channel, add_cell, block_means, builtin_means
 
 NEAR_FOOTPRINT, NEAR_KNOWN_HEIGHT = 1, 3
 
@@ -14,8 +14,21 @@ def named(means):
     return {channel.name.lower(): means.item(channel) for channel in Channel if means.item(channel)}
 
 
-def wedge(height_m, smooth_share=0.0, stand_in_m=0.0, radius_m=2000):
-    return Wedge(radius_m, smooth_share, height_m, stand_in_m, [height_m, 0, 0], [1, 0, 0])
+def channels(**values):
+    found = np.zeros(CHANNELS)
+    for name, value in values.items():
+        found[Channel[name.upper()]] = value
+    return found
+
+
+def wedge(height_m, stand_in_m=0, smooth_share=0):
+    return channels(
+        capped_from_buildings=height_m, stand_in_height=stand_in_m, area_from_buildings=1, smooth=smooth_share
+    )
+
+
+def upwind_means(half_m, *wedges):
+    return Means(channels(height=half_m), np.array(wedges), np.array(wedges)[:, Channel.SMOOTH])
 
 
 @pytest.mark.parametrize(
@@ -74,19 +87,20 @@ def test_built_in_towns_have_a_height_only_in_their_core():
     ],
 )
 def test_category(half_m, upwind, category):
-    assert category_of(HalfCircle(half_m, half_m, 0), upwind) == category
+    assert "ABCD"[categories_of(upwind_means(half_m, upwind)).item()] == category
 
 
 def test_basis_goes_by_height_in_a_city_and_by_area_elsewhere():
-    mixed, unknown = Wedge(2000, 0, 12, 0, [8, 4, 0], [0.2, 0.7, 0.1]), Wedge(2000, 0, 0, 0, [0, 0, 0], [0, 0.3, 0.1])
-    assert basis_of("C", mixed) == "buildings"
-    assert basis_of("B", mixed) == "landcover"
-    assert basis_of("B", unknown) == "none"
+    heights = channels(capped_from_buildings=8, capped_from_landcover=4)
+    mixed = heights + channels(area_from_buildings=0.2, area_from_landcover=0.7, area_from_builtin=0.1)
+    unknown = channels(area_from_landcover=0.3, area_from_builtin=0.1)
+    found = basis_of(np.array([C, B, B]), np.array([mixed, mixed, unknown]))
+    assert [BASES[basis] for basis in found] == ["buildings", "landcover", "none"]
 
 
 @pytest.mark.parametrize(("far_m", "borderline"), [(12, False), (17, True)])
 def test_the_smoother_reach_counts(far_m, borderline):
-    found = classify(HalfCircle(30, 30, 0), [wedge(30), wedge(far_m, radius_m=6000)], 1)
-    assert found.category == "C"
-    assert [one.category for one in found.reaches] == ["D", "C"]
+    found = classify(upwind_means(30, wedge(30), wedge(far_m)))
+    assert found.category == C
+    assert found.by_reach.tolist() == [D, C]
     assert found.borderline == borderline

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from pipelines.topography import steps, walls
-from pipelines.topography.profiles import mend
-from pipelines.topography.slopes import Slope, counts, find_slopes, governing, slopes_by_sector
-from pipelines.topography.smoothing import Smoother
-from pipelines.topography.steps import DOWNWIND, NO_TOP, UPWIND, Profile
+from pipelines.core.topography import steps, walls
+from pipelines.core.topography.profiles import mend
+from pipelines.core.topography.slopes import Slope, counts, find_slopes, governing
+from pipelines.core.topography.smoothing import Smoother, smooth
+from pipelines.core.topography.steps import DOWNWIND, NO_TOP, UPWIND, Profile
 
 
 def profile(*z_m, site=0, step_m=100.0):
@@ -20,7 +20,7 @@ def slope(height_m=100.0, windward_m=400.0, position=1.0):
 
 def test_smoothing_spreads_a_bank_near_the_site_and_leaves_one_far_away():
     x_m = np.arange(-800.0, 801, 20)
-    smoothed_m = Smoother.of(x_m).smooth(100 + 10.0 * np.isin(x_m, (200, 700))[None])[0]
+    smooth(Smoother.of(x_m), 100 + 10.0 * np.isin(x_m, (200, 700)), smoothed_m := np.empty(len(x_m)))
     # A bank of 10 m by 20 m under a Gaussian of 22 m: 200 / (22 sqrt(2 pi)).
     assert smoothed_m[np.isin(x_m, (0, 200, 700))] == pytest.approx([100, 103.627, 110], abs=0.001)
 
@@ -125,12 +125,11 @@ def test_a_summit_stays_a_crest_in_part_when_the_next_outgrows_it(second_m, shar
     assert first.position == pytest.approx(share)
 
 
-def test_the_steps_together_give_figure_8_2_2_compiled_or_not():
+def test_the_steps_together_give_figure_8_2_2():
     x_m = np.arange(-1000.0, 1001, 20)
     z_m = np.interp(x_m, (-300, 100, 900), (50, 150, 50))
-    ((compiled,),) = slopes_by_sector(x_m, z_m[None], 1, 30)
-    for found in (compiled, *find_slopes(Profile(x_m, z_m, 50), 0)):
-        assert found == pytest.approx(Slope(0, True, 100, 150, 100, 400, 800, 0.75, 35))
+    (found,) = governing(find_slopes(Profile(x_m, z_m, 50), 0), 30)
+    assert found == pytest.approx(Slope(0, True, 100, 150, 100, 400, 800, 0.75, 35))
 
 
 def test_a_knoll_governs_low_down_and_a_mountain_higher_up():

@@ -1,0 +1,1 @@
+"""From the arrays and the findings of a batch to its results."""

@@ -1,0 +1,103 @@
+"""The assessment of one site of a batch."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from geodata.arrays import known
+from pipelines.core.compute import Batch, Design
+from pipelines.core.interference.chart import ALONG
+from pipelines.judge.severity import Situation
+from pipelines.judge.sites import Judged
+from pipelines.models.request import NO_OVERRIDES, DirectionalValues
+from pipelines.models.result import Assessment
+from pipelines.tell import ground, neighbours
+from pipelines.tell.pressure import basic_pressure, replaced_pressures, site_climate
+from pipelines.tell.sources import sources
+from pipelines.thresholds import THRESHOLDS
+from windcodes.gb50009.exposure import CATEGORIES
+from windcodes.gb50009.interference import CLAUSE_LIMIT
+from windcodes.gb55001.site import fetch_m
+
+_THRESHOLD_VALUES = THRESHOLDS.model_dump()
+
+
+def _overrides(batch: Batch, row: int) -> Iterator[dict[str, Any]]:
+    """Each override, beside the value that it replaced."""
+    site, given, found = batch.sites[row], batch.sites[row].request.overrides, batch.interference
+
+    def applied(
+        name: str, derived: object, source: DirectionalValues = given, direction: int | None = None
+    ) -> dict[str, Any]:
+        wind_from_deg = None if direction is None else batch.bearings_deg[direction]
+        values = {"field": name, "wind_from_deg": wind_from_deg, "derived": derived, "value": getattr(source, name)}
+        return values | {"reason": source.reason or given.reason}
+
+    for name, derived_kpa, value in replaced_pressures(site.request, batch.pressures[row]):
+        yield applied(name, derived_kpa) | {"value": value}
+    for direction, source in site.overriding("roughness").items():
+        yield applied("roughness", CATEGORIES[batch.roughness.derived[row, direction]], source, direction)
+    if given.offshore_km is not None:
+        yield applied("offshore_km", round(site.offshore_km, 1))
+    etas, factors = known(batch.topography.derived_eta_10m[row]), known(found.derived[row])
+    for direction, source in site.overriding("eta", "topography").items():
+        yield applied("topography" if source.topography else "eta", etas[direction], source, direction)
+    if given.valley_eta is not None and batch.topography.closed_valley[row]:
+        yield applied("valley_eta", 1.0)
+    sources_by_name = {name: site.overriding(name) for name in CLAUSE_LIMIT}
+    for direction, derived in enumerate(factors):
+        for response, (name, by_direction) in enumerate(sources_by_name.items()):
+            if direction in by_direction:
+                yield applied(name, derived[response], by_direction[direction], direction)
+        if found.takes_pair[row, direction]:
+            of_two = found.two_neighbours.item(row, direction)
+            yield applied("two_neighbours", derived[ALONG], given, direction) | {"value": of_two}
+
+
+def tell(batch: Batch, row: int, judged: Judged) -> Assessment:
+    """With its evidence, and its findings in words."""
+    site, climate, profiles = batch.sites[row], batch.climates[row], batch.topography.dems[row].profiles
+    request, (whole, factors) = site.request, neighbours.interference(batch, row)
+    directions = ground.records(
+        wind_from_deg=list(batch.bearings_deg),
+        roughness=ground.roughness(batch, row),
+        topography=ground.topography(batch, row),
+        interference=factors,
+        mu_z_top=batch.mu_z_top[row].tolist(),
+    )
+    place = {
+        "lon": round(site.frame.lon, 7),
+        "lat": round(site.frame.lat, 7),
+        "height_m": request.height_m,
+        "fetch_m": fetch_m(request.height_m),
+        "ground_elevation_m": profiles and round(profiles.rays_m.item(0), 1),
+        "place": site.county and site.county.full_name,
+        "offshore_km": round(site.offshore_km, 1),
+        "relief": site.relief,
+    }
+    fields = {
+        "site": place,
+        "basic_pressure": basic_pressure(request, batch.pressures[row]),
+        "climate": climate and site_climate(climate),
+        "directions": directions,
+        "interference": whole | {"wind_tunnel": [one.told() for one in judged.wind_tunnel]},
+        "design": batch.designs[row]._asdict(),
+        "overrides": () if request.overrides is NO_OVERRIDES else list(_overrides(batch, row)),
+        "warnings": [one.told() for one in judged.warnings],
+        "sources": sources(batch.layers[row]),
+        "thresholds": _THRESHOLD_VALUES,
+        "request": request,
+    }
+    return Assessment.model_validate(fields)
+
+
+def situation_of(result: Assessment) -> Situation:
+    """What a finished assessment's warnings were judged by, for those that its loads add."""
+    factors, by_direction = result.interference, [one.roughness for one in result.directions]
+    return Situation(
+        Design(**dict(result.design), along_wind=factors.along_wind, across_wind=factors.across_wind),
+        result.site.height_m,
+        result.site.relief,
+        smoothest_possible=min(one.could_be or one.category for one in by_direction),
+        roughest=max(one.category for one in by_direction),
+        rests_on_a_dem=any(one.topography.basis == "dem" for one in result.directions),
+    )
