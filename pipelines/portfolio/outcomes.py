@@ -45,7 +45,8 @@ logger = logging.getLogger("windsite")
 def failure(error: InputError) -> Result:
     """The outcome of a bad row."""
     text = error.told()
-    return Result(json.dumps({"status": "error", "error": text.message, "error_zh": text.message_zh}).encode())
+    summary = {"status": "error", "error": text.message, "error_zh": text.message_zh}
+    return Result(json.dumps(summary | {"error_finding": text.model_dump(include={"code", "values", "rise"})}).encode())
 
 
 def _tables(result: Assessment) -> dict[str, Any]:
@@ -74,7 +75,7 @@ def _tables(result: Assessment) -> dict[str, Any]:
             for one in result.directions
         ],
         "warnings": [
-            (one.code, one.message, one.message_zh, one.severity)
+            (one.code, one.message, one.message_zh, one.severity, one.values, one.rise)
             for one in (*result.warnings, *result.interference.wind_tunnel)
         ],
     }

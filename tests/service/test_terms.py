@@ -8,6 +8,7 @@ from typing import get_args
 
 import pytest
 from pydantic import BaseModel
+from typer.testing import CliRunner
 
 import windsite
 from geodata.errors import InputError
@@ -16,6 +17,7 @@ from geodata.store.catalog import EMPTY
 from pipelines.explain.study import parse_any, study
 from pipelines.models.loads_request import LoadsRequest
 from pipelines.tell.sources import builtin_sources
+from service.cli import app
 from service.language import Language, Words
 from service.terms import chinese_title, document_terms, labels, page_terms, terminal_terms
 from tests.paths import ROOT
@@ -49,6 +51,36 @@ def test_a_report_has_plain_words_for_every_reference_and_every_field_of_a_reque
         assert [one for one, text in worded.items() if not re.fullmatch("“[^_]+”", text)] == []
     if language == "zh":
         assert [one for one in references if re.search("[a-z]{4}", document_terms(one, language))] == []
+
+
+def test_no_template_writes_a_flag_or_a_field_as_plain_text():
+    names = {name for path in paths_of(LoadsRequest) if "_" in (name := path.rpartition(".")[2])}
+    pattern = rf"(?<![\w-])--[a-z]|\b(?:overrides|structure|parameters|building)\.[a-z]|\b(?:{'|'.join(names)})\b"
+    literal = {
+        key: " ".join(text for language in ("en", "zh") for text, *_ in Formatter().parse(entry[language]))
+        for key, entry in texts().items()
+    }
+    # A whole command is in backquotes. These name a table's headers, or a flag of curl.
+    typed_as_they_stand = {"ambiguous_column.letter_h", "other_period.column", "period_not_used", "form_upload"}
+    plain = {key for key, text in literal.items() if re.search(pattern, re.sub("`[^`]*`", "", text), re.ASCII)}
+    assert plain == typed_as_they_stand
+
+
+def test_a_row_s_error_names_a_column_in_the_terminal_and_a_field_in_the_file(tmp_path):
+    (tmp_path / "sites.csv").write_text("lon,lat,height_m\n2.1,48.3,30\n")
+    arguments = ["batch", str(tmp_path / "sites.csv"), "-o", str(tmp_path / "out.csv"), "--workers", "1"]
+    shown = " ".join(CliRunner().invoke(app, [*arguments, "--lang", "en"]).stdout.split())
+    assert "give column w0_kpa" in shown
+    assert "give overrides.w0_kpa" in (tmp_path / "out.csv").read_text("utf-8")
+
+
+def test_a_scheme_s_book_names_no_field(tmp_path):
+    (tmp_path / "sites.csv").write_text("lon,lat,height_m,width_m,depth_m\n116.39,39.91,90,30,20\n")
+    arguments = ["batch", str(tmp_path / "sites.csv"), "--scheme", "-o", str(tmp_path / "book.html"), "--workers", "1"]
+    CliRunner().invoke(app, [*arguments, "--lang", "zh"])
+    book = (tmp_path / "book.html").read_text("utf-8")
+    assert "“朝向”" in book
+    assert "orientation_deg" not in book
 
 
 def test_the_page_s_table_names_labels_that_it_has():

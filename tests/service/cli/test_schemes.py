@@ -159,7 +159,7 @@ def test_the_book_says_what_was_given_and_what_failed(tmp_path):
     (tmp_path / "a.csv").write_text("\n".join(rows))
     assert run("a.csv", "-o", "a.html").exit_code == 0
     page = (tmp_path / "a.html").read_text(encoding="utf-8")
-    wanted = "w0_kpa = 0.7", "&lt;brief&gt;", "B: building: A building of a scheme needs", "NOT ASSESSED"
+    wanted = "w0_kpa = 0.7", "&lt;brief&gt;", "B: “Building plan”: A building of a scheme needs", "NOT ASSESSED"
     assert [text for text in wanted if text not in page] == []
 
 
