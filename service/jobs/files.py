@@ -58,9 +58,7 @@ def inspect_upload(source: Source, largest_row_count: int, largest_bytes: int) -
     try:
         return inspect_sites(replace(source, largest_zip_bytes=limit), largest_row_count)
     except InputError as error:
-        hidden = InputError.about(error.field, without_folder(error.finding, source.path.parent))
-        hidden.code = error.code
-        raise hidden from None
+        raise InputError.about(error.field, without_folder(error.finding, source.path.parent)) from None
 
 
 @contextmanager
