@@ -8,6 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import numpy as np
+
 from geodata.errors import InputError
 from pipelines.assessment import chosen_data
 from pipelines.portfolio.job import Job, run_job
@@ -27,7 +29,7 @@ if TYPE_CHECKING:
 
 Sites = TypeVar("Sites", bound="pd.DataFrame")
 
-_DTYPES: dict[type, str] = {str: "object", float: "float64", int: "Int64", bool: "boolean"}
+_NULLABLE: dict[type, Any] = {int: "Int64", bool: "boolean"}
 
 
 def read_frame(sites: object, source: "Source") -> tuple[Table, Layout]:
@@ -57,6 +59,28 @@ def _read_masterplan(source: "Source") -> tuple["pd.DataFrame", Table, Layout]:
     return pd.DataFrame(cells, columns=table.header), table, layout
 
 
+def _with_results(frame: Any, rows: list[dict[str, Any]]) -> Any:
+    """All columns are joined at once, since pandas takes longer to add one than to fill it."""
+    import pandas as pd
+
+    def column(name: str, kind: type) -> Any:
+        values = [row[name] for row in rows]
+        if kind in _NULLABLE:
+            return pd.array(values, _NULLABLE[kind])
+        return np.array(values, float if kind is float else object)
+
+    columns = {name: column(name, kind) for name, kind in RESULT_COLUMNS.items()}
+    kept = frame.iloc[:, list(kept_columns(list(map(str, frame.columns))))]
+    kept = kept.rename(columns={name: INPUT_PREFIX + name for name in RESULT_COLUMNS})
+    if frame.columns.nlevels > 1:
+        return kept.assign(**columns)
+    results = pd.DataFrame(columns, frame.index)
+    results.columns.name = frame.columns.name
+    joined: Any = pd.concat([kept, results], axis=1)
+    # A subclass keeps its metadata.
+    return joined.__finalize__(frame)
+
+
 def batch(
     sites: Sites | str | os.PathLike[str],
     *,
@@ -79,8 +103,6 @@ def batch(
     With `scheme` the buildings stand together (docs/schemes.md), and `sites` may be the path of a masterplan.
     `attrs["affected"]` then lists the existing buildings that they affect, or is None if that was not assessed.
     """
-    import pandas as pd
-
     from pipelines.portfolio.files import Source
     from pipelines.portfolio.schemes import scheme_effects
 
@@ -98,14 +120,7 @@ def batch(
         run_job(job, task, workers, scheduler)
         job.finish()
         effects = scheme_effects(job, task) if scheme else None
-        results = pd.DataFrame([one.values for one in job.results()], columns=list(RESULT_COLUMNS))
-
-    kept = kept_columns(list(map(str, frame.columns)))
-    clashes = {name: INPUT_PREFIX + name for name in RESULT_COLUMNS}
-    typed = results.astype({name: _DTYPES[kind] for name, kind in RESULT_COLUMNS.items()})
-    joined: Sites = (
-        frame.iloc[:, list(kept)].rename(columns=clashes).assign(**{name: typed[name].array for name in RESULT_COLUMNS})
-    )
+        joined: Sites = _with_results(frame, [one.values for one in job.results()])
     joined.attrs = {**frame.attrs, "columns": reading.columns, "unused_columns": reading.unused_columns}
     if effects:
         for warning in effects.warnings:

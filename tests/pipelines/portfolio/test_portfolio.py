@@ -204,3 +204,14 @@ def test_a_missing_dem_needs_data_only_where_there_is_relief():
     assert results["not_assessed"].tolist() == ["eta"] * 3
     assert results["needs_data"].tolist() == [False, True, True]
     assert results["relief"].fillna("").tolist() == ["low", "high", ""]
+
+
+def test_results_keep_to_their_rows_under_a_repeated_index():
+    # Shanghai and Beijing in table E.5, around a row with no latitude.
+    sites = pd.DataFrame({"lon": [121.47, 118.1, 116.4], "lat": [31.23, None, 39.9], "height_m": 50}, index=[7, 7, 0])
+    results = windsite.batch(sites.rename_axis(columns="field"))
+    assert results.index.tolist() == [7, 7, 0]
+    assert results.columns.name == "field"
+    assert results["w0_kpa"].fillna(0).tolist() == [0.55, 0, 0.45]
+    assert results["exposure_rank"].dtype == "Int64"
+    assert results["needs_data"].isna().tolist() == [False, True, False]
