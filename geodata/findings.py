@@ -2,8 +2,8 @@
 
 import tomllib
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from functools import cache
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, get_args
 
@@ -87,15 +87,15 @@ class Finding:
     def judged(self, severity: Severity, stake: "Finding | None" = None) -> "Finding":
         """With the severity that it has at this site, followed by what is at stake there."""
         if stake is None:
-            return replace(self, severity=severity)
+            return Finding(self.key, self.values, severity, self.rise, self.more)
         rise = self.rise if stake.rise is None else stake.rise
         return Finding(self.key, self.values, severity, rise, (*self.more, stake))
 
     def text(self, language: Language, terms: Terms = request_terms) -> str:
         """Its template with the blanks filled."""
-        blanks: dict[str, Any] = {kind: _Named(kind, language, terms) for kind in _REFERENCE_KINDS}
-        blanks["rise"] = rounded(self.rise)
-        blanks |= {name: _worded(value, language, terms) for name, value in self.values.items()}
+        blanks = _inline_references(language, terms) | {"rise": rounded(self.rise)}
+        for name, value in self.values.items():
+            blanks[name] = _worded(value, language, terms)
         own = texts()["verbatim" if self.key.endswith(".verbatim") else self.key][language].format_map(blanks)
         if "culprit" in self.values:
             own = f"{blanks['culprit']}{': ' if language == 'en' else '：'}{own}"
@@ -133,6 +133,11 @@ class _Named(NamedTuple):
         return self.terms(Reference(self.kind, name), self.language)
 
 
+@lru_cache(maxsize=16)
+def _inline_references(language: Language, terms: Terms) -> dict[str, Any]:
+    return {kind: _Named(kind, language, terms) for kind in _REFERENCE_KINDS}
+
+
 class _Listed(NamedTuple):
     """Several values in one blank, each in the blank's format."""
 
@@ -144,6 +149,8 @@ class _Listed(NamedTuple):
 
 
 def _worded(value: Any, language: Language, terms: Terms) -> Any:
+    if isinstance(value, (float, str)):
+        return rounded(value)
     if isinstance(value, Finding):
         return value.text(language, terms)
     if isinstance(value, Reference):
@@ -155,7 +162,7 @@ def _worded(value: Any, language: Language, terms: Terms) -> Any:
 
 def rounded(value: Any) -> Any:
     """Texts and published values show the same digits, and none of the noise of floating point."""
-    if type(value).__module__ == "numpy":
+    if hasattr(value, "dtype"):
         value = value.item()
     return round(value, PUBLISHED_DECIMALS) if isinstance(value, float) else value
 

@@ -1,27 +1,32 @@
 """Stored buildings near a point."""
 
+import sys
+import threading
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from itertools import pairwise
+from functools import lru_cache
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 import shapely
+from cachetools import LRUCache, cached
 
 from geodata.arrays import Array, Bounds, Floats, Geometries, Ints, Mask, take_rows
 from geodata.coordinates.frame import Frame
 from geodata.ground.elevation import elevations_m
-from geodata.ground.outlines import Outlines, outlines_of
+from geodata.ground.outlines import Outlines, around_centres, outlines_of
 from geodata.store import influence
 from geodata.store.catalog import Catalog
-from geodata.store.grid import TileKey, Window
+from geodata.store.grid import TILE_CELLS, TileKey, Window
 from geodata.store.layers import Layer
 
 BUILDINGS_GROUP = "buildings"
 PARTS_GROUP = "parts"
 SAME_BUILDING_SHARE = 0.5
+KEPT_BUILDINGS = 500_000
+"""In all the blocks that are kept, which then take some 140 MB."""
 
 
 def pack_shapes(shapes: Geometries) -> dict[str, Array]:
@@ -30,9 +35,13 @@ def pack_shapes(shapes: Geometries) -> dict[str, Array]:
     return {"wkb": np.frombuffer(b"".join(blobs), np.uint8), "wkb_ends": np.cumsum([len(blob) for blob in blobs])}
 
 
-def _unpack_shapes(arrays: dict[str, Array]) -> Geometries:
+def _blobs(arrays: dict[str, Array]) -> Array:
     data = arrays["wkb"].tobytes()
-    shapes: Geometries = shapely.from_wkb([data[a:b] for a, b in pairwise([0, *arrays["wkb_ends"].tolist()])])
+    return np.array([data[a:b] for a, b in pairwise([0, *arrays["wkb_ends"].tolist()])], object)
+
+
+def _unpack_shapes(arrays: dict[str, Array]) -> Geometries:
+    shapes: Geometries = shapely.from_wkb(_blobs(arrays))
     return shapes
 
 
@@ -87,10 +96,6 @@ class Buildings(NamedTuple):
     reach: Floats
     """WGS 84 bounds of the cells that it affects."""
 
-    def row(self, number: int) -> "Buildings":
-        """One building, as a table of its own."""
-        return Buildings._make([column[number : number + 1] for column in self])
-
     def take(self, rows: Array) -> "Buildings":
         """The rows that an index or a mask picks."""
         return Buildings(*take_rows(self, rows))
@@ -117,74 +122,102 @@ def joined(tables: Iterable[Buildings]) -> Buildings:
     return _each_once(tables)[0]
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=384)
 def _tile(layer: Layer, key: TileKey) -> tuple[Buildings, Outlines] | None:
+    """Its plans are left as WKB, since geometries take five times the memory."""
     arrays = layer.tiles.get(BUILDINGS_GROUP, key)
     if arrays is None:
         return None
-    plans = _unpack_shapes(arrays)
+    plans = shapely.from_wkb(blobs := _blobs(arrays))
     centres = shapely.get_coordinates(shapely.centroid(plans))
-    columns = arrays["id"], arrays["name"].astype(object), arrays["height_m"], arrays["width_m"], plans
+    names = np.array([sys.intern(name) for name in arrays["name"].tolist()], object)
+    columns = arrays["id"], names, arrays["height_m"], arrays["width_m"], blobs
     found = Buildings(np.zeros(len(plans), int), *columns, shapely.bounds(plans), centres, arrays["reach"])
-    return found, outlines_of(plans)
+    return found, around_centres(outlines_of(plans), centres)
 
 
 class Block:
     """The buildings of some tiles, once for each layer that has them. It is shared, and must not be changed."""
 
     def __init__(self, layers: tuple[Layer, ...], keys: tuple[TileKey, ...]) -> None:
-        tables, corners, spans = [], list[Array]([np.empty((0, 2))]), list[Array]([np.empty((0, 2), np.int64)])
+        tables, corners, spans = (
+            [],
+            list[Array]([np.empty((0, 2), np.float32)]),
+            list[Array]([np.empty((0, 2), np.int64)]),
+        )
         for position, layer in enumerate(layers):
             for table, outlines in filter(None, (_tile(layer, key) for key in keys)):
                 tables.append(table._replace(layer=table.layer + position))
                 spans.append(outlines.spans + sum(map(len, corners)))
                 corners.append(outlines.corners)
         # A building that crosses a tile edge is stored in both tiles.
-        self.buildings, rows = _each_once(tables)
-        self.layers, self.keys = layers, keys_of(self.buildings.layer, self.buildings.id)
+        self.columns, rows = _each_once(tables)
+        """Its plans are WKB. `take` gives them as geometries."""
+        self.layers, self.keys = layers, keys_of(self.columns.layer, self.columns.id)
         self.outlines = Outlines(np.concatenate(corners), np.concatenate(spans)[rows])
+        self.most_corners = int(np.diff(self.outlines.spans).max(initial=0))
         self._grounds_m: dict[tuple[Catalog, tuple[Layer, ...]], Floats] = {}
+        self._is_repeated, self._is_tested = np.zeros((2, len(rows)), bool)
+
+    def take(self, rows: Array) -> Buildings:
+        """The rows that an index or a mask picks."""
+        found = self.columns.take(rows)
+        return found._replace(plan=shapely.from_wkb(found.plan))
 
     def meeting(self, bounds: Bounds) -> Mask:
         """Whose boxes meet WGS 84 `bounds`."""
-        west, south, east, north = self.buildings.box.T
+        west, south, east, north = self.columns.box.T
         return np.asarray((west <= bounds[2]) & (south <= bounds[3]) & (east >= bounds[0]) & (north >= bounds[1]))
 
     def ground_m(self, catalog: Catalog, dems: tuple[Layer, ...]) -> Floats:
         """The elevation at each centre. NaN where none of the DEMs has it."""
         if (catalog, dems) not in self._grounds_m:
-            self._grounds_m[catalog, dems] = elevations_m(catalog, dems, self.buildings.centre)
+            self._grounds_m[catalog, dems] = elevations_m(catalog, dems, self.columns.centre)
         return self._grounds_m[catalog, dems]
 
-    @cached_property
-    def _tree(self) -> shapely.STRtree:
-        return shapely.STRtree(self.buildings.plan)
-
     def repeats(self, boxes: Iterable[Bounds]) -> Mask:
-        """Of those that meet any of the boxes and that two layers hold: all records but the tallest, or the best."""
-        layer, plan, repeated = self.buildings.layer, self.buildings.plan, np.zeros(len(self.keys), bool)
-        if not len(layer) or layer[0] == layer[-1]:
-            return repeated
-        rows, height_m = (
-            np.flatnonzero(np.any([*map(self.meeting, boxes)], axis=0)),
-            np.nan_to_num(self.buildings.height_m),
-        )
-        one, other = self._tree.query(plan[rows])
-        one = rows[one]
-        is_outranked = np.where(
-            height_m[one] == height_m[other], layer[one] > layer[other], height_m[one] < height_m[other]
-        )
-        one, other = take_rows((one, other), is_outranked & (layer[one] != layer[other]))
-        repeated[one[overlap_shares(plan[one], plan[other]) > SAME_BUILDING_SHARE]] = True
-        return repeated
+        """Where two layers hold the same building: all its records but the tallest, or that of the better layer.
+
+        It is worked out only for those that meet one of the boxes, and then kept.
+        """
+        if len(self.layers) > 1 and (new := np.any([*map(self.meeting, boxes)], axis=0) & ~self._is_tested).any():
+            box = self.columns.box[new]
+            near = self.meeting((*box[:, :2].min(axis=0), *box[:, 2:].max(axis=0)))
+            self._is_repeated[new] = _outranked(self.take(new), self.take(near))
+            self._is_tested |= new
+        return self._is_repeated
 
 
-_block = lru_cache(maxsize=256)(Block)
+def _outranked(some: Buildings, others: Buildings) -> Mask:
+    pairs = shapely.STRtree(others.plan).query(some.plan)
+    one, other = pairs[:, some.layer[pairs[0]] != others.layer[pairs[1]]]
+    own_m, other_m = np.nan_to_num(some.height_m[one]), np.nan_to_num(others.height_m[other])
+    one, other = take_rows(
+        (one, other), np.where(own_m == other_m, some.layer[one] > others.layer[other], own_m < other_m)
+    )
+    return np.isin(
+        np.arange(len(some.id)), one[overlap_shares(some.plan[one], others.plan[other]) > SAME_BUILDING_SHARE]
+    )
+
+
+@cached(LRUCache(KEPT_BUILDINGS, getsizeof=lambda block: len(block.keys) + 100), lock=threading.Lock())
+def _block(layers: tuple[Layer, ...], keys: tuple[TileKey, ...]) -> Block:
+    return Block(layers, keys)
+
+
+def _tiles_over(bounds: Bounds) -> tuple[TileKey, ...]:
+    """A square of at least two by two, so that few blocks serve all boxes."""
+    _, top, left, bottom, right = Window.covering(bounds, 0)
+    side = max(bottom - top, right - left) // TILE_CELLS + 2
+    first_row, first_col = (
+        (ends + TILE_CELLS * (1 - side)) // (2 * TILE_CELLS) for ends in (top + bottom, left + right)
+    )
+    return tuple(product(range(first_row, first_row + side), range(first_col, first_col + side)))
 
 
 def block_over(layers: Sequence[Layer], bounds: Bounds) -> Block:
     """It holds at least the buildings that meet WGS 84 `bounds`."""
-    return _block(tuple(layers), tuple(Window.covering(bounds, 0).tiles()))
+    return _block(tuple(layers), _tiles_over(bounds))
 
 
 def sharing_blocks(catalog: Catalog, boxes: dict[int, Bounds]) -> Iterator[tuple[Block, list[int]]]:
@@ -192,7 +225,7 @@ def sharing_blocks(catalog: Catalog, boxes: dict[int, Bounds]) -> Iterator[tuple
     sharing = defaultdict(list)
     for number, box in boxes.items():
         if layers := catalog.layers(box, "buildings"):
-            sharing[tuple(layers), tuple(Window.covering(box, 0).tiles())].append(number)
+            sharing[tuple(layers), _tiles_over(box)].append(number)
     return ((_block(*key), numbers) for key, numbers in sharing.items())
 
 
@@ -201,7 +234,7 @@ def buildings_in(layers: Sequence[Layer], bounds: Bounds) -> Buildings:
     if not layers:
         return NONE
     block = block_over(layers, bounds)
-    return block.buildings.take(block.meeting(bounds))
+    return block.take(block.meeting(bounds))
 
 
 def least_rectangle_sides(shapes_m: Geometries) -> Floats:

@@ -39,18 +39,10 @@ def outlines_of(plans: Geometries) -> Outlines:
     return Outlines(corners, np.column_stack([ends - sizes, ends]))
 
 
-def room_for_corners(outlines: Outlines) -> Floats:
-    """Enough for any one of the plans."""
-    return np.empty((np.diff(outlines.spans).max(initial=0), 2))
-
-
-def _into_metres(outlines: Outlines, plan: int, frame: Frame, corners_m: Floats) -> int:
-    """Write the corners of one WGS 84 plan in a frame's metres, and count them."""
-    first, end = outlines.spans[plan, 0], outlines.spans[plan, 1]
-    for corner in range(end - first):
-        corners_m[corner, 0] = (outlines.corners[first + corner, 0] - frame.lon) * frame.east_m_per_deg
-        corners_m[corner, 1] = (outlines.corners[first + corner, 1] - frame.lat) * frame.north_m_per_deg
-    return int(end - first)
+def around_centres(outlines: Outlines, centres: Floats) -> Outlines:
+    """Measured from each plan's own centre, single precision is good to a hundredth of a millimetre."""
+    sizes = np.diff(outlines.spans).ravel()
+    return Outlines((outlines.corners - centres.repeat(sizes, axis=0)).astype(np.float32), outlines.spans)
 
 
 def box_around(corners_m: Floats) -> Box:
@@ -145,6 +137,11 @@ def gap_m(one_m: Floats, other_m: Floats) -> float:
     return math.sqrt(least_m2)
 
 
-def gap_to_plan_m(one_m: Floats, outlines: Outlines, plan: int, frame: Frame, room: Floats) -> float:
-    """The same from a plan in a frame's metres to one in WGS 84, given `room_for_corners`."""
-    return gap_m(one_m, room[: _into_metres(outlines, plan, frame, room)])
+def gap_to_plan_m(one_m: Floats, outlines: Outlines, centres: Floats, plan: int, frame: Frame, room: Floats) -> float:
+    """The same from a plan in a frame's metres to one that is `around_centres` in WGS 84. `room` is scratch."""
+    first, count = outlines.spans[plan, 0], outlines.spans[plan, 1] - outlines.spans[plan, 0]
+    east, north = centres[plan, 0] - frame.lon, centres[plan, 1] - frame.lat
+    for corner in range(count):
+        room[corner, 0] = (east + outlines.corners[first + corner, 0]) * frame.east_m_per_deg
+        room[corner, 1] = (north + outlines.corners[first + corner, 1]) * frame.north_m_per_deg
+    return gap_m(one_m, room[:count])

@@ -95,7 +95,8 @@ def _tile_name(group: int | str, key: TileKey) -> str:
     return f"{group}_{key[0]}_{key[1]}"
 
 
-@lru_cache(maxsize=768)
+# Enough for the DEM of a large city.
+@lru_cache(maxsize=416)
 def _load(folder: str, name: str) -> dict[str, Array]:
     # A layer's folder never changes once it is in a catalog, so its path identifies the contents.
     with np.load(Path(folder, f"{name}.npz")) as tile:

@@ -14,7 +14,7 @@ from geodata.coordinates.frame import frame_in
 from geodata.errors import InputError
 from geodata.ground.altered import Altered
 from geodata.ground.buildings import NONE, Buildings, Cleared, clearing, sharing_blocks
-from geodata.ground.outlines import Outlines, gap_to_plan_m, room_for_corners
+from geodata.ground.outlines import Outlines, gap_to_plan_m
 from geodata.kernels import kernel
 from geodata.store.catalog import Catalog
 from geodata.store.layers import Layer
@@ -50,11 +50,12 @@ class AtSite(NamedTuple):
 
 
 @kernel(
-    "int64[::1], float64[:, ::1], float64[:, ::1], float64[::1], Outlines(float64[:, ::1], int64[:, ::1]), "
+    "int64[::1], float64[:, ::1], float64[:, ::1], float64[:, ::1], float64[::1], "
+    "Outlines(float32[:, ::1], int64[:, ::1]), "
     "float64[:, ::1]"
 )
 def _find_tallest(
-    tallest: Ints, frames: Floats, boxes: Floats, heights_m: Floats, outlines: Outlines, room: Floats
+    tallest: Ints, frames: Floats, boxes: Floats, centres: Floats, heights_m: Floats, outlines: Outlines, room: Floats
 ) -> None:
     for site in range(len(frames)):
         frame, most_m = frame_in(frames, site), -math.inf
@@ -66,7 +67,10 @@ def _find_tallest(
                 continue
             # Any known height comes before an unknown one.
             height_m = -1.0 if math.isnan(heights_m[row]) else heights_m[row]
-            if height_m > most_m and gap_to_plan_m(_POINT_M, outlines, row, frame, room) <= OURS.subject_snap_m:
+            if (
+                height_m > most_m
+                and gap_to_plan_m(_POINT_M, outlines, centres, row, frame, room) <= OURS.subject_snap_m
+            ):
                 tallest[site], most_m = row, height_m
 
 
@@ -75,12 +79,14 @@ def tallest_at(sites: Sequence[Site], standing: Catalog) -> list[AtSite]:
     found = [AtSite((), NONE)] * len(sites)
     boxes = {number: site.frame.box(THRESHOLDS.subject_snap_m) for number, site in enumerate(sites)}
     for block, numbers in sharing_blocks(standing, boxes):
-        table, frames = block.buildings, np.array([sites[number].frame for number in numbers])
+        table, frames = block.columns, np.array([sites[number].frame for number in numbers])
         rows = np.full(len(numbers), NOBODY, np.int64)
-        _find_tallest(rows, frames, table.box, table.height_m, block.outlines, room_for_corners(block.outlines))
+        _find_tallest(
+            rows, frames, table.box, table.centre, table.height_m, block.outlines, np.empty((block.most_corners, 2))
+        )
         for number, row in zip(numbers, rows.tolist(), strict=True):
             if row != NOBODY:
-                found[number] = AtSite(block.layers, table.row(row))
+                found[number] = AtSite(block.layers, block.take(np.array([row])))
     return found
 
 

@@ -104,7 +104,7 @@ def _existing(standing: Altered, bounds: Bounds) -> Buildings:
     if not layers:
         return NONE
     block = block_over(layers, bounds)
-    return block.buildings.take(block.meeting(bounds) & ~block.repeats([bounds]))
+    return block.take(block.meeting(bounds) & ~block.repeats([bounds]))
 
 
 def _site_of(existing: Buildings, row: int, directions: int) -> Site:

@@ -1,7 +1,6 @@
 """The application: the API, the map page, and the workers behind them."""
 
 import asyncio
-import gc
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, closing, suppress
 from functools import partial
@@ -10,20 +9,18 @@ from importlib.metadata import version
 from fastapi import APIRouter, Depends, FastAPI
 from fastapi.middleware.cors import CORSMiddleware
 from loky import cpu_count
-from threadpoolctl import threadpool_limits
 
 from geodata.errors import DataError
 from geodata.fetch.datasets import chosen_dem
-from geodata.kernels import load_kernels
 from geodata.store import catalog
 from pipelines.assessment import assess_request
-from pipelines.models.request import AssessRequest
 from service.api import area_routes, data_routes, document_routes, job_routes, map_routes, problems, site_routes
+from service.api.calls import assess_together, prepare_worker
 from service.api.context import KEY_HEADER, Service, owner
 from service.api.downloads import Downloads
 from service.api.guard import Guard
 from service.api.page_wording import PageWording
-from service.api.queues import Queues
+from service.api.queues import Gathering, Queues
 from service.api.workers import Workers
 from service.changes.state import Changes
 from service.jobs.runner import running_jobs
@@ -35,24 +32,11 @@ from service.settings import Settings
 LEAST_DEFAULT_WORKERS = 2
 """Even on one core, so that a book holds up nothing else."""
 MOST_DEFAULT_WORKERS = 4
-YOUNG_OBJECTS = 20_000
 """Between passes of the cycle collector. A figure has fewer, so it seldom lives to set off a full pass."""
 DESCRIPTION = (
     "Wind site parameters and loads of GB 50009 and GB 55001, from a coordinate in China. "
     "A direction is where the wind comes from, clockwise from true north. What was not assessed is null."
 )
-
-
-def _prepare_worker(log_level: str, has_layers: bool) -> None:
-    """Load the built-in layers now, and the kernels if there is data for them, so that no caller waits."""
-    start_logging(log_level)
-    threadpool_limits(1)
-    assess_request(AssessRequest.model_validate(site_routes.SITE), catalog.EMPTY)
-    if has_layers:
-        load_kernels()
-    # All that is loaded by now stays, and a pass of the cycle collector over it would hold up a request.
-    gc.freeze()
-    gc.set_threshold(YOUNG_OBJECTS)
 
 
 def _service(settings: Settings) -> Service:
@@ -70,11 +54,12 @@ def _service(settings: Settings) -> Service:
     store.check()
     usual_count = max(min(cpu_count(), MOST_DEFAULT_WORKERS), LEAST_DEFAULT_WORKERS)
     count = usual_count if settings.workers is None else settings.workers
-    workers = Workers(count, partial(_prepare_worker, settings.log_level, has_layers))
+    workers = Workers(count, partial(prepare_worker, settings.log_level, has_layers=has_layers))
     file_worker, fetch_worker = (Workers(min(count, 1), partial(start_logging, settings.log_level)) for _ in range(2))
     queues = Queues(settings, count)
     downloads = Downloads(settings.directory, workers, fetch_worker, queues)
-    return Service(settings, workers, file_worker, downloads, store, Changes(settings), queues)
+    assessments = Gathering(queues.quick[assess_request], partial(workers.run, assess_together, settings.directory))
+    return Service(settings, workers, file_worker, downloads, store, Changes(settings), queues, assessments)
 
 
 @asynccontextmanager

@@ -1,27 +1,24 @@
 """What the routes share: the settings, the workers and their queues, the job store, and who is asking."""
 
-import gc
 import hashlib
 import hmac
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Annotated, Any
 
 from fastapi import Depends, Request, Response, Security
 from fastapi.security import APIKeyHeader
 from pydantic import SecretStr
-from pydantic_core import to_json
 from starlette.types import Receive
 
 from geodata.errors import InputError
-from geodata.findings import Message
-from geodata.store.catalog import open_catalog
+from pipelines.assessment import assess_request
 from pipelines.models.request import AssessRequest
+from service.api.calls import with_catalog
 from service.api.downloads import Downloads
 from service.api.guard import is_same_origin
-from service.api.queues import Queue, Queues, Result, while_connected
+from service.api.queues import Gathering, Queue, Queues, Result, while_connected
 from service.api.workers import Workers
 from service.changes.state import Changes
 from service.jobs.store import Store
@@ -34,15 +31,6 @@ NOBODY = ""
 _KEY = APIKeyHeader(name=KEY_HEADER, auto_error=False, description="Needed if the server has keys")
 
 
-def _with_catalog(data: Path, notes: list[Message], function: Callable[..., Any], *arguments: Any) -> bytes:
-    result = function(*arguments, open_catalog(data).noting(notes))
-    if not isinstance(result, bytes):
-        return to_json(result)
-    # A document's figures are cycles, which would otherwise pile up.
-    gc.collect(1)
-    return result
-
-
 @dataclass(frozen=True)
 class Service:
     settings: Settings
@@ -52,6 +40,7 @@ class Service:
     store: Store
     changes: Changes
     queues: Queues
+    assessments: Gathering[AssessRequest, bytes]
 
 
 @dataclass(frozen=True)
@@ -75,7 +64,10 @@ class Visit(Service):
         notes = (
             await while_connected(self.receive, self.downloads.provide(site)) if site and self.settings.online else []
         )
-        call = partial(_with_catalog, self.settings.directory, notes, function, *arguments)
+        # Planned buildings and the flow model take long, and would hold up the others.
+        if site and function is assess_request and not (notes or site.surroundings or site.flow_check):
+            return Response(await while_connected(self.receive, self.assessments.answer(site)), media_type=media_type)
+        call = partial(with_catalog, self.settings.directory, notes, function, *arguments)
         queue = self.queues.books if is_book else self.queues.quick[function]
         return Response(await self._in_turn(queue, self.workers, call), media_type=media_type)
 
@@ -89,8 +81,9 @@ class Visit(Service):
 
     async def _in_turn(self, queue: Queue, workers: Workers, call: Callable[[], Result]) -> Result:
         async def work() -> Result:
-            async with queue.turn():
-                return await workers.run(call)
+            with queue.place():
+                async with queue.turns:
+                    return await workers.run(call)
 
         return await while_connected(self.receive, work())
 

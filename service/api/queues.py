@@ -2,10 +2,10 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import AsyncIterator, Callable, Coroutine
-from contextlib import asynccontextmanager
+from collections.abc import Awaitable, Callable, Coroutine, Iterator
+from contextlib import contextmanager
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from starlette.requests import ClientDisconnect
 from starlette.types import Receive
@@ -15,7 +15,10 @@ from service.settings import Settings
 
 QUICK_RETRY_S = 2
 SLOW_RETRY_S = 15
+MOST_GATHERED = 8
+"""Other kinds of request wait for no more than this many."""
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
@@ -23,18 +26,17 @@ class Queue:
     """`at_once` requests have their turn together, the oldest first. With `longest` waiting or running, it is full."""
 
     def __init__(self, at_once: int, longest: int, retry_after_s: int) -> None:
-        self._turns, self._longest, self._retry_after_s = asyncio.Semaphore(max(at_once, 1)), longest, retry_after_s
+        self.turns, self._longest, self._retry_after_s = asyncio.Semaphore(max(at_once, 1)), longest, retry_after_s
         self.length = 0
 
-    @asynccontextmanager
-    async def turn(self) -> AsyncIterator[None]:
-        """Wait for it, or refuse at once."""
+    @contextmanager
+    def place(self) -> Iterator[None]:
+        """Stand in it, or be refused at once."""
         if self.length >= self._longest:
             raise InputError.of("busy", "request", retry_after_s=self._retry_after_s)
         self.length += 1
         try:
-            async with self._turns:
-                yield
+            yield
         finally:
             self.length -= 1
 
@@ -69,3 +71,40 @@ async def while_connected(receive: Receive, work: Coroutine[Any, Any, Result]) -
         raise
     finally:
         watching.cancel()
+
+
+class Gathering(Generic[Item, Result]):
+    """Requests that wait in a queue for the same work go to a worker together, which does each in half the time."""
+
+    def __init__(self, queue: Queue, work: Callable[[list[Item]], Awaitable[list[Result | Exception]]]) -> None:
+        self._queue, self._work = queue, work
+        self._waiting: dict[asyncio.Future[Result], Item] = {}
+        self._turns: set[asyncio.Task[None]] = set()
+
+    async def answer(self, item: Item) -> Result:
+        """If this is cancelled before its turn, the item is dropped."""
+        with self._queue.place():
+            answer: asyncio.Future[Result] = asyncio.get_running_loop().create_future()
+            self._waiting[answer] = item
+            self._turns.add(turn := asyncio.create_task(self._take_a_turn()))
+            turn.add_done_callback(self._turns.discard)
+            try:
+                return await answer
+            finally:
+                self._waiting.pop(answer, None)
+
+    async def _take_a_turn(self) -> None:
+        """For the oldest that are still waiting by then, if any are."""
+        async with self._queue.turns:
+            taken = {answer: self._waiting.pop(answer) for answer in list(self._waiting)[:MOST_GATHERED]}
+            try:
+                results = await self._work(list(taken.values())) if taken else []
+            except Exception as error:
+                results = [error] * len(taken)
+        for answer, result in zip(taken, results, strict=True):
+            if answer.cancelled():
+                continue
+            if isinstance(result, Exception):
+                answer.set_exception(result)
+            else:
+                answer.set_result(result)

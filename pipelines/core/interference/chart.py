@@ -107,13 +107,15 @@ def worst_pair(figures: Charts, zoned: Framed, count: int, beyond: int) -> tuple
     return worst, first, second
 
 
-def frame_neighbours(hull_m: Floats, east: float, north: float, offsets_m: Floats, framed: Framed) -> int:
-    """Note and count the neighbours inside the charts' frame, for the wind from where a unit vector points.
+def per_width(hull_m: Floats, east: float, north: float) -> tuple[float, float]:
+    """A unit vector upwind, divided by the width b of the subject's hull as that wind sees it."""
+    width_m = extent_m(hull_m, north, -east)
+    return east / width_m, north / width_m
 
-    The width b is that of the subject's hull as this wind sees it.
-    """
-    width_m, count = extent_m(hull_m, north, -east), 0
-    east, north, reach_m2 = east / width_m, north / width_m, (CHART_REACH_B * width_m) ** 2
+
+def frame_neighbours(east: float, north: float, offsets_m: Floats, framed: Framed) -> int:
+    """Note and count the neighbours inside the charts' frame, for a wind that is given `per_width`."""
+    count, reach_m2 = 0, CHART_REACH_B**2 / (east**2 + north**2)
     for one in range(len(offsets_m)):
         east_m, north_m = offsets_m[one, 0], offsets_m[one, 1]
         if east_m**2 + north_m**2 > reach_m2:
@@ -183,7 +185,8 @@ def read_winds(
     winds = figures.winds
     for direction in range(len(winds)):
         for wind in range(winds.shape[1]):
-            count = frame_neighbours(hull_m, winds[direction, wind, 0], winds[direction, wind, 1], offsets_m, framed)
+            east, north = per_width(hull_m, winds[direction, wind, 0], winds[direction, wind, 1])
+            count = frame_neighbours(east, north, offsets_m, framed)
             read_singles(figures, framed, count, out, direction)
             read_pairs(figures, framed, count, zoned, out, direction)
 

@@ -11,7 +11,7 @@ import shapely
 from geodata.arrays import Bounds, Floats, Mask, any_in_row
 from geodata.coordinates.frame import Frame, overlap
 from geodata.ground.buildings import Block, buildings_in, keys_of, least_rectangle_sides, sharing_blocks
-from geodata.ground.outlines import Outlines, outlines_of, room_for_corners
+from geodata.ground.outlines import Outlines, outlines_of
 from geodata.store.catalog import Catalog
 from geodata.store.grid import Window
 from geodata.store.layers import Layer
@@ -75,7 +75,7 @@ class Interference(NamedTuple):
 
     def name_of(self, site: int, entry: Entry) -> str | None:
         around = self.around[site]
-        return (around.block.buildings.name[int(entry.row)] or None) if around else None
+        return (around.block.columns.name[int(entry.row)] or None) if around else None
 
 
 def is_mapped(catalog: Catalog, frame: Frame, bounds: Bounds) -> bool:
@@ -129,13 +129,13 @@ def _absent_keys(plan: Plan, block: Block) -> list[int]:
 def _survey_block(
     out: Surveys, block: Block, numbers: list[int], subjects: Subjects, dems: Sequence[Dems], catalog: Catalog
 ) -> None:
-    table, by_dems = block.buildings, defaultdict[tuple[Layer, ...], list[int]](list)
+    table, by_dems = block.columns, defaultdict[tuple[Layer, ...], list[int]](list)
     repeated = block.repeats(subjects.searched[number] for number in numbers)
     for number in numbers:
         by_dems[dems[number].layers].append(number)
     for layers, some in by_dems.items():
         columns = table.height_m, table.width_m, table.box, table.centre, block.ground_m(catalog, layers)
-        nearby = Nearby(block.keys, *columns, repeated, block.outlines, room_for_corners(block.outlines))
+        nearby = Nearby(block.keys, *columns, repeated, block.outlines, np.empty((block.most_corners, 2)))
         survey(out, np.array(some, np.int64), subjects, nearby, charts_for(out.percents.shape[1]))
 
 

@@ -195,7 +195,9 @@ def _measure(own: Subject, nearby: Nearby, found: Candidates, out: Effects, want
     for place in range(len(wanted)):
         one = wanted[place]
         if not out.is_measured[one]:
-            found.gap_m[one] = gap_to_plan_m(own.outline_m, nearby.outlines, found.row[one], own.frame, nearby.room)
+            found.gap_m[one] = gap_to_plan_m(
+                own.outline_m, nearby.outlines, nearby.centre, found.row[one], own.frame, nearby.room
+            )
             _on_envelope(own, nearby, found, out, one)
             out.is_measured[one] = lacked = True
     return lacked

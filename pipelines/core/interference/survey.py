@@ -9,7 +9,7 @@ from geodata.arrays import Floats, Ints, Mask
 from geodata.coordinates.frame import frame_in
 from geodata.ground.outlines import Outlines
 from geodata.kernels import kernel
-from pipelines.core.interference.chart import ACROSS, ALONG, NOBODY, Charts, Readings, read_charts
+from pipelines.core.interference.chart import ACROSS, ALONG, NOBODY, Charts, Readings, per_width, read_charts
 from pipelines.core.interference.neighbours import (
     Candidates,
     Effects,
@@ -26,8 +26,12 @@ from pipelines.core.interference.neighbours import (
     place_of,
     similar_ones,
 )
+from pipelines.core.interference.steps import is_similar
 from pipelines.thresholds import OURS
 from windcodes.envelope.interference import wall_factors
+from windcodes.gb50009.interference import CLAUSE_LIMIT, chart_percents
+
+_ALONG_LIMIT_PERCENT, _ACROSS_LIMIT_PERCENT = (round(100 * (limit - 1)) for limit in CLAUSE_LIMIT.values())
 
 
 class Subjects(NamedTuple):
@@ -92,7 +96,7 @@ class Tally(NamedTuple):
     """In the first of the directions that have the most on the chart at once."""
     along_percent_if_tall: int
     across_percent_if_tall: int
-    """The largest readings, were those of unknown height as tall as they could be."""
+    """What the chart would give, were those of unknown height as tall as they could be."""
 
 
 class Surveys(NamedTuple):
@@ -216,10 +220,20 @@ def _write_readings(
     return _name(nearest, named, count)
 
 
-def _largest(percents: Ints) -> tuple[int, int]:
-    along = across = 0
-    for direction in range(len(percents)):
-        along, across = max(along, percents[direction, ALONG]), max(across, percents[direction, ACROSS])
+def _percents_if_tall(own: Subject, unknown: Candidates, figures: Charts) -> tuple[int, int]:
+    """The largest readings of figures 6 and 7, or any that are at the limits of the clause."""
+    along, across, winds = 0, 0, figures.winds
+    for direction in range(len(winds)):
+        for wind in range(winds.shape[1]):
+            east, north = per_width(own.hull_m, winds[direction, wind, 0], winds[direction, wind, 1])
+            for one in range(len(unknown.row)):
+                if is_similar(unknown.top_m[one], own.height_m):
+                    east_m, north_m = unknown.offset_m[one, 0], unknown.offset_m[one, 1]
+                    upwind_b, sideways_b = east_m * east + north_m * north, east_m * north - north_m * east
+                    percents = chart_percents(figures.single, upwind_b, sideways_b)
+                    along, across = max(along, percents.along_wind), max(across, percents.across_wind)
+            if along >= _ALONG_LIMIT_PERCENT and across >= _ACROSS_LIMIT_PERCENT:
+                return along, across
     return along, across
 
 
@@ -229,7 +243,7 @@ def _largest(percents: Ints) -> tuple[int, int]:
     "Subjects(float64[:, ::1], float64[:, ::1], float64[:, ::1], int64[:, ::1], "
     "Outlines(float64[:, ::1], int64[:, ::1]), Outlines(float64[:, ::1], int64[:, ::1])), "
     "Nearby(int64[::1], float64[::1], float64[::1], float64[:, ::1], float64[:, ::1], float32[::1], boolean[::1], "
-    "Outlines(float64[:, ::1], int64[:, ::1]), float64[:, ::1]), "
+    "Outlines(float32[:, ::1], int64[:, ::1]), float64[:, ::1]), "
     "Charts(uint8[:, :, ::1], uint8[:, :, ::1], float64[:, ::1], float64[:, :, ::1])"
 )
 def survey(out: Surveys, sites: Ints, subjects: Subjects, nearby: Nearby, figures: Charts) -> None:
@@ -258,8 +272,7 @@ def survey(out: Surveys, sites: Ints, subjects: Subjects, nearby: Nearby, figure
         towers = tallest != NOBODY and is_much_taller(found.top_m[tallest], own.height_m)
         much_taller, entries = _name(tallest if towers else NOBODY, named, entries)
         _write_entries(out, site, nearby, found, effects, named[:entries], own.height_m)
-        _, offsets_m = similar_ones(own.height_m, find_candidates(own, nearby, unknown[:without]))
-        along, across = _largest(read_charts(figures, own.hull_m, offsets_m).percents)
+        along, across = _percents_if_tall(own, find_candidates(own, nearby, unknown[:without]), figures)
         tally = Tally(
             seen,
             seen_with_height,

@@ -26,8 +26,8 @@ class Held:
 
     def __init__(self, stack, monkeypatch):
         self.started, self.arrived, self.logged = queue.Queue(), queue.Queue(), queue.Queue()
-        self.finish, self._stack, turn = threading.Semaphore(0), stack, Queue.turn
-        monkeypatch.setattr(Queue, "turn", lambda line: (self.arrived.put(line), turn(line))[1])
+        self.finish, self._stack, turn = threading.Semaphore(0), stack, Queue.place
+        monkeypatch.setattr(Queue, "place", lambda line: (self.arrived.put(line), turn(line))[1])
 
     def __call__(self, first, *_):
         self.started.put(first)
