@@ -19,8 +19,7 @@ from pipelines.assessment import assess_request
 from pipelines.core.pressure.contour_map import isolines
 from pipelines.explain.evidence import gather_evidence
 from pipelines.portfolio.files import Source, load_sites
-from pipelines.portfolio.job import Job, run_job
-from pipelines.portfolio.schemes import scheme_effects
+from pipelines.portfolio.job import Job, run_job, scheme_effects
 from pipelines.runs.task import make_task
 from service.figures import site as figures
 from service.figures.canvas import drawing

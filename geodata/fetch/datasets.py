@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 from geodata.arrays import Bounds
@@ -180,3 +181,10 @@ def credited(info: LayerInfo) -> LayerInfo:
     if not (info.piece and info.name in _BY_NAME):
         return info
     return info.model_copy(update={"licence": _BY_NAME[info.name].licence(info.licence.partition(_RELEASE)[2])})
+
+
+class Extract(NamedTuple):
+    """Local files for one piece. There are none if the publisher has nothing there."""
+
+    paths: list[Path]
+    release: str = ""

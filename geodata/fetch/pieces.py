@@ -10,11 +10,20 @@ from pathlib import Path
 from typing import TypeAlias
 
 from geodata.errors import DataError, InputError
-from geodata.fetch import overture, overture_index, rasters
-from geodata.fetch.cache import BlockCache
-from geodata.fetch.datasets import BUILT_H, GEDTM30, GLO30, OVERTURE, WORLDCOVER, Dataset, Host, Piece, sources_for
-from geodata.fetch.extract import Extract
-from geodata.fetch.remote import FetchError, MissingError, Session, all_of
+from geodata.fetch import overture, rasters
+from geodata.fetch.datasets import (
+    BUILT_H,
+    GEDTM30,
+    GLO30,
+    OVERTURE,
+    WORLDCOVER,
+    Dataset,
+    Extract,
+    Host,
+    Piece,
+    sources_for,
+)
+from geodata.fetch.remote import BlockCache, FetchError, MissingError, Session, all_of
 from geodata.findings import Finding, Message, finding
 from geodata.ingest import files
 from geodata.ingest.add import import_files
@@ -124,7 +133,7 @@ def fetch_pieces(
 ) -> list[Message]:
     """Download and import pieces. What fails is told in the notes, and is tried again by the next fetch."""
     ways = {one: [(source, host) for source in sources_for(one, dem) for host in source.hosts] for one in wanted}
-    indexes = overture_index.index_hosts() if OVERTURE in wanted else ()
+    indexes = overture.index_hosts() if OVERTURE in wanted else ()
     notes = []
     with tempfile.TemporaryDirectory() as scratch:
         fetch = _Fetch(directory, Path(scratch), Progress(sum(map(len, wanted.values()))), report)

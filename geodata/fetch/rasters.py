@@ -16,8 +16,7 @@ from rasterio import warp, windows
 
 from geodata.arrays import Bounds
 from geodata.builtin import land
-from geodata.fetch.datasets import Host, Piece, host_name
-from geodata.fetch.extract import Extract
+from geodata.fetch.datasets import Extract, Host, Piece, host_name
 from geodata.fetch.remote import FetchError, MissingError, Session, file_name, readers
 from geodata.findings import finding
 

@@ -3,21 +3,27 @@
 import hashlib
 import io
 import itertools
+import os
 import re
+import secrets
 import time
+import zlib
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial, reduce
+from pathlib import Path
 from typing import Any, TypeVar
 
 import httpx
 
 from geodata.causes import CauseError, cause_of
-from geodata.fetch.cache import BlockCache
 from geodata.fetch.datasets import host_name
 from geodata.fetch.network import PATIENCE_FACTOR, Probe, ProxyTransport
 from geodata.findings import Finding, finding
 
+CACHE_FOLDER = "windsite-downloads"
+LARGEST_CACHE_BYTES = 1_000_000_000
+_CHECK_BYTES = 4
 BLOCK_BYTES = 128 * 1024
 RETRY_WAITS_S = (0.5, 1.0, 3.0)
 RETRIED_STATUSES = (408, 429, 500, 502, 503, 504)
@@ -26,6 +32,45 @@ LARGEST_WHOLE_BYTES = 200_000_000
 STALL_FACTOR = 5
 
 Result = TypeVar("Result")
+
+
+def _check(data: bytes) -> bytes:
+    return zlib.crc32(data).to_bytes(_CHECK_BYTES)
+
+
+class BlockCache:
+    """Downloaded blocks, so that a fetch that was cut short goes on where it stopped.
+
+    A block appears in one rename and carries its own checksum, so a damaged one is merely absent.
+    """
+
+    def __init__(self, directory: Path) -> None:
+        self._folder = directory / CACHE_FOLDER
+
+    def get(self, name: str) -> bytes | None:
+        try:
+            stored = (self._folder / name).read_bytes()
+            os.utime(self._folder / name)
+        except OSError:
+            return None
+        data = stored[_CHECK_BYTES:]
+        return data if data and stored[:_CHECK_BYTES] == _check(data) else None
+
+    def put(self, name: str, data: bytes) -> None:
+        self._folder.mkdir(exist_ok=True)
+        draft = self._folder / f"{secrets.token_hex(8)}.part"
+        draft.write_bytes(_check(data) + data)
+        draft.replace(self._folder / name)
+
+    def prune(self) -> None:
+        """Keep the blocks that were used last."""
+        kept_bytes = 0
+        with suppress(OSError):
+            files = [(path.stat(), path) for path in self._folder.iterdir()]
+            for about, path in sorted(files, key=lambda pair: -pair[0].st_mtime):
+                kept_bytes += about.st_size
+                if kept_bytes > LARGEST_CACHE_BYTES:
+                    path.unlink()
 
 
 class FetchError(CauseError):

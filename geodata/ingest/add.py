@@ -12,13 +12,12 @@ from geodata.ground.seams import seam_of
 from geodata.ingest import files
 from geodata.ingest.buildings.footprints import import_footprints
 from geodata.ingest.choosing import Form, choose
-from geodata.ingest.entries import new_entry
 from geodata.ingest.landcover import import_cover, import_heights
 from geodata.ingest.options import Imported, Options
+from geodata.ingest.plausibility import scale_doubts, whereabouts
 from geodata.ingest.terrain.dem import import_dem
-from geodata.ingest.terrain.plausibility import scale_doubts
-from geodata.ingest.whereabouts import whereabouts
 from geodata.store import catalog
+from geodata.store.catalog import new_entry
 from geodata.store.layers import Layer, LayerInfo, LayerKind, Tiles
 
 Importer: TypeAlias = Callable[[list[Path], Options, Tiles], Imported]

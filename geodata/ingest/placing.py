@@ -13,9 +13,23 @@ from geodata.builtin.counties import county_at
 from geodata.coordinates import crs, gauss_kruger
 from geodata.errors import InputError
 from geodata.files.quantities import latitude_comes_first
+from geodata.files.shapefiles import companions
+from geodata.files.text import read_text
 from geodata.findings import Finding, finding
 
+LARGEST_PRJ_BYTES = 100_000
 LARGEST_LATITUDE = 80.0
+
+
+def own_system(path: Path, inside: Any) -> Any:
+    """The system that a file names itself, or else that of its .prj, or None."""
+    if inside or not (prj := companions(path.absolute()).get(".prj")):
+        return inside
+    text = read_text(prj, "files", LARGEST_PRJ_BYTES).strip()
+    try:
+        return pyproj.CRS.from_wkt(text)
+    except pyproj.exceptions.CRSError:
+        return None
 
 
 @dataclass(frozen=True)
@@ -58,7 +72,7 @@ def _fits_no_usual_system(corners: Floats) -> bool:
     return bool(np.abs(corners).max() > 180) and not gauss_kruger.could_be(corners)
 
 
-def _own_system(path: Path, own_crs: Any, corners: Floats) -> crs.System:
+def _declared(path: Path, own_crs: Any, corners: Floats) -> crs.System:
     try:
         if own_crs:
             return crs.of_crs(pyproj.CRS.from_user_input(own_crs).to_2d())
@@ -77,13 +91,13 @@ def _is_swapped(system: crs.System, corners: Floats) -> bool:
 
 
 def _placing(path: Path, own_crs: Any, flag: str | None, corners: Floats) -> Placing:
-    system, shift = crs.system(flag) if flag else _own_system(path, own_crs, corners), None
+    system, shift = crs.system(flag) if flag else _declared(path, own_crs, corners), None
     if system.name == crs.BAIDU_MERCATOR:
         system, shift = crs.baidu_projection(), "bd09"
     elif system.name in crs.SHIFTS:
         # Shifted data is often kept in Web Mercator.
         projected = own_crs and np.abs(corners).max() > 180
-        system, shift = _own_system(path, own_crs, corners) if projected else crs.system("wgs84"), system.name
+        system, shift = _declared(path, own_crs, corners) if projected else crs.system("wgs84"), system.name
     swapped = _is_swapped(system, corners)
     return Placing(crs.zoned(system, corners[:, ::-1] if swapped else corners), shift, swapped)
 

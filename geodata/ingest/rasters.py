@@ -25,8 +25,7 @@ from geodata.files.text import unreadable
 from geodata.findings import Finding, finding
 from geodata.ingest import files
 from geodata.ingest.options import Imported, Options
-from geodata.ingest.placing import Placing, place
-from geodata.ingest.sidecars import own_system
+from geodata.ingest.placing import Placing, own_system, place
 from geodata.ingest.units import metres_per
 from geodata.store import grid
 from geodata.store.grid import TileKey, Window

@@ -36,8 +36,7 @@ from geodata.ingest.buildings.outlines import outlines
 from geodata.ingest.names import ELEVATION_FIELDS, THEMES, fitting, theme_of
 from geodata.ingest.options import Options
 from geodata.ingest.osm import read_osm
-from geodata.ingest.placing import Placing, place
-from geodata.ingest.sidecars import own_system
+from geodata.ingest.placing import Placing, own_system, place
 
 BATCH_FEATURES = 50_000
 BATCHED_SUFFIXES = (".gpkg", ".gdb", ".shp")

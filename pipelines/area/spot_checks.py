@@ -8,7 +8,7 @@ import numpy as np
 from geodata.arrays import Floats, Mask
 from geodata.findings import Finding, Message, finding
 from geodata.store.catalog import Catalog
-from pipelines.area.request import AreaRequest
+from pipelines.area.lattice import AreaRequest
 from pipelines.core.compute import compute
 from pipelines.judge.sites import judge
 from pipelines.models.request import AssessRequest

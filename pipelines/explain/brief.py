@@ -9,7 +9,7 @@ import numpy as np
 from pipelines.explain.study import Study
 from pipelines.loads.calculate import greatest_height_m
 from pipelines.loads.climate import from_parameters
-from pipelines.loads.sizes import required
+from pipelines.loads.coverage import required
 from pipelines.models.envelope import DRAFT_TITLE
 from pipelines.models.loads_result import Loads
 from pipelines.models.result import Assessment, Neighbour

@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 from geodata.errors import InputError
 from geodata.findings import Finding, finding
-from pipelines.loads.coverage import as_error
-from pipelines.loads.sizes import required
+from pipelines.loads.coverage import as_error, required
 from pipelines.models.load_parts import Check
 from pipelines.models.loads_request import ROUND_SHAPES, Structure
 from pipelines.models.loads_result import Axis, Loads, StructureLoads

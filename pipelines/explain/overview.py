@@ -12,9 +12,8 @@ from pipelines.assessment import assess_request
 from pipelines.explain.evidence import gather_evidence
 from pipelines.loads.calculate import loads_at, site_request
 from pipelines.loads.climate import from_assessment
-from pipelines.loads.coverage import as_error
-from pipelines.loads.envelope.gusts import gusts
-from pipelines.loads.sizes import equal_levels_m
+from pipelines.loads.coverage import as_error, equal_levels_m
+from pipelines.loads.zones import gusts
 from pipelines.models.evidence import Evidence
 from pipelines.models.load_parts import Rounded
 from pipelines.models.loads_request import Cladding, LoadsRequest, Structure

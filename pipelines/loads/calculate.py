@@ -13,22 +13,18 @@ from pipelines.assessment import assess_request, chosen_data
 from pipelines.judge.interference import height_advice
 from pipelines.loads.advice import default_warnings, governing_roof, left_out_warnings, tunnel_advice
 from pipelines.loads.climate import Climate, climate_findings, from_assessment, from_parameters
-from pipelines.loads.completion import completed
-from pipelines.loads.coverage import WithFindings, as_error, attempt, is_floor, refusals
-from pipelines.loads.description import describe, own_plan, ridge_height_m
-from pipelines.loads.earlier.climate import of_the_day
-from pipelines.loads.earlier.comparison import compare
+from pipelines.loads.coverage import WithFindings, as_error, attempt, check_height, is_floor, refusals, required
+from pipelines.loads.description import completed, describe, own_plan, ridge_height_m
+from pipelines.loads.earlier.comparison import compare, of_the_day
 from pipelines.loads.envelope.cladding import cladding_loads
 from pipelines.loads.envelope.draft import envelope_loads
 from pipelines.loads.roof.block import roof_loads
-from pipelines.loads.sizes import check_height, required
 from pipelines.loads.stakes import Answer, Trials, judged_by
-from pipelines.loads.steps import steps
 from pipelines.loads.structure.axes import structure_loads
-from pipelines.loads.structure.dynamics import with_dynamics
+from pipelines.loads.structure.body import with_dynamics
 from pipelines.loads.structure.surfaces import surface_loads
 from pipelines.models.envelope import EnvelopeLoads
-from pipelines.models.load_parts import Step
+from pipelines.models.load_parts import Step, steps
 from pipelines.models.loads_request import BLOCKS, ROUND_SHAPES, LoadsRequest
 from pipelines.models.loads_result import Comparison, Description, Loads, StructureLoads
 from pipelines.models.parsing import parse

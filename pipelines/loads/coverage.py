@@ -1,10 +1,16 @@
-"""What becomes of a case that a clause does not cover: a cautious value, or a refusal of that part alone."""
+"""What a calculation needs, and what becomes of a case that lacks it or that a clause does not cover.
+
+Such a case gets a cautious value, or a refusal of that part alone.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TypeAlias, TypeVar
 
+import numpy as np
+
+from geodata.arrays import Floats
 from geodata.errors import InputError
 from geodata.findings import PUBLISHED_DECIMALS, Finding, Reference, finding, texts
 from pipelines.models.loads_result import Refusal
@@ -12,12 +18,61 @@ from pipelines.models.parsing import field_names
 from windcodes.ranges import OutOfRangeError, Ranges
 from windcodes.tables import IllegibleCellError, Sizes
 
+DEFAULT_LEVEL_COUNT = 10
+
+Value = TypeVar("Value")
 UNANSWERABLE = ("out_of_range", "missing_field", "vibration_factor_needed", "not_in_standard")
 """Any other error is a slip in the request, and refuses all of it."""
 
 Answer = TypeVar("Answer")
 WithFindings: TypeAlias = tuple[Answer, list[Finding]]
 """An answer, with its warnings, its floors and the refusals of its parts, in the order of the calculation."""
+
+
+def required(value: Value | None, field: str) -> Value:
+    """A value that this calculation cannot do without."""
+    if value is None:
+        raise InputError.of("missing_field.for_calculation", field)
+    return value
+
+
+def check_height(height_m: float, limit_m: float | None, field: str, limit_field: str) -> None:
+    """Refuse a height above the one that it belongs under."""
+    if limit_m is not None and height_m > limit_m * (1 + 1e-9):
+        raise InputError.of("too_high", field, height=height_m, limit=limit_m, top=Reference("field", limit_field))
+
+
+def equal_levels_m(height_m: float, count: int | None) -> Floats:
+    """The tops of equal storeys."""
+    return np.append(np.linspace(0, height_m, (count or DEFAULT_LEVEL_COUNT) + 1)[1:-1].round(6), height_m)
+
+
+class Measures:
+    """The variables of a table, from the fields of a request. It knows which fields were never asked for."""
+
+    def __init__(self, parent: str, values: Mapping[str, float | None], ratios: Mapping[str, tuple[str, str]]) -> None:
+        self._parent, self._values, self._ratios, self._asked = parent, values, ratios, set[str]()
+
+    def __call__(self, name: str) -> float:
+        if name in self._ratios:
+            above, below = self._ratios[name]
+            return self(above) / self(below)
+        self._asked.add(name)
+        return required(self._values[name], f"{self._parent}.{name}")
+
+    def was_asked(self, name: str) -> bool:
+        return name in self._asked
+
+    def refuse_unused(self, *names: str) -> None:
+        """A size that changes nothing is more likely a wrong form than a spare figure."""
+        for name in names:
+            if self._values[name] is not None and not self.was_asked(name):
+                raise unused(f"{self._parent}.{name}")
+
+
+def unused(field: str) -> InputError:
+    """The error for a field that changes nothing."""
+    return InputError.of("unused_field.in_this_case", field)
 
 
 def gathered(results: Iterable[WithFindings[Answer]]) -> WithFindings[list[Answer]]:

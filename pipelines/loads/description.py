@@ -1,18 +1,32 @@
-"""One description of the structure, from whatever the blocks of a request and the site say of it."""
+"""One description of the structure, from whatever the blocks of a request and the site say of it.
+
+Each block then takes from the description what it leaves out, and keeps what it says.
+"""
 
 import math
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 import shapely
 
 from geodata.coordinates.frame import Frame
-from geodata.findings import finding
-from pipelines.loads.coverage import WithFindings
-from pipelines.loads.structure.dynamics import with_dynamics
-from pipelines.models.loads_request import LATTICES, ROUND_SHAPES, LoadsRequest, Shape, Structure, main_section
+from geodata.findings import Finding, Reference, finding
+from pipelines.loads.coverage import WithFindings, gathered
+from pipelines.loads.roof.shape import standard_of
+from pipelines.loads.structure.body import with_dynamics
+from pipelines.models.envelope import Envelope
+from pipelines.models.load_parts import Openings
+from pipelines.models.loads_request import (
+    LATTICES,
+    ROUND_SHAPES,
+    Cladding,
+    LoadsRequest,
+    Shape,
+    Structure,
+    main_section,
+)
 from pipelines.models.loads_result import Description
-from pipelines.models.openings import Openings
+from pipelines.models.request import TellingModel
 from pipelines.models.result import Assessment, Subject
 from pipelines.models.roof import Roof
 from pipelines.thresholds import THRESHOLDS
@@ -33,6 +47,7 @@ MOST_SIDES = 8
 _RECTANGLE_OVER_CIRCLE = 2.0
 """Roughly, of their shape factors in table 8.3.1."""
 _NO_STRUCTURE = Structure()
+Block = TypeVar("Block", bound=TellingModel)
 
 
 class Plan(NamedTuple):
@@ -226,3 +241,71 @@ def has_round_wall(subject: Description, width_m: float | None, depth_m: float |
     """For a block with these sizes of its own. A depth that is not the diameter is another part, such as a podium."""
     is_round = subject.shape == "circle" or (subject.sides or 0) > MOST_SIDES
     return is_round and (depth_m is None or depth_m == subject.width_m == (width_m or depth_m))
+
+
+def _differs(field: str, own: object, other: object) -> Finding:
+    return finding("blocks_differ", field=Reference("field", field), own=own, other=other)
+
+
+def _filled(block: Block, name: str, shared: dict[str, Any]) -> WithFindings[Block]:
+    """A value of 0 or None in `shared` says nothing."""
+    shared = {field: value for field, value in shared.items() if value}
+    said = {field: getattr(block, field) for field in shared if block.says(field)}
+    findings = [_differs(f"{name}.{field}", own, shared[field]) for field, own in said.items() if own != shared[field]]
+    return block.model_copy(update={field: value for field, value in shared.items() if field not in said}), findings
+
+
+def _completed_cladding(given: Cladding, subject: Description) -> WithFindings[Cladding]:
+    if given.local_shape_factor is not None:
+        return given, [finding("opening_not_in_factor")] if subject.opening_ratio else []
+    shared = {"opening_ratio": subject.opening_ratio, "roof": subject.roof, "roof_slope_deg": subject.roof_slope_deg}
+    return _filled(given, "cladding", shared)
+
+
+def _completed_envelope(given: Envelope, beside: Cladding, subject: Description) -> WithFindings[Envelope]:
+    shared: dict[str, Any] = {"opening_ratio": subject.opening_ratio}
+    findings = []
+    if not given.height_m or subject.podium_height_m < given.height_m:
+        shared["podium_height_m"] = subject.podium_height_m
+    if has_round_wall(subject, None, None):
+        names_corners = given.corner or any(test.zone not in ("windward", "side") for test in given.wind_tunnel)
+        if (
+            has_round_wall(subject, given.width_m or beside.width_m, given.depth_m or beside.depth_m)
+            and not names_corners
+        ):
+            shared["shape"] = "circle"
+        elif given.shape == "rectangle":
+            findings.append(_differs("envelope.shape", given.shape, "circle"))
+    elif given.shape == "circle":
+        shared["shape"] = subject.shape
+    filled, differing = _filled(given, "envelope", shared)
+    return filled, findings + differing
+
+
+def _completed_roof(given: Roof, subject: Description, *, is_own: bool) -> WithFindings[Roof]:
+    shared: dict[str, Any] = {}
+    enclosure = subject.enclosure or ("dominant_opening" if subject.opening_ratio else None)
+    # JGJ/T 481 has no open buildings, and its closed ones take more than the draft's open ones.
+    if has_inside(given) and (enclosure != "open" or standard_of(given) == "envelope_draft"):
+        shared["enclosure"] = enclosure
+    if is_own and subject.roof and given.form and given.slope_deg != 0:
+        shared["form"] = subject.roof if given.form in ROOFS else None
+        shared["slope_deg"] = subject.roof_slope_deg if given.form == subject.roof else None
+    return _filled(given, "roof", shared)
+
+
+def completed(request: LoadsRequest, subject: Description) -> WithFindings[LoadsRequest]:
+    """The request as the blocks calculate it. Where they contradict each other, a warning says so."""
+    blocks: dict[str, WithFindings[TellingModel]] = {}
+    if request.structure:
+        blocks["structure"] = request.structure.model_copy(update={"kind": subject.kind, "shape": subject.shape}), []
+    if request.cladding:
+        blocks["cladding"] = _completed_cladding(request.cladding, subject)
+    if request.envelope:
+        blocks["envelope"] = _completed_envelope(request.envelope, request.cladding or Cladding(), subject)
+    if request.roof:
+        blocks["roof"] = _completed_roof(request.roof, subject, is_own=has_own_roof(request, subject))
+    if request.surfaces and subject.roof and ROOFS.get(request.surfaces.form) == subject.roof:
+        blocks["surfaces"] = _filled(request.surfaces, "surfaces", {"slope_deg": subject.roof_slope_deg})
+    filled, findings = gathered(blocks.values())
+    return request.model_copy(update=dict(zip(blocks, filled, strict=True))), findings

@@ -1,9 +1,9 @@
-"""What the blocks of a loads request, and of its result, have in common."""
+"""The parts that the blocks of a loads request, and of its result, are made of."""
 
 from itertools import pairwise
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from geodata.errors import InputError
 from geodata.findings import Message
@@ -13,6 +13,11 @@ from windcodes.envelope.members import Material
 from windcodes.gb50009.exposure import Category
 
 LARGEST_LEVEL_COUNT = 400
+OWN = "windsite"
+"""In place of a clause, for a value that rests on a threshold of ours."""
+Ordinates = Annotated[
+    tuple[Annotated[Number, Field(ge=-1e12, le=1e12)], ...], Field(min_length=3, max_length=LARGEST_LEVEL_COUNT)
+]
 
 
 def _rising(levels_m: tuple[float, ...]) -> tuple[float, ...]:
@@ -118,3 +123,48 @@ class TunnelLoad(ResultModel):
     tested_kpa: Rounded
     calculated_kpa: Rounded
     wk_kpa: Rounded
+
+
+def steps(clause: str, unit: str = "", **values: float) -> list[Step]:
+    """Values that share a clause and a unit. A clause that names no standard is of GB 50009."""
+    source = clause if clause.startswith(("GB", "JGJ", "T/CECS", "given", OWN)) else f"GB 50009 {clause}"
+    return [Step(symbol=symbol, value=value, unit=unit, clause=source) for symbol, value in values.items()]
+
+
+class OpenFace(RequestModel):
+    area_m2: Number = Field(ge=0.01, le=1e6, description="With its openings")
+    open_m2: Number = Field(0.0, ge=0)
+
+    @property
+    def ratio(self) -> float:
+        return self.open_m2 / self.area_m2
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        if self.open_m2 > self.area_m2:
+            raise InputError.of("bad_value.open_area", "")
+        return self
+
+
+# What stays open in a storm, for the internal pressure of every block.
+class Openings(RequestModel):
+    walls: tuple[OpenFace, ...] = Field(min_length=4, max_length=50, description="All, the closed ones too")
+    roof: OpenFace
+
+
+class OwnModes(RequestModel):
+    """GB 50009 8.4.7. Each list has a displacement for each height, at any scale and with either sign."""
+
+    z_m: Levels = Field(description="Rising to the top of the structure")
+    sway: Ordinates = Field(description="The first mode, which has period_s")
+    cross_sway: Ordinates | None = Field(None, description="That of cross_period_s; default: the same as sway")
+    higher: tuple[Ordinates, ...] = Field((), max_length=3, description="Those of higher_periods_s")
+
+    @model_validator(mode="after")
+    def _are_modes(self) -> Self:
+        first = [one for one in (self.sway, self.cross_sway) if one]
+        if any(len(one) != len(self.z_m) or one[-1] == 0 for one in (*first, *self.higher)):
+            raise InputError.of("uneven_lists.ordinates", "")
+        if not all(0 <= value / one[-1] <= 1 for one in first for value in one):
+            raise InputError.of("bad_mode.first", "")
+        return self

@@ -8,9 +8,16 @@ from pydantic import Field, model_validator
 from geodata.errors import InputError
 from geodata.findings import Reference
 from pipelines.models.envelope import Envelope
-from pipelines.models.load_parts import LARGEST_LEVEL_COUNT, Damping, Height, Levels, Size, TributaryArea
-from pipelines.models.modes import OwnModes
-from pipelines.models.openings import Openings
+from pipelines.models.load_parts import (
+    LARGEST_LEVEL_COUNT,
+    Damping,
+    Height,
+    Levels,
+    Openings,
+    OwnModes,
+    Size,
+    TributaryArea,
+)
 from pipelines.models.request import (
     LARGEST_PLAN_M,
     AssessRequest,

@@ -12,15 +12,13 @@ import numpy as np
 
 from geodata.errors import InputError
 from pipelines.assessment import chosen_data
-from pipelines.portfolio.job import Job, run_job
+from pipelines.portfolio.job import Job, run_job, scheme_effects
 from pipelines.runs.task import make_task
-from pipelines.sheets.cells import at
 from pipelines.sheets.columns import Layout, read_header
 from pipelines.sheets.features import frame_table
 from pipelines.sheets.reading import reading_of, sampled
-from pipelines.sheets.results import RESULT_COLUMNS
-from pipelines.sheets.rows import Table
-from pipelines.sheets.tables import INPUT_PREFIX, kept_columns
+from pipelines.sheets.rows import Table, at
+from pipelines.sheets.tables import INPUT_PREFIX, RESULT_COLUMNS, kept_columns
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -104,7 +102,6 @@ def batch(
     `attrs["affected"]` then lists the existing buildings that they affect, or is None if that was not assessed.
     """
     from pipelines.portfolio.files import Source
-    from pipelines.portfolio.schemes import scheme_effects
 
     source = Source(Path("sites"), None if crs is None else str(crs), height_m, layer, columns or {}, scheme=scheme)
     frame: Any = sites

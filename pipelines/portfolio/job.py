@@ -9,13 +9,14 @@ from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
 from geodata.errors import InputError
-from geodata.findings import Message
+from geodata.findings import Message, verbatim
+from pipelines.models.scheme import SchemeEffects
 from pipelines.portfolio.outcomes import assess_rows, failure
 from pipelines.runs.store import Store
 from pipelines.runs.task import Task
 from pipelines.runs.work import work_through
+from pipelines.scheme.effects import effects_of
 from pipelines.sheets.columns import Layout
-from pipelines.sheets.results import RESULT_COLUMNS
 from pipelines.sheets.rows import (
     TEXT_FIELDS,
     Row,
@@ -26,6 +27,7 @@ from pipelines.sheets.rows import (
     row_label,
     too_many_rows,
 )
+from pipelines.sheets.tables import RESULT_COLUMNS
 
 BATCH_ROWS = 100
 LARGEST_ROW_COUNT = 10_000_000
@@ -189,3 +191,12 @@ def run_job(
 ) -> None:
     """Finish every pending site, reporting how many each batch adds."""
     work_through(job, partial(assess_rows, task), BATCH_ROWS, workers, scheduler, report)
+
+
+def scheme_effects(job: Job, task: Task) -> SchemeEffects:
+    """For a finished job. Raises `InputError` if none of its buildings could be assessed."""
+    rows = [one.source_row for one in job.results() if one.values["status"] == "ok"]
+    if not rows:
+        causes = (next(job.results(chinese=chinese)).values["error"] for chinese in (False, True))
+        raise InputError.of("no_sites.none_assessed", "sites", cause=verbatim(*causes))
+    return effects_of({row: job.request(row) or {} for row in rows}, task.catalog(), task.directions)

@@ -10,13 +10,11 @@ from geodata.errors import InputError
 from geodata.files.quantities import is_blank, tidy
 from geodata.files.text import first_few
 from geodata.findings import finding
-from pipelines.sheets.cells import at
 from pipelines.sheets.fields import KILOPASCALS
 from pipelines.sheets.grids import HEADER_SEARCH_ROWS, Grid, not_applied
-from pipelines.sheets.headers import LONGEST_HEADER, name_and_notes
-from pipelines.sheets.notes import Said, is_note, read_notes
+from pipelines.sheets.headers import LONGEST_HEADER, Said, is_note, name_and_notes, read_notes
 from pipelines.sheets.readers import Subject
-from pipelines.sheets.rows import Row, Table
+from pipelines.sheets.rows import Row, Table, at
 from pipelines.sheets.stacked import MOST_FURTHER_ROWS, header_texts, own_texts
 from pipelines.sheets.tables import make_table
 from pipelines.sheets.titles import stated_for, states_something

@@ -23,11 +23,10 @@ from pipelines.core.pressure.zones import Pressures, Standing, Zone, write_zones
 from pipelines.models.request import LARGEST_W0_KPA
 from pipelines.pressure_tables import names
 from pipelines.pressure_tables.columns import PERIODS, PRESSURES, Columns, limited, read_columns
-from pipelines.sheets.cells import at
 from pipelines.sheets.fields import KILOPASCALS, TOPICS
-from pipelines.sheets.notes import read_notes
+from pipelines.sheets.headers import read_notes
 from pipelines.sheets.readers import open_file
-from pipelines.sheets.rows import Row, Table, check_count
+from pipelines.sheets.rows import Row, Table, at, check_count
 
 LEAST_PLAUSIBLE_KPA = 0.1
 LISTED_ROWS = 40

@@ -16,8 +16,7 @@ from geodata.files.vector_files import reading
 from geodata.findings import Finding
 from geodata.ingest import files
 from geodata.ingest.options import Options
-from geodata.ingest.placing import place
-from geodata.ingest.sidecars import own_system
+from geodata.ingest.placing import own_system, place
 from geodata.ingest.vectors import read_table
 from pipelines.scheme.drawn.buildings import drawn_buildings, place_of
 from pipelines.scheme.drawn.nesting import Outline

@@ -1,33 +1,93 @@
-"""A table of buildings that stand together: each row's request has them all as its surroundings."""
+"""A table of buildings that stand together: each row's request has them all as its surroundings.
+
+Unlike a portfolio's, their heights may be counts of storeys.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from geodata.coordinates.frame import Frame
 from geodata.errors import InputError
 from geodata.files.text import first_few
 from geodata.findings import Finding, finding
+from geodata.ingest.buildings.heights import POSSIBLE_STOREY_M, counts_storeys
+from geodata.ingest.buildings.labels import storey_count
 from geodata.ingest.buildings.parts import group_parts
+from geodata.ingest.names import HEIGHT_FIELDS, STOREY_FIELDS
+from geodata.ingest.vectors import find_column
 from geodata.store.cover import STOREY_HEIGHT_M
 from pipelines.core.site import locate
 from pipelines.core.surroundings import FARTHEST_M, own_outline, planned_outline
 from pipelines.judge.surroundings import LISTED
 from pipelines.models.parsing import parse
 from pipelines.models.request import LARGEST_SCHEME, LONGEST_NAME, AssessRequest, Planned, Surroundings
-from pipelines.scheme.heights import STOREYS, layout_with_storeys, row_height
-from pipelines.sheets.columns import Layout, missing_column
+from pipelines.sheets.columns import Layout, missing_column, read_header
 from pipelines.sheets.headers import matches
 from pipelines.sheets.reading import sampled
-from pipelines.sheets.rows import Row, Table, only_request, request_values, row_label, too_many_rows
+from pipelines.sheets.rows import Row, Table, at, only_request, read_cell, request_values, row_label, too_many_rows
 
+STOREYS = "storeys"
+_DASHES = " -–—－/"
+"""What a table has where only the storeys are known."""
 DECIMALS = 9
 """Of a degree: a tenth of a millimetre."""
+
+
+def layout_with_storeys(table: Table, given: Mapping[str, str], crs: str | None, height_m: float | None) -> Layout:
+    """As `read_header`, with the further field `STOREYS`, and the names of heights that an import knows."""
+    header, columns = table.header, {field: name for field, name in given.items() if field != STOREYS}
+    names = pd.DataFrame(columns=header)
+    wanted = [given[STOREYS]] if STOREYS in given else STOREY_FIELDS
+    storeys = find_column(names, *filter(None, wanted))
+    if given.get(STOREYS) and not storeys:
+        raise missing_column(STOREYS, header)
+    has_heights, other = bool(matches(header, "height_m", columns)), find_column(names, *HEIGHT_FIELDS)
+    if storeys and STOREYS not in given and not counts_storeys(storeys):
+        storeys, other = None, other or storeys
+    if other and not has_heights and "height_m" not in columns:
+        columns["height_m"], has_heights = other, True
+    if storeys and height_m is not None:
+        raise InputError.of("conflicting_fields.height_and_storeys", "column", column=storeys)
+    if storeys is None:
+        return read_header(header, columns, crs, height_m, table.crs, has_geometry=table.has_geometry)
+    # Any height satisfies the header where the storeys give the real ones.
+    layout = read_header(
+        header, columns, crs, None if has_heights else STOREY_HEIGHT_M, table.crs, has_geometry=table.has_geometry
+    )
+    index = header.index(storeys)
+    unused = [one for one in layout.unused if one != index]
+    return replace(layout, positions=layout.positions | {STOREYS: index}, unused=unused, height_m=None)
+
+
+def _storeys(cell: object, *, bare: bool) -> float:
+    with suppress(ValueError):
+        return 0 if cell is None else max(storey_count(cell, bare=bare), 0)
+    return 0
+
+
+def row_height(row: Row, layout: Layout) -> tuple[float, bool]:
+    """In metres, and whether that is from storeys, which count where the height is missing or too low for them."""
+    cell, stated_m = at(row.cells, layout.positions.get("height_m")), layout.height_m or 0.0
+    worded = _storeys(cell, bare=False)
+    if cell is not None and not worded and str(cell).strip(_DASHES):
+        stated_m = float(str(read_cell("height_m", cell, row.cells, layout)))
+    counted = at(row.cells, layout.positions.get(STOREYS))
+    storeys = _storeys(counted, bare=True) or worded
+    if storeys and stated_m < POSSIBLE_STOREY_M[0] * storeys:
+        return storeys * STOREY_HEIGHT_M, True
+    if not stated_m and counted is not None:
+        raise InputError.of("bad_value.storeys", STOREYS, text=str(counted)[:40])
+    if not stated_m:
+        raise InputError.of("missing_field.height_or_storeys", "height_m")
+    return stated_m, False
 
 
 class _Member(NamedTuple):

@@ -10,8 +10,7 @@ from geodata.errors import InputError
 from geodata.files.quantities import tidy
 from geodata.findings import finding
 from pipelines.sheets.fields import ALIASES, KILOPASCALS, METRES, NOTE_KINDS, PLACE_FIELDS, PLAN_FIELDS, TOPICS, UNITS
-from pipelines.sheets.headers import field_of, matches, name_and_notes, place_columns, said_by
-from pipelines.sheets.notes import Said, read_notes
+from pipelines.sheets.headers import Said, field_of, matches, name_and_notes, place_columns, read_notes, said_by
 
 __all__ = ["ALIASES", "Layout", "is_letter_h", "missing_column", "read_header"]
 

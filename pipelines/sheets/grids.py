@@ -11,9 +11,8 @@ from geodata.errors import InputError
 from geodata.files import quantities
 from geodata.files.quantities import is_blank, tidy
 from geodata.findings import Finding, finding
-from pipelines.sheets.cells import at
 from pipelines.sheets.headers import field_of, place_columns
-from pipelines.sheets.rows import Row, Table
+from pipelines.sheets.rows import Row, Table, at
 from pipelines.sheets.stacked import MOST_FURTHER_ROWS, header_rows, own_texts, stacked_names
 from pipelines.sheets.tables import make_table
 from pipelines.sheets.titles import annotated, stated_for, states_something

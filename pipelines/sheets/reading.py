@@ -7,11 +7,10 @@ from itertools import chain, islice
 
 from geodata.files import quantities
 from geodata.findings import Finding, Message, finding
-from pipelines.sheets.cells import at
 from pipelines.sheets.columns import Layout, is_letter_h
 from pipelines.sheets.fields import TOPICS
 from pipelines.sheets.headers import field_of, name_and_notes
-from pipelines.sheets.rows import Row, Table, period_may_be_of_w0
+from pipelines.sheets.rows import Row, Table, at, period_may_be_of_w0
 
 SAMPLED_ROWS = 1000
 LEAST_PACKED_ANGLES = 12

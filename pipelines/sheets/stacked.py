@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from geodata.files.quantities import is_blank, tidy
 from pipelines.sheets.fields import NOTE_KINDS, TOPICS, UNITS
-from pipelines.sheets.headers import field_of, name_and_notes, place_columns
-from pipelines.sheets.notes import is_note, read_notes
+from pipelines.sheets.headers import field_of, is_note, name_and_notes, place_columns, read_notes
 from pipelines.sheets.rows import Row
 from pipelines.sheets.titles import stated_for
 

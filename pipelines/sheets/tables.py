@@ -12,9 +12,45 @@ from geodata.errors import InputError
 from geodata.files.quantities import is_blank
 from geodata.findings import Finding
 from pipelines.sheets.headers import place_columns
-from pipelines.sheets.results import RESULT_COLUMNS
 from pipelines.sheets.rows import Row, Table
 
+# The columns that a run adds to a table, by which an earlier output is also recognised.
+RESULT_COLUMNS: dict[str, type] = {
+    "status": str,
+    "error": str,
+    "w0_kpa": float,
+    "roughness": str,
+    "eta_10m": float,
+    "eta_top": float,
+    "interference_along_wind": float,
+    "interference_across_wind": float,
+    "wind_from_deg": float,
+    "peak_pressure_kpa": float,
+    "exposure_rank": int,
+    "design_edition": str,
+    "mean_pressure_ratio": float,
+    "cladding_ratio": float,
+    "structure_ratio": float,
+    "not_assessed": str,
+    "needs_data": bool,
+    "needs_wind_tunnel": bool,
+    "w0_method": str,
+    "w0_station": str,
+    "place": str,
+    "lon_wgs84": float,
+    "lat_wgs84": float,
+    "warnings": str,
+    "relief": str,
+    "high_warnings": int,
+    "w0_national_kpa": float,
+    "snow_kpa": float,
+    "snow_10_kpa": float,
+    "snow_100_kpa": float,
+    "snow_zone": str,
+    "min_temperature_c": float,
+    "max_temperature_c": float,
+    "climate_station": str,
+}
 INPUT_PREFIX = "input_"
 LARGEST_COLUMN_COUNT = 500
 

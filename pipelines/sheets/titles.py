@@ -1,16 +1,17 @@
-"""What a title, a footnote or the name of a sheet says of the columns."""
+"""What a title, a footnote or a sheet's name says of the columns, and what a column of remarks says of its row."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 
 from geodata.coordinates import crs
 from geodata.coordinates.crs_names import named_in
 from geodata.errors import InputError
 from geodata.files.quantities import tidy
 from geodata.findings import Finding, finding
+from pipelines.sheets.columns import Layout
 from pipelines.sheets.fields import KILOPASCALS, METRES, NOTE_KINDS, PLACE_FIELDS, TOPICS, UNITS
-from pipelines.sheets.headers import matches, place_columns, said_by
-from pipelines.sheets.notes import is_note, read_notes
+from pipelines.sheets.headers import is_note, matches, place_columns, read_notes, said_by
 
 LONGEST_NOTE = 2000
 _CLAUSES = re.compile(r"[;。\n,]|\s{2,}")
@@ -23,6 +24,17 @@ _OF_A_SYSTEM = re.compile(
 )
 _DOUBT = re.compile(r"(?:非|不是|未|勿|\bnot\b)[^,;。]{0,6}(?:gcj|bd|wgs|高德|百度|火星)|转换|纠偏|convert")
 _USUAL = {"50", "degrees", *(unit for unit, size in (METRES | KILOPASCALS).items() if size == 1)}
+LONGEST_REMARK = 500
+# Quick tests, which spare most cells the slow ones.
+_OF_SYSTEM = re.compile(
+    "gcj|bd|高德|百度|腾讯|火星|国测|map|baidu|tencent|西安|北京|xi.?an|beijing|[坐座][标標]", re.IGNORECASE
+)
+_OF_VALUES = re.compile(
+    "一遇|重[现現]|return|r ?=|[毫厘]米|英尺|[cm]m|ft|feet|pa|kg|层|海拔|高程|绝对|风速|分秒", re.IGNORECASE
+)
+_REMARKS = re.compile(
+    "来源|地图|[坐座][标標]|备注|说明|基准|类型|格式|source|map|coord|remark|note|comment|datum|format"
+)
 
 
 def _stated(text: str, field: str, kind: str) -> set[str]:
@@ -113,3 +125,40 @@ def annotated(
         for kind in (kind for kind in _kinds(field) if kind not in said_by(names[index], field).of):
             header[index] += "".join(f" ({note})" for note in _as_notes(_stated(text, field, kind), kind))
     return header, system, list(_doubts(text, names, given, settled=bool(system or has_own or flag)))
+
+
+@lru_cache(maxsize=4096)
+def _remarked_system(text: str, header: str) -> str | None:
+    alone = named_in(text, alone=True)
+    is_a_name = _REMARKS.search(tidy(header)) and not re.search(r"[^\W_]", alone.rest)
+    systems = (alone if is_a_name else named_in(text)).systems
+    # A text that names two tells of a conversion.
+    return systems[0] if len(systems) == 1 and systems[0] not in ("wgs84", "cgcs2000") else None
+
+
+@lru_cache(maxsize=4096)
+def _remarked_notes(text: str, header: str, field: str) -> list[str]:
+    if not _REMARKS.search(tidy(header)):
+        return []
+    # 海拔 under 高度类型 reads as 高度为海拔.
+    notes = stated_for(f"{re.sub('类型|基准', '', header)}为{text}", field)
+    return [note for note in notes if note != "dms" and "system" not in read_notes(note).of]
+
+
+def _is_applied(note: str, field: str, layout: Layout) -> bool:
+    said = read_notes(note)
+    return not said.rest and all(layout.said[field].of.get(kind) == values for kind, values in said.of.items())
+
+
+def check_remarks(cells: Sequence[object], header: Sequence[str], layout: Layout, found: Mapping[str, object]) -> None:
+    """Refuse a row whose remarks name a system, a unit or a period that its values `found` were not read in."""
+    for index in layout.unused:
+        if index >= len(cells) or not isinstance(text := cells[index], str):
+            continue
+        text, name = text[:LONGEST_REMARK], header[index]
+        if "crs" not in found and _OF_SYSTEM.search(text) and (system := _remarked_system(text, name)):
+            raise InputError.of("unreadable_cell.remark_of_system", "crs", name=name, text=text[:40], system=system)
+        for field in (*PLACE_FIELDS, "height_m", "w0_kpa") if _OF_VALUES.search(text) else ():
+            notes = _remarked_notes(text, name, field) if field in found and field in layout.said else ()
+            if not all(_is_applied(note, field, layout) for note in notes):
+                raise InputError.of("unreadable_cell.remark", field, name=name, text=text[:40], wanted=field)

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from geodata.errors import InputError
-from geodata.ingest.entries import adopt_layer
 from geodata.ingest.options import Options
+from geodata.store.catalog import adopt_layer
 from pipelines.models.request import AssessRequest
 from service.changes import work
 from service.language import Words

@@ -40,8 +40,7 @@ def batch(
     """Assess a portfolio. A run that is stopped resumes when the command is repeated."""
     from pipelines.online import site_needs
     from pipelines.portfolio.files import Source, check_apart, file_job, parse_columns, site_requests
-    from pipelines.portfolio.job import run_job
-    from pipelines.portfolio.schemes import scheme_effects
+    from pipelines.portfolio.job import run_job, scheme_effects
     from pipelines.runs.task import make_task
     from service.cli.batch_view import progress_bar, reading_lines, show_summary
     from service.portfolio_files.formats import affected_path, format_of, write_output

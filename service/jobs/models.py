@@ -5,7 +5,7 @@ from typing import Annotated, Literal, TypeAlias
 from pydantic import AfterValidator, Field
 
 from geodata.findings import Message
-from pipelines.area.request import AreaRequest
+from pipelines.area.lattice import AreaRequest
 from pipelines.models.request import LARGEST_HEIGHT_M, Number, RequestModel, direction_count
 from pipelines.models.result import ResultModel
 from service.tasks.supervisor import Status

@@ -14,13 +14,11 @@ from pydantic_core import to_json
 
 from geodata.errors import DataError
 from geodata.findings import finding
-from pipelines.area.lattice import check_area
-from pipelines.area.request import AreaRequest
+from pipelines.area.lattice import AreaRequest, check_area
 from pipelines.area.run import plan_area
 from pipelines.online import fetch, site_needs
 from pipelines.portfolio.files import fingerprint, load_sites, site_requests
-from pipelines.portfolio.job import Job, run_job
-from pipelines.portfolio.schemes import scheme_effects
+from pipelines.portfolio.job import Job, run_job, scheme_effects
 from pipelines.runs.task import make_task
 from service.jobs.models import AreaSubmission, Submission, Summary
 from service.jobs.store import EFFECTS_FILE, MAP_FILE, ROWS_FILE, Store

@@ -6,7 +6,7 @@ from pydantic import Field
 from geodata.errors import InputError
 from geodata.store.catalog import Catalog
 from pipelines.area.cells import BANDS, assess_cells
-from pipelines.area.request import AreaBox
+from pipelines.area.lattice import AreaBox
 
 LARGEST_SIDE_DEG = 0.1
 LARGEST_SIDE_CELLS = 16

@@ -7,8 +7,7 @@ from typing import Any
 
 from pipelines.models.scheme import AFFECTED_COLUMNS, SchemeEffects
 from pipelines.portfolio.job import Finished, Job
-from pipelines.sheets.results import RESULT_COLUMNS
-from pipelines.sheets.tables import output_names
+from pipelines.sheets.tables import RESULT_COLUMNS, output_names
 from service.language import Language, Words
 
 AFFECTED_HEADER = AFFECTED_COLUMNS | {"warning": str}

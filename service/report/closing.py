@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from geodata.ingest.entries import NO_LICENCE
+from geodata.store.catalog import NO_LICENCE
 from pipelines.explain.relevance import thresholds_that_bore
 from pipelines.models.request import TellingModel
 from pipelines.models.result import Source

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from pipelines.core.topography.slopes import REFERENCE_HEIGHT_M
-from pipelines.loads.eta import working
+from pipelines.loads.climate import working
 from pipelines.models.result import Assessment, Direction, Interferer, Neighbour
 from service.documents.model import MISSING, Block, Cell, Number, Paragraph, Table
 from service.figures import site as figures

@@ -5,7 +5,7 @@ from importlib.metadata import version
 
 from pipelines.core.topography.slopes import REFERENCE_HEIGHT_M
 from pipelines.judge.directions import in_ranges
-from pipelines.loads.eta import worst_eta
+from pipelines.loads.climate import worst_eta
 from pipelines.models.load_parts import Check
 from pipelines.models.loads_result import Axis, Loads
 from pipelines.models.result import Assessment

@@ -12,7 +12,7 @@ import windsite
 from geodata.findings import texts
 from geodata.store.layers import LayerKind
 from pipelines.sheets.columns import ALIASES
-from pipelines.sheets.results import RESULT_COLUMNS
+from pipelines.sheets.tables import RESULT_COLUMNS
 from service.api.app import create_app
 from service.cli import app
 from service.exports.formats import Target

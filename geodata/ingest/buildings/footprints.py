@@ -19,10 +19,9 @@ from geodata.errors import InputError
 from geodata.findings import Finding, finding
 from geodata.ground.buildings import BUILDINGS_GROUP, PARTS_GROUP, Plans, part_arrays, plan_arrays
 from geodata.ingest import files
-from geodata.ingest.buildings.blocks import Footprints, Grouping, Parts
+from geodata.ingest.buildings.blocks import Footprints, Grouping, Parts, Spill
 from geodata.ingest.buildings.heights import HeightReader
 from geodata.ingest.buildings.parts import PART_FIELD
-from geodata.ingest.buildings.spill import Spill
 from geodata.ingest.options import Imported, Options
 from geodata.ingest.vectors import Polygons, polygon_batches
 from geodata.store import influence

@@ -12,7 +12,7 @@ from geodata.arrays import Floats
 from geodata.files import quantities
 from geodata.files.shapefiles import companions
 from geodata.findings import Finding, finding
-from geodata.ingest.buildings.storeys import STOREY_UNITS, storey_count
+from geodata.ingest.buildings.labels import STOREY_UNITS, storey_count
 from geodata.ingest.buildings.tally import Tally
 from geodata.ingest.legends import LARGEST_HEIGHT_M
 from geodata.ingest.names import HEIGHT_FIELDS, STOREY_FIELDS

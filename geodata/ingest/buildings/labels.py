@@ -1,14 +1,20 @@
-"""What a text on a site plan says of a building. Most figures there are levels, widths and limits."""
+"""What a cell or a text on a plan says of a building. Most figures on a plan are levels, widths and limits."""
 
 import re
 from contextlib import suppress
 from typing import NamedTuple
 
 from geodata.files.drawings import TAG_END
-from geodata.files.quantities import split_header, tidy
-from geodata.ingest.buildings.storeys import storey_count
+from geodata.files.quantities import number, split_header, tidy
 from geodata.ingest.names import HEIGHT_FIELDS, STOREY_FIELDS
 
+STOREY_UNITS = ("层", "層", "楼", "f", "floors", "storeys")
+# Survey maps put the kind of structure first: 砼6 is six storeys of concrete, and 砖 alone is one of brick.
+_STRUCTURE = re.compile(r"^(?:[砼混砖钢木框土石简棚破筋剪架结构凝]+|[abc](?=\d{1,2}$))\s*")
+_CELLARS = re.compile(r"[,/+(\s]*(?:地下|负|b)\s*\d+[层f]?\)?$|[,/(\s]+(?:-\d+[层f]?|\d+[db])\)?$|^地下\d+层[,/\s]*")
+_UNITS = re.compile("|".join(("地上", "局部", *sorted(STOREY_UNITS, key=len, reverse=True))))
+_DIGITS = dict(zip("一二三四五六七八九两", (*range(1, 10), 2), strict=True))
+_NUMERAL = re.compile(r"([一二三四五六七八九]?)十([一二三四五六七八九]?)|[一二三四五六七八九两]")
 _NUMBER = r"\d+(?:\.\d+)?"
 _METRES = r"(?:m|米)(?![2a-z])"
 _ZERO = r"±\s*0(?:\.0+)?"
@@ -34,6 +40,26 @@ _NAME = re.compile(
     r"|(?<![a-z\d])(?:(?:tower|block) +(?:\d+[a-z]?|[a-z])(?![a-z\d])|t\d+(?![\d.f]))"
 )
 _NAME_TAGS = ("name", "no", "number", "名称", "编号", "楼号", "栋号", "幢号", "楼栋号", "建筑编号", "建筑名称")
+
+
+def _in_digits(numeral: re.Match[str]) -> str:
+    return str(_DIGITS.get(numeral[0]) or 10 * _DIGITS.get(numeral[1], 1) + _DIGITS.get(numeral[2], 0))
+
+
+def storey_count(value: object, *, bare: bool) -> float:
+    """The storeys above ground, at the tallest part. A number with no word for storeys counts only if `bare`.
+
+    Raises ValueError for anything else.
+    """
+    text = _NUMERAL.sub(_in_digits, tidy(value))
+    if not (bare or _STRUCTURE.match(text) or _UNITS.search(text)):
+        raise ValueError(value)
+    if _STRUCTURE.fullmatch(text):
+        return 1.0
+    text = _UNITS.sub(" ", _CELLARS.sub("", _STRUCTURE.sub("", text))).strip(" ()")
+    # Of a range or a list the greatest counts, and 6+1 has an attic.
+    choices = re.split(r"(?<=[\d\s])(?:[-~/、至跃(]|,(?=\s))|(?<=\s),", text)
+    return max(sum(number(part) for part in choice.split("+")) for choice in choices)
 
 
 class Label(NamedTuple):
@@ -73,7 +99,7 @@ def read_label(text: str, *, on_buildings_layer: bool) -> Label:
         return Label(value.strip())
     text = _spelt_out(text)
     name, text = _NAME.search(text), _NO_HEIGHT.sub(";", tidy(text))
-    heights_m = [float(number) / (1000 if in_mm else 1) for number, in_mm in _HEIGHT.findall(text)]
+    heights_m = [float(figure) / (1000 if in_mm else 1) for figure, in_mm in _HEIGHT.findall(text)]
     counts = [*map(_count, _STOREYS.findall(_BASEMENTS.sub(";", text))), *map(float, _STOREYS_NAMED.findall(text))]
     if on_buildings_layer and _SURVEYED.fullmatch(text):
         counts.append(storey_count(text, bare=False))

@@ -1,13 +1,16 @@
 """Importing elevation models."""
 
+import math
 import re
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from rasterio import windows
 from scipy import ndimage
 
 from geodata.arrays import Floats
@@ -20,13 +23,19 @@ from geodata.ingest import files, rasters
 from geodata.ingest.choosing import form_of
 from geodata.ingest.options import Imported, Options
 from geodata.ingest.terrain import exchange_grid
-from geodata.ingest.terrain.fill import undeclared_fill
 from geodata.ingest.terrain.survey.ground import survey_ground
 from geodata.ingest.units import POSSIBLE_ELEVATION_M
 from geodata.store import grid
 from geodata.store.grid import TileKey, Window
 from geodata.store.layers import ELEVATION_BAND, Tiles
 
+# Values that are possible elevations too. Impossible ones, such as -9999, need no finding.
+USUAL_FILLS = (0, -1, -9, -99, -100, -128, 255)
+OVERVIEW_CELLS = 1024
+LEAST_FILL_SHARE = 0.002
+SAMPLED_EDGES = 60
+LEAST_CLIFF_M = 15.0
+CLIFF_SLOPE = 1.0
 SPIKE_LEAST_M = 60.0
 SPIKE_SLOPE = 3.0
 SPIKE_WINDOW_CELLS = 5
@@ -34,6 +43,39 @@ SPIKE_WINDOW_CELLS = 5
 STEPS_PER_M = 32
 COASTAL_DEG = 0.2
 SEA_SAMPLE_STRIDE = 16
+
+
+def _step_m(raster: Any, row: int, col: int, size: int, fill: float) -> float:
+    """The mean step from the fill to the cells that touch it, in a small window."""
+    window = windows.Window(col, row, size, size).intersection(windows.Window(0, 0, raster.width, raster.height))
+    cells = raster.read(1, window=window, masked=True, out_dtype="float64").filled(np.nan)
+    steps = [np.abs(np.diff(cells, axis=axis))[np.diff(cells == fill, axis=axis)] for axis in (0, 1)]
+    found = np.concatenate(steps)
+    return float(found[~np.isnan(found)].mean()) if not np.isnan(found).all() else 0.0
+
+
+def _is_fill(raster: Any, source: rasters.Source, overview: Floats, thinning: int, value: float) -> bool:
+    filled = overview == value
+    edges = np.argwhere((filled[:-1, :-1] != filled[1:, :-1]) | (filled[:-1, :-1] != filled[:-1, 1:]))
+    if filled.mean() < LEAST_FILL_SHARE or not len(edges):
+        return False
+    edges = edges[:: math.ceil(len(edges) / SAMPLED_EDGES)] * thinning
+    lonlat = source.placing.to_wgs84(np.column_stack(raster.transform @ (edges[:, 1], edges[:, 0])))
+    if value == 0 and land.has_sea((*(lonlat.min(axis=0) - 0.01), *(lonlat.max(axis=0) + 0.01))):
+        # The sea is 0 too, and may lie under real cliffs.
+        return False
+    steps_m = [_step_m(raster, row, col, 2 * thinning + 1, value) for row, col in edges.tolist()]
+    return bool(np.median(steps_m) * source.scale > max(LEAST_CLIFF_M, CLIFF_SLOPE * source.resolution_m))
+
+
+def _undeclared_fill(source: rasters.Source) -> float | None:
+    """A usual fill value that covers part of the raster and ends in a cliff nearly all round."""
+    with rasters.open_raster(source.path) as raster:
+        thinning = math.ceil(max(raster.shape) / OVERVIEW_CELLS)
+        shape = tuple(max(size // thinning, 1) for size in raster.shape)
+        whole = windows.Window(0, 0, min(shape[1] * thinning, raster.width), min(shape[0] * thinning, raster.height))
+        overview = raster.read(1, window=whole, out_shape=shape, masked=True, out_dtype="float64").filled(np.nan)
+        return next((value for value in USUAL_FILLS if _is_fill(raster, source, overview, thinning, value)), None)
 
 
 def _despike(elevation_m: Floats, cell_m: float) -> Floats:
@@ -107,7 +149,7 @@ def import_dem(paths: list[Path], options: Options, tiles: Tiles) -> Imported:
         sources = rasters.locate([as_raster(path, Path(scratch)) for path in paths], options)
         imported = rasters.describe(sources)
         if options.nodata is None:
-            sources = [replace(source, nodata=undeclared_fill(source)) for source in sources]
+            sources = [replace(source, nodata=_undeclared_fill(source)) for source in sources]
             fills = (source.nodata for source in sources if source.nodata is not None)
             imported.notes += [finding("undeclared_nodata", value=value) for value in fills]
         return _store(imported, rasters.warped(sources, imported.level, _despike, smooth=True), options, tiles)

@@ -25,8 +25,8 @@ from geodata.ingest.landcover import CLASS_FIELDS, UNDECLARED_NODATA
 from geodata.ingest.legends import LEGENDS, Legend, code_key, load_legend
 from geodata.ingest.names import ELEVATION_FIELDS, HEIGHT_FIELDS, STOREY_FIELDS, THEMES, theme_of
 from geodata.ingest.options import Options
+from geodata.ingest.placing import own_system
 from geodata.ingest.rasters import open_raster
-from geodata.ingest.sidecars import own_system
 from geodata.ingest.terrain.survey.features import has_z
 from geodata.ingest.terrain.survey.point_lists import read_points
 from geodata.ingest.uploads.vetting import Vetted

@@ -18,8 +18,8 @@ from geodata.files.text import first_few, read_text
 from geodata.findings import Message, finding
 from geodata.ingest import files
 from geodata.ingest.legends import load_legend
+from geodata.ingest.placing import LARGEST_PRJ_BYTES
 from geodata.ingest.rasters import open_raster
-from geodata.ingest.sidecars import LARGEST_PRJ_BYTES
 from geodata.ingest.terrain.dem import as_raster
 from geodata.ingest.terrain.exchange_grid import is_exchange_grid
 from geodata.ingest.terrain.survey.point_lists import LIST_SUFFIXES, looks_like_points

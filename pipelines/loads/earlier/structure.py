@@ -9,9 +9,8 @@ from geodata.errors import InputError
 from geodata.findings import Finding, Reference, finding
 from pipelines.loads.climate import Climate, Wind
 from pipelines.loads.coverage import WithFindings, beyond, cause_of, gathered, unconfirmed
-from pipelines.loads.steps import steps
 from pipelines.loads.structure.body import Body
-from pipelines.models.load_parts import Step
+from pipelines.models.load_parts import Step, steps
 from windcodes.editions import RULES
 from windcodes.gb50009 import along_wind, modes, vibration_2001
 from windcodes.gbj9 import wind as gbj9

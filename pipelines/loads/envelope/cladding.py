@@ -7,10 +7,9 @@ import numpy as np
 
 from geodata.findings import Finding, finding
 from pipelines.loads.climate import Climate
-from pipelines.loads.coverage import WithFindings, beyond
+from pipelines.loads.coverage import WithFindings, beyond, check_height, equal_levels_m, required
 from pipelines.loads.description import has_round_wall, ridge_height_m
-from pipelines.loads.envelope.gusts import gusts
-from pipelines.loads.sizes import check_height, equal_levels_m, required
+from pipelines.loads.zones import gusts
 from pipelines.models.load_parts import Gust
 from pipelines.models.loads_request import Cladding
 from pipelines.models.loads_result import CladdingLevel, CladdingLoads, Description, Zone

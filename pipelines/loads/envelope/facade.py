@@ -8,10 +8,8 @@ import numpy as np
 
 from geodata.arrays import Floats
 from pipelines.loads.climate import Climate
-from pipelines.loads.coverage import covered_by
-from pipelines.loads.envelope.gusts import gusts
-from pipelines.loads.sizes import unused
-from pipelines.loads.zones import DRAFT, zone_load
+from pipelines.loads.coverage import covered_by, unused
+from pipelines.loads.zones import DRAFT, gusts, zone_load
 from pipelines.models.envelope import Envelope
 from pipelines.models.load_parts import Gust, ZoneLoad
 from windcodes.envelope import facade

@@ -3,11 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from pipelines.loads.climate import Climate
-from pipelines.loads.coverage import WithFindings, attempt
-from pipelines.loads.sizes import required, unused
-from pipelines.loads.steps import steps
+from pipelines.loads.coverage import WithFindings, attempt, required, unused
 from pipelines.loads.zones import DRAFT
-from pipelines.models.load_parts import Member, Step, ZoneLoad
+from pipelines.models.load_parts import Member, Step, ZoneLoad, steps
 from windcodes.editions import RULES
 from windcodes.envelope import members
 

@@ -4,7 +4,7 @@ from geodata.findings import finding
 from pipelines.loads.climate import Climate, Wind
 from pipelines.loads.coverage import WithFindings, at_nearest, beyond, cause_of, covered_by, gathered
 from pipelines.loads.roof.shape import RoofShape
-from pipelines.loads.steps import steps
+from pipelines.models.load_parts import steps
 from pipelines.models.roof import Equivalent, EquivalentLoads, Frame, FrameLoads, FramePeak, FrameZone
 from pipelines.thresholds import THRESHOLDS
 from windcodes.gb55001.loads import least_beta_z

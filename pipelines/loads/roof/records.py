@@ -8,8 +8,7 @@ from geodata.errors import InputError
 from geodata.findings import Finding, finding
 from pipelines.loads.climate import Climate
 from pipelines.loads.coverage import WithFindings, covered_by, gathered
-from pipelines.loads.steps import steps
-from pipelines.models.load_parts import Step
+from pipelines.models.load_parts import Step, steps
 from pipelines.models.roof import PressureRecord, RecordPeaks, WindRecords
 from windcodes.jgjt481 import records
 

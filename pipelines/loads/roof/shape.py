@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from pipelines.loads.sizes import Measures, required
+from pipelines.loads.coverage import Measures, required
 from pipelines.models.loads_result import Description
 from pipelines.models.roof import Bridge, Roof
 from windcodes import roofs

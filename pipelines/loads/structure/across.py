@@ -10,10 +10,9 @@ from geodata.arrays import Floats
 from geodata.findings import Finding, Reference, finding
 from pipelines.loads.climate import Climate, Wind
 from pipelines.loads.coverage import WithFindings, gathered, out_of_range, unconfirmed
-from pipelines.loads.steps import steps
 from pipelines.loads.structure.along import Along
 from pipelines.loads.structure.body import Body
-from pipelines.models.load_parts import Step
+from pipelines.models.load_parts import Step, steps
 from pipelines.models.loads_result import AcrossLevel, AcrossWind, LoadCase, Torsion, TorsionLevel
 from windcodes.editions import RULES
 from windcodes.gb50009 import across_wind, modes, torsion, vortex

@@ -6,10 +6,10 @@ from functools import partial
 from geodata.findings import Finding, Reference, finding
 from pipelines.loads.climate import Climate, Wind
 from pipelines.loads.coverage import WithFindings, beyond, out_of_range
-from pipelines.loads.steps import steps
 from pipelines.loads.structure.across import not_covered, prism_response
 from pipelines.loads.structure.along import Along, background_factors
 from pipelines.loads.structure.body import Body
+from pipelines.models.load_parts import steps
 from pipelines.models.loads_request import ROUND_SHAPES
 from pipelines.models.loads_result import Acceleration, Axis, Comfort
 from windcodes.editions import RULES

@@ -8,10 +8,8 @@ import numpy as np
 from geodata.errors import InputError
 from geodata.findings import Finding, Reference, finding
 from pipelines.loads.climate import Climate
-from pipelines.loads.coverage import WithFindings, beyond, covered_by
-from pipelines.loads.sizes import Measures, required
-from pipelines.loads.steps import steps
-from pipelines.models.load_parts import Step
+from pipelines.loads.coverage import Measures, WithFindings, beyond, covered_by, required
+from pipelines.models.load_parts import Step, steps
 from pipelines.models.loads_request import Surfaces
 from pipelines.models.loads_result import Description, Face, StructureLoads, SurfaceLoads
 from windcodes.editions import RULES

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import shapely
@@ -15,20 +16,47 @@ from geodata.files.text import first_few, naming
 from geodata.files.vector_files import choose_layer
 from geodata.findings import Finding, finding
 from geodata.ingest.buildings.labels import Label, read_label
+from geodata.ingest.buildings.outlines import closed_shapes
 from geodata.ingest.buildings.parts import SAME_HEIGHT_RATIO
+from geodata.ingest.names import theme_of
 from geodata.store.cover import STOREY_HEIGHT_M
 from pipelines.judge.surroundings import LISTED
 from pipelines.models.request import LARGEST_PLAN_M
-from pipelines.scheme.drawn.layers import PREFERENCE, role_of
 from pipelines.scheme.drawn.nesting import NOTICED_M2, PLOT_AREA_RATIO, Outline, buildings_among
-from pipelines.scheme.drawn.shapes import closed_shapes
 
+Role: TypeAlias = Literal["planned", "buildings", "unnamed", "existing", "other"]
+PREFERENCE: tuple[Role, ...] = ("planned", "buildings", "unnamed")
 NEAR_M = 50.0
 ANCHOR_AREA_RATIO = 3.0
 """A label that runs from a tower out onto a podium so many times as large is the tower's."""
 LONGEST_QUOTE = 24
 _LEGEND = re.compile(r"(?i)图\s*例[:：]?|legend:?")
 _CAPTION = re.compile(r"(?i)(?:新建|拟建|规划|设计).{0,2}建筑.{0,8}|(?:proposed|new) buildings?")
+
+
+def _words(codes: str, rest: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![a-z])(?:{codes})(?![a-z])|{rest}", re.IGNORECASE)
+
+
+_PLANNED = _words("prop|proposed|planned|design|new|neww", "规划|拟建|新建|设计")
+_EXISTING = _words("JMD|RESA|exst|demo", "exist|demolish|现状|现有|原有|既有|已建|保留|拆|周边|相邻|地形")
+# Many of these have the word for a building in their names: 建筑控制线, 地下建筑, 住宅用地.
+_OTHER = _words(
+    "anno|dims?|text|axis|redl|prkg|plnt",
+    "setback|basement|shadow|legend|boundar|parking|landscap|[红绿蓝界退]线|控制线|退[让界]|范围|用地|地块|地下|地库|人防"
+    "|阴影|日照|标注|注记|文字|尺寸|坐标|图例|轴线|道路|绿化|景观|停车场|车位|场地|广场|围墙",
+)
+
+
+@lru_cache(maxsize=1024)
+def role_of(layer: str) -> Role:
+    """`buildings` may be planned or not, and `unnamed` may be anything."""
+    theme = theme_of(_PLANNED.sub(" ", layer))
+    if theme == "terrain" or _EXISTING.search(layer):
+        return "existing"
+    if _OTHER.search(layer) or theme not in ("buildings", None):
+        return "other"
+    return "planned" if _PLANNED.search(layer) else "buildings" if theme else "unnamed"
 
 
 class Drawn(NamedTuple):

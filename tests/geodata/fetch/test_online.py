@@ -10,7 +10,7 @@ import pytest
 from typer.testing import CliRunner
 
 import windsite
-from geodata.fetch import cache
+from geodata.fetch import remote
 from geodata.fetch.datasets import DATASETS, Piece
 from geodata.store.catalog import list_layers
 from pipelines.online import fetch
@@ -137,7 +137,7 @@ def test_a_killed_fetch_resumes_and_damaged_blocks_are_fetched_again(mirror, tmp
         process.kill()
     mirror.fault = lambda *_: None
     assert assessed(tmp_path / "cut").design.eta_10m is None
-    damaged = sorted((tmp_path / "cut" / cache.FOLDER).glob("*-*"))[0]
+    damaged = sorted((tmp_path / "cut" / remote.CACHE_FOLDER).glob("*-*"))[0]
     damaged.write_bytes(damaged.read_bytes()[:-9] + bytes(9))
     mirror.sent.clear()
     assert run("data", "fetch", *box, "--data", tmp_path / "cut").exit_code == 0
@@ -147,8 +147,8 @@ def test_a_killed_fetch_resumes_and_damaged_blocks_are_fetched_again(mirror, tmp
 
 
 def test_the_cache_keeps_to_its_size(tmp_path, monkeypatch):
-    monkeypatch.setattr(cache, "LARGEST_BYTES", 250)
-    blocks = cache.BlockCache(tmp_path)
+    monkeypatch.setattr(remote, "LARGEST_CACHE_BYTES", 250)
+    blocks = remote.BlockCache(tmp_path)
     for name in "abcd":
         blocks.put(name, bytes(100))
     blocks.prune()

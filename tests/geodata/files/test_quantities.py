@@ -7,7 +7,7 @@ from functools import partial
 import pytest
 
 from geodata.files import quantities
-from geodata.ingest.buildings.storeys import storey_count
+from geodata.ingest.buildings.labels import storey_count
 
 FULL_WIDTH = {code: code + 0xFEE0 for code in range(0x21, 0x7F)}
 MARKS = [

@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 from geodata.errors import InputError
-from geodata.ingest.buildings.storeys import storey_count
+from geodata.ingest.buildings.labels import storey_count
 from tests.made_up import LOCAL, block, codes, raster, to_wgs84
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning", "ignore::UserWarning")

@@ -12,8 +12,7 @@ from geodata.builtin import urban
 from geodata.builtin.cells import NO_CLASS
 from geodata.store.catalog import EMPTY, open_catalog
 from pipelines.area.cells import assess_cells, band_names
-from pipelines.area.lattice import Lattice, check_area
-from pipelines.area.request import AreaRequest
+from pipelines.area.lattice import AreaRequest, Lattice, check_area
 from pipelines.demo import FRAME
 from tests.made_up import LAT, LON, block
 

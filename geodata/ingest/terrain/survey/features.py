@@ -17,8 +17,7 @@ from geodata.findings import Finding, finding
 from geodata.ingest import files
 from geodata.ingest.names import ELEVATION_FIELDS, theme_of
 from geodata.ingest.options import Options
-from geodata.ingest.placing import Placing, place
-from geodata.ingest.sidecars import own_system
+from geodata.ingest.placing import Placing, own_system, place
 from geodata.ingest.terrain.survey.point_lists import LIST_SUFFIXES, read_points
 from geodata.ingest.units import metres_per
 from geodata.ingest.vectors import chosen_layers, find_column, no_column, read_table
