@@ -1,21 +1,25 @@
-"""Numbers and angles as people type them. Each parser raises ValueError for what it cannot be sure of."""
+"""Numbers and angles as people type them. Unless it says otherwise, each parser raises ValueError if in doubt."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 
 FOOT_M = 0.3048
-METRES_PER_UNIT = {
-    "m": 1.0,
-    "米": 1.0,
-    "公尺": 1.0,
-    "meters": 1.0,
-    "metres": 1.0,
-    "ft": FOOT_M,
-    "feet": FOOT_M,
-    "英尺": FOOT_M,
+METRES = dict.fromkeys(("m", "米", "公尺", "meter", "meters", "metre", "metres"), 1.0)
+METRES |= dict.fromkeys(("ft", "feet", "英尺"), FOOT_M)
+METRES |= {"mm": 0.001, "毫米": 0.001, "cm": 0.01, "厘米": 0.01, "公分": 0.01, "dm": 0.1, "分米": 0.1}
+POSSIBLE_ELEVATION_M = (-500.0, 8900.0)
+# Only where a unit is declared. In a sentence, a foot is more likely that of a hill.
+_DECLARED = METRES | dict.fromkeys(("foot", "ftus", "usft", "ussurveyfoot", "ussurveyfeet", "footus"), FOOT_M)
+_DECLARED |= {
+    prefix + word: size
+    for prefix, size in (("deci", 0.1), ("centi", 0.01), ("milli", 0.001))
+    for word in ("meter", "meters", "metre", "metres")
 }
+# Among a survey's levels, a figure in mm or cm is the size of a pipe or a tree.
+_OF_LEVELS = {unit: size for unit, size in METRES.items() if size >= FOOT_M}
 HEMISPHERES = {
     "lon": {"east": 1, "west": -1, "e": 1, "w": -1, "东经": 1, "東經": 1, "西经": -1, "西經": -1, "东": 1, "西": -1},
     "lat": {"north": 1, "south": -1, "n": 1, "s": -1, "北纬": 1, "北緯": 1, "南纬": -1, "南緯": -1, "北": 1, "南": -1},
@@ -88,6 +92,18 @@ def quantity(value: object, units: dict[str, float], default: float = 1.0) -> fl
     if not match or (match[2] and match[2] not in units):
         raise ValueError(value)
     return number(match[1]) * (units[match[2]] if match[2] else default)
+
+
+def metres_per(unit: str | None) -> float | None:
+    """Of the unit that a file or a header declares. None for what is no unit of length."""
+    return _DECLARED.get(re.sub(r"[\W_]|^单位", "", tidy(unit or "")))
+
+
+def level_m(value: object, metres_per_unit: float = 1.0) -> float:
+    """An elevation in a survey, or NaN for anything else."""
+    with suppress(ValueError):
+        return quantity(value, _OF_LEVELS, metres_per_unit)
+    return math.nan
 
 
 def coordinate(value: object, axis: str) -> float:

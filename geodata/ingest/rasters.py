@@ -21,12 +21,12 @@ from geodata.arrays import Array, Bounds, Floats
 from geodata.coordinates import crs
 from geodata.coordinates.frame import Frame, overlap
 from geodata.errors import InputError
+from geodata.files.quantities import metres_per
 from geodata.files.text import unreadable
 from geodata.findings import Finding, finding
 from geodata.ingest import files
 from geodata.ingest.options import Imported, Options
 from geodata.ingest.placing import Placing, own_system, place
-from geodata.ingest.units import metres_per
 from geodata.store import grid
 from geodata.store.grid import TileKey, Window
 

@@ -7,12 +7,10 @@ from typing import NamedTuple
 
 from geodata.coordinates import crs
 from geodata.errors import InputError
-from geodata.files.quantities import tidy
+from geodata.files.quantities import METRES, tidy
 from geodata.findings import finding
-from pipelines.sheets.fields import ALIASES, KILOPASCALS, METRES, NOTE_KINDS, PLACE_FIELDS, PLAN_FIELDS, TOPICS, UNITS
+from pipelines.sheets.fields import ALIASES, KILOPASCALS, NOTE_KINDS, PLACE_FIELDS, PLAN_FIELDS, TOPICS, UNITS
 from pipelines.sheets.headers import Said, field_of, matches, name_and_notes, place_columns, read_notes, said_by
-
-__all__ = ["ALIASES", "Layout", "is_letter_h", "missing_column", "read_header"]
 
 _UNIT_HEADER = re.compile(r"(?:(.*?)[\s_]*)(?:单位|單位|units?)")
 _UNNAMED = re.compile(r"column_\d+|unnamed: \d+")

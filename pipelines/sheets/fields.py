@@ -2,7 +2,7 @@
 
 import re
 
-from geodata.files.quantities import METRES_PER_UNIT
+from geodata.files.quantities import METRES
 
 # For each field: groups of headers. A later group counts only if no earlier one is there.
 ALIASES: dict[str, tuple[str, ...]] = {
@@ -52,8 +52,6 @@ DESIGN_FIELDS = ("design_year", "edition", "design_w0_kpa")
 LENGTH_FIELDS = ("height_m", "width_m", "depth_m")
 PRESSURE_FIELDS = ("w0_kpa", "design_w0_kpa")
 
-METRES = METRES_PER_UNIT | {"meter": 1.0, "metre": 1.0}
-METRES |= {"mm": 0.001, "毫米": 0.001, "cm": 0.01, "厘米": 0.01, "公分": 0.01, "dm": 0.1, "分米": 0.1}
 _PER_AREA = ("/m2", "/m^2", "/平方米", "·m-2", "/sqm")
 _KILONEWTONS = {"kn": 1.0, "千牛": 1.0, "n": 0.001, "牛": 0.001} | dict.fromkeys(
     ("kgf", "kg", "公斤", "千克"), 0.00980665

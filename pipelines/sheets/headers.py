@@ -6,8 +6,8 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from geodata.coordinates.crs_names import named_in
-from geodata.files.quantities import is_blank, tidy
-from pipelines.sheets.fields import ALIASES, ASSUMED, KILOPASCALS, METRES, NOTE_KINDS, PLACE_FIELDS, UNITS
+from geodata.files.quantities import METRES, is_blank, tidy
+from pipelines.sheets.fields import ALIASES, ASSUMED, KILOPASCALS, NOTE_KINDS, PLACE_FIELDS, UNITS
 
 _YEARS = {"十": "10", "三十": "30", "五十": "50", "百": "100", "一百": "100"}
 LONGEST_HEADER = 120

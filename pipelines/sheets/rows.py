@@ -11,10 +11,10 @@ import shapely
 from geodata.coordinates import crs
 from geodata.errors import InputError
 from geodata.files import quantities
-from geodata.files.quantities import is_blank, tidy
+from geodata.files.quantities import METRES, is_blank, tidy
 from geodata.findings import Finding
 from pipelines.sheets.columns import Layout
-from pipelines.sheets.fields import DESIGN_FIELDS, KILOPASCALS, LENGTH_FIELDS, METRES, PLAN_FIELDS, UNITS
+from pipelines.sheets.fields import DESIGN_FIELDS, KILOPASCALS, LENGTH_FIELDS, PLAN_FIELDS, UNITS
 from pipelines.sheets.headers import is_note
 from pipelines.sheets.titles import check_remarks
 from windcodes.gb50009.pressure import BASIC_RETURN_PERIOD_YEARS

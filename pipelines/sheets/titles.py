@@ -7,10 +7,10 @@ from functools import lru_cache
 from geodata.coordinates import crs
 from geodata.coordinates.crs_names import named_in
 from geodata.errors import InputError
-from geodata.files.quantities import tidy
+from geodata.files.quantities import METRES, tidy
 from geodata.findings import Finding, finding
 from pipelines.sheets.columns import Layout
-from pipelines.sheets.fields import KILOPASCALS, METRES, NOTE_KINDS, PLACE_FIELDS, TOPICS, UNITS
+from pipelines.sheets.fields import KILOPASCALS, NOTE_KINDS, PLACE_FIELDS, TOPICS, UNITS
 from pipelines.sheets.headers import is_note, matches, place_columns, read_notes, said_by
 
 LONGEST_NOTE = 2000

@@ -11,7 +11,7 @@ import typer
 import windsite
 from geodata.findings import texts
 from geodata.store.layers import LayerKind
-from pipelines.sheets.columns import ALIASES
+from pipelines.sheets.fields import ALIASES
 from pipelines.sheets.tables import RESULT_COLUMNS
 from service.api.app import create_app
 from service.cli import app

@@ -17,7 +17,6 @@ from geodata.ingest.buildings.tally import Tally
 from geodata.ingest.legends import LARGEST_HEIGHT_M
 from geodata.ingest.names import HEIGHT_FIELDS, STOREY_FIELDS
 from geodata.ingest.options import Options
-from geodata.ingest.units import metres_per
 from geodata.ingest.vectors import Polygons
 from geodata.store.cover import STOREY_HEIGHT_M
 
@@ -41,7 +40,7 @@ class _Values(NamedTuple):
 def _length_m(text: str, metres_per_unit: float) -> float:
     if feet := _FEET_AND_INCHES.fullmatch(text):
         return (int(feet[1]) + float(feet[2] or 0) / 12) * quantities.FOOT_M
-    return quantities.quantity(text, quantities.METRES_PER_UNIT, metres_per_unit)
+    return quantities.quantity(text, quantities.METRES, metres_per_unit)
 
 
 def _parsed(texts: list[str], parse: Callable[[str], float]) -> Floats:
@@ -75,7 +74,7 @@ class _Field:
         # An empty cell has the code -1.
         texts = [*distinct, ""]
         name, unit = quantities.split_header(self.column)
-        metres_per_unit = metres_per("ft" if name == "heightft" else unit) or 1.0
+        metres_per_unit = quantities.metres_per("ft" if name == "heightft" else unit) or 1.0
         lengths_m = _parsed(texts, lambda text: np.nan if self.counts else _length_m(text, metres_per_unit))
         counted_m = STOREY_HEIGHT_M * _parsed(texts, lambda text: storey_count(text, bare=self.counts))
         numbers = _parsed(texts, quantities.number)
@@ -122,7 +121,7 @@ def counts_storeys(column: str) -> bool:
     """Whether a column is named for storeys, and not given in a unit of length."""
     name, unit = quantities.split_header(column)
     is_named = any(name in (one, one if one.isascii() else one[:3]) for one in STOREY_FIELDS)
-    return not metres_per(unit) and (is_named or unit in (*STOREY_UNITS, "层数"))
+    return not quantities.metres_per(unit) and (is_named or unit in (*STOREY_UNITS, "层数"))
 
 
 def _named(polygons: Polygons, name: str | None, flag: str) -> str | None:

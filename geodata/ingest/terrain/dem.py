@@ -16,6 +16,7 @@ from scipy import ndimage
 from geodata.arrays import Floats
 from geodata.builtin import land
 from geodata.errors import InputError
+from geodata.files.quantities import POSSIBLE_ELEVATION_M
 from geodata.files.shapefiles import companions
 from geodata.files.text import unreadable
 from geodata.findings import finding
@@ -24,7 +25,6 @@ from geodata.ingest.choosing import form_of
 from geodata.ingest.options import Imported, Options
 from geodata.ingest.terrain import exchange_grid
 from geodata.ingest.terrain.survey.ground import survey_ground
-from geodata.ingest.units import POSSIBLE_ELEVATION_M
 from geodata.store import grid
 from geodata.store.grid import TileKey, Window
 from geodata.store.layers import ELEVATION_BAND, Tiles

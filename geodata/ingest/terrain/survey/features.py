@@ -1,6 +1,5 @@
 """The lines and points of a file that give the level of the ground."""
 
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -19,7 +18,6 @@ from geodata.ingest.names import ELEVATION_FIELDS, theme_of
 from geodata.ingest.options import Options
 from geodata.ingest.placing import Placing, own_system, place
 from geodata.ingest.terrain.survey.point_lists import LIST_SUFFIXES, read_points
-from geodata.ingest.units import metres_per
 from geodata.ingest.vectors import chosen_layers, find_column, no_column, read_table
 
 LOOSE_FIELDS = ("height", "h", "level", "value")
@@ -38,13 +36,8 @@ class Levels:
 
 
 def _metres(cells: "pd.Series[Any]", metres_per_unit: float = 1.0) -> Floats:
-    def parsed(value: object) -> float:
-        with suppress(ValueError):
-            return quantities.quantity(value, quantities.METRES_PER_UNIT, metres_per_unit)
-        return np.nan
-
     codes, values = pd.factorize(cells)
-    return np.array([*map(parsed, values), np.nan])[codes]
+    return np.array([*(quantities.level_m(value, metres_per_unit) for value in values), np.nan])[codes]
 
 
 def has_z(shapes: Geometries) -> Any:
@@ -84,7 +77,7 @@ def _with_elevations(path: Path, table: Any, options: Options) -> tuple[Geometri
     own = has_z(shapes) & (not options.elevation_field)
     levels_m = np.full(len(shapes), np.nan)
     if column:
-        levels_m = _metres(table[column], metres_per(quantities.split_header(column)[1]) or 1)
+        levels_m = _metres(table[column], quantities.metres_per(quantities.split_header(column)[1]) or 1)
     elif "layer" in table:
         # A zero is a real level only on a layer that is known to be terrain.
         is_terrain = {name: theme_of(str(name)) == "terrain" for name in table["layer"].unique()}

@@ -15,11 +15,11 @@ from scipy.spatial import KDTree
 from geodata.arrays import Floats, Geometries, Ints, Mask
 from geodata.builtin import land
 from geodata.errors import InputError
+from geodata.files.quantities import POSSIBLE_ELEVATION_M
 from geodata.findings import finding
 from geodata.ingest.options import Imported, Options
 from geodata.ingest.terrain.survey.features import read_levels
 from geodata.ingest.terrain.survey.gridding import grid_levels, one_to_a_square
-from geodata.ingest.units import POSSIBLE_ELEVATION_M
 from geodata.store import grid
 from geodata.store.grid import Window
 

@@ -14,7 +14,6 @@ from geodata.errors import InputError
 from geodata.files import quantities
 from geodata.files.text import read_text
 from geodata.findings import Finding, finding
-from geodata.ingest.units import metres_per
 
 LIST_SUFFIXES = (".dat", ".xyz", ".csv", ".txt", ".tsv")
 LARGEST_LIST_BYTES = 200_000_000
@@ -29,15 +28,8 @@ _HEADERS = (
 )
 
 
-def _metres(cell: object) -> float:
-    try:
-        return quantities.quantity(cell, quantities.METRES_PER_UNIT)
-    except ValueError:
-        return np.nan
-
-
 def _numbers_in(cells: list[str]) -> list[int]:
-    return [index for index, cell in enumerate(cells) if not np.isnan(_metres(cell))]
+    return [index for index, cell in enumerate(cells) if not np.isnan(quantities.level_m(cell))]
 
 
 def _cells(line: str, separator: str | None) -> list[str]:
@@ -49,7 +41,7 @@ def _cells(line: str, separator: str | None) -> list[str]:
 def _column(cells: "pd.Series[Any]") -> "pd.Series[Any]":
     """Plain numbers are read at once, and only the rest one by one."""
     plain = pd.to_numeric(cells, errors="coerce")
-    return plain.fillna(cells[plain.isna()].map(_metres)).astype(float)
+    return plain.fillna(cells[plain.isna()].map(quantities.level_m)).astype(float)
 
 
 def _layout(lines: list[str]) -> tuple[str | None, list[int]] | None:
@@ -110,7 +102,7 @@ def read_points(path: Path, elevation_field: str | None) -> tuple[Floats, int]:
         raise _unclear(path, finding("point_list.unclear_columns"))
     xyz = table[columns].to_numpy(float, copy=True)
     if len(header) > columns[2]:
-        xyz[:, 2] *= metres_per(quantities.split_header(header[columns[2]])[1]) or 1
+        xyz[:, 2] *= quantities.metres_per(quantities.split_header(header[columns[2]])[1]) or 1
     whole = np.isfinite(xyz).all(axis=1)
     if (~whole).sum() > max(LARGEST_UNREAD_SHARE * len(xyz), 2):
         line = lines[first + int(whole.argmin())][:60]
