@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -11,11 +10,11 @@ from geodata.files.quantities import is_blank, tidy
 from geodata.files.text import first_few
 from geodata.findings import finding
 from pipelines.sheets.fields import KILOPASCALS
-from pipelines.sheets.grids import HEADER_SEARCH_ROWS, Grid, not_applied
+from pipelines.sheets.grids import HEADER_SEARCH_ROWS, Grid, not_applied, top_rows
 from pipelines.sheets.headers import LONGEST_HEADER, Said, is_note, name_and_notes, read_notes
 from pipelines.sheets.readers import Subject
 from pipelines.sheets.rows import Row, Table, at
-from pipelines.sheets.stacked import MOST_FURTHER_ROWS, header_texts, own_texts
+from pipelines.sheets.stacked import header_texts, own_texts, stacked_around
 from pipelines.sheets.tables import make_table
 from pipelines.sheets.titles import stated_for, states_something
 
@@ -85,7 +84,7 @@ def _header_rows(top: Sequence[Row], index: int) -> range:
     """The row that heads the places, with rows of groups above it and of periods or units below."""
     main, places = top[index], _place_columns(top[index])
 
-    def is_above(row: Row) -> bool:
+    def is_above(row: Row, _lower: Row) -> bool:
         return bool(own_texts(row)) and all(at(row.cells, column) is None for column in range(places[0] + 1))
 
     def is_below(row: Row) -> bool:
@@ -94,12 +93,7 @@ def _header_rows(top: Sequence[Row], index: int) -> range:
             return False
         return all(cell in (None, name, "单位") or _place_level(cell) is not None for cell, name in under)
 
-    first = last = index
-    while first > max(index - MOST_FURTHER_ROWS, 0) and is_above(top[first - 1]):
-        first -= 1
-    while last < min(index + MOST_FURTHER_ROWS, len(top) - 1) and is_below(top[last + 1]):
-        last += 1
-    return range(first, last + 1)
+    return stacked_around(top, index, is_above, is_below)
 
 
 def _names(top: Sequence[Row], index: int) -> list[str]:
@@ -114,10 +108,7 @@ def _names(top: Sequence[Row], index: int) -> list[str]:
 
 
 def _find(rows: Callable[[], Iterator[Row]]) -> Grid | None:
-    top: list[Row] = []
-    # Quotes look stray under the wrong separator. One that is so is reported when the rows are read.
-    with suppress(InputError):
-        top.extend(islice(rows(), HEADER_SEARCH_ROWS + MOST_FURTHER_ROWS))
+    top = top_rows(rows)
     headed = (index for index, row in enumerate(top[:HEADER_SEARCH_ROWS]) if _place_columns(row))
     return next((Grid(rows, top, index) for index in headed if any(map(_said, _names(top, index)))), None)
 

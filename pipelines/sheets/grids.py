@@ -40,12 +40,18 @@ def _reads_as(read: Callable[[object], object], cell: object) -> bool:
     return True
 
 
-def find_header(rows: Callable[[], Iterator[Row]], given: Mapping[str, str], *, paired: bool) -> Grid | None:
-    """The grid, if one of its first rows names the coordinates: in two columns, or if `paired` in one."""
+def top_rows(rows: Callable[[], Iterator[Row]]) -> list[Row]:
+    """Those in which a header is sought."""
     top: list[Row] = []
     # Quotes look stray under the wrong separator. One that is so is reported when the rows are read.
     with suppress(InputError):
         top.extend(islice(rows(), HEADER_SEARCH_ROWS + MOST_FURTHER_ROWS))
+    return top
+
+
+def find_header(rows: Callable[[], Iterator[Row]], given: Mapping[str, str], *, paired: bool) -> Grid | None:
+    """The grid, if one of its first rows names the coordinates: in two columns, or if `paired` in one."""
+    top = top_rows(rows)
     headed = [
         (index, places)
         for index, row in enumerate(top[:HEADER_SEARCH_ROWS])

@@ -1,7 +1,7 @@
 """A header of several rows, made into one name for each column."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from geodata.files.quantities import is_blank, tidy
 from pipelines.sheets.fields import NOTE_KINDS, TOPICS, UNITS
@@ -54,9 +54,9 @@ def _belongs_above(upper: Row, lower: Row) -> bool:
     return completes or bool(upper.merged_across) or (groups and not all(map(field_of, below[:1])))
 
 
-def _belongs_below(lower: Row, names: Row, places: list[int], given: Mapping[str, str]) -> bool:
+def _belongs_below(lower: Row, names: Row, given: Mapping[str, str]) -> bool:
     """A row of units, of degrees, minutes and seconds, or of names in another language."""
-    under = [(_text(lower, column), _text(names, column)) for column in places]
+    under = [(_text(lower, column), _text(names, column)) for column in place_columns(names.cells, given)]
     if any(re.search(r"\d", text) and text != name and not is_note(text) for text, name in under):
         return False
     texts = own_texts(lower)
@@ -72,16 +72,21 @@ def _belongs_below(lower: Row, names: Row, places: list[int], given: Mapping[str
     return any(kind - {"system"} for kind in kinds) or any(is_note(text) for text, _ in under)
 
 
-def header_rows(top: Sequence[Row], index: int, given: Mapping[str, str]) -> range:
-    """Which of a table's first rows make its header, given the one that names the coordinates."""
-    first, last, places = index, index, place_columns(top[index].cells, given)
-    while first > max(index - MOST_FURTHER_ROWS, 0) and _belongs_above(top[first - 1], top[first]):
+def stacked_around(
+    top: Sequence[Row], index: int, is_above: Callable[[Row, Row], bool], is_below: Callable[[Row], bool]
+) -> range:
+    """The rows of a header around its main one. `is_above` is also given the row under the one that it judges."""
+    first = last = index
+    while first > max(index - MOST_FURTHER_ROWS, 0) and is_above(top[first - 1], top[first]):
         first -= 1
-    while last < min(index + MOST_FURTHER_ROWS, len(top) - 1) and _belongs_below(
-        top[last + 1], top[index], places, given
-    ):
+    while last < min(index + MOST_FURTHER_ROWS, len(top) - 1) and is_below(top[last + 1]):
         last += 1
     return range(first, last + 1)
+
+
+def header_rows(top: Sequence[Row], index: int, given: Mapping[str, str]) -> range:
+    """Which of a table's first rows make its header, given the one that names the coordinates."""
+    return stacked_around(top, index, _belongs_above, lambda row: _belongs_below(row, top[index], given))
 
 
 def header_texts(rows: Sequence[Row]) -> list[list[str]]:
