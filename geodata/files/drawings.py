@@ -97,27 +97,6 @@ def _curve(entity: Any) -> Any:
     return _line(path.flattening(CHORD_SHARE * size)) if size > 0 else None
 
 
-def _shapes(entity: Any) -> Iterator[tuple[Any, str | None]]:
-    """Each with its text, if it is a label."""
-    kind = entity.dxftype()
-    if kind in _CURVES:
-        yield _curve(entity), None
-    elif kind == "POINT":
-        yield shapely.Point(tuple(entity.dxf.location)), None
-    elif kind == "3DFACE":
-        yield shapely.MultiPoint([tuple(corner) for corner in entity.wcs_vertices()]), None
-    elif kind == "TEXT":
-        yield shapely.Point(tuple(entity.ocs().to_wcs(entity.get_placement()[1]))), entity.plain_text()
-    elif kind == "MTEXT":
-        yield shapely.Point(tuple(entity.dxf.insert)), entity.plain_text()
-    elif kind == "HATCH":
-        from ezdxf.path import from_hatch
-
-        for path in from_hatch(entity):
-            if len(path):
-                yield _line(path.flattening(CHORD_SHARE * path.bbox().size.magnitude or 1)), None
-
-
 def _property(entity: Any, name: str, default: Any) -> Any:
     return entity.dxf.get(name, default) if entity.dxf.is_supported(name) else default
 
@@ -185,7 +164,24 @@ class _Reader:
         return shapely.Point(tuple(attribute.ocs().to_wcs(attribute.dxf.insert))), attribute.plain_text()
 
     def _shapes(self, entity: Any) -> Iterable[tuple[Any, str | None]]:
-        return _shapes(entity)
+        """Each with its text, if it is a label."""
+        kind = entity.dxftype()
+        if kind in _CURVES:
+            yield _curve(entity), None
+        elif kind == "POINT":
+            yield shapely.Point(tuple(entity.dxf.location)), None
+        elif kind == "3DFACE":
+            yield shapely.MultiPoint([tuple(corner) for corner in entity.wcs_vertices()]), None
+        elif kind == "TEXT":
+            yield shapely.Point(tuple(entity.ocs().to_wcs(entity.get_placement()[1]))), entity.plain_text()
+        elif kind == "MTEXT":
+            yield shapely.Point(tuple(entity.dxf.insert)), entity.plain_text()
+        elif kind == "HATCH":
+            from ezdxf.path import from_hatch
+
+            for path in from_hatch(entity):
+                if len(path):
+                    yield _line(path.flattening(CHORD_SHARE * path.bbox().size.magnitude or 1)), None
 
     def _inserted(self, insert: Any, layer: str, depth: int) -> Iterator[tuple[Any, ...]]:
         if self._is_symbol(insert, layer):
@@ -253,7 +249,7 @@ class _PlanReader(_Reader):
         if entity.dxftype() in ("MULTILEADER", "MLEADER") and entity.context.mtext:
             tips = (line.vertices[0] for leader in entity.context.leaders for line in leader.lines if line.vertices)
             return [(shapely.Point(tuple(tip)), str(plain_mtext(entity.context.mtext.default_content))) for tip in tips]
-        return _shapes(entity)
+        return super()._shapes(entity)
 
 
 def read_drawing(path: Path) -> Any:

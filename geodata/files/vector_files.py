@@ -56,6 +56,12 @@ def choose_layer(path: Path, names: list[str], layer: str | None) -> str:
     raise choice_needed(path, names)
 
 
+def named_layers(path: Path, present: list[str], layer: str) -> list[str]:
+    """Those of a drawing that a flag lists, with commas between them."""
+    wanted = [layer] if layer in present else re.split("[,，]", layer)
+    return [choose_layer(path, present, name.strip()) for name in wanted]
+
+
 def choice_needed(path: Path, names: list[str]) -> InputError:
     """The error that lists a file's layers."""
     return InputError.of("choose_layer", "layer", file=path.name, names=tuple(names) or "-")

@@ -30,25 +30,29 @@ ELEVATION_FIELDS = (
 )
 
 
-def _words(codes: str, rest: str) -> re.Pattern[str]:
+def layer_words(codes: str, rest: str) -> re.Pattern[str]:
+    """Finds any of `codes` where it stands alone, and any of `rest` anywhere."""
     return re.compile(rf"(?<![a-z])({codes})(?![a-z])|{rest}", re.IGNORECASE)
 
 
 # The first that fits counts: a contour's label and a planned level are no terrain.
 _THEMES: tuple[tuple[Theme, re.Pattern[str]], ...] = (
-    ("other", _words("prop|proposed|design|anno|labels?", "设计等高|设计标高|设计高程|等高线注记|房顶|屋顶高|楼顶高")),
+    (
+        "other",
+        layer_words("prop|proposed|design|anno|labels?", "设计等高|设计标高|设计高程|等高线注记|房顶|屋顶高|楼顶高"),
+    ),
     (
         "terrain",
-        _words(
+        layer_words(
             "DGX|GCD|SJW|DSX|TERL|TERP|TIN|topo|spots?", "contour|等高|等深|高程|首曲线|计曲线|间曲线|地形点|三角网"
         ),
     ),
-    ("buildings", _words("JMD|RESA|bldg|houses?|towers?", "build|footprint|建筑|房屋|居民地|楼|住宅")),
-    ("water", _words("SXSS|HYDA|HYDL", "water|lakes?|rivers?|水系|水体|水域|河流|湖泊")),
-    ("landcover", _words("ZBTZ|VEGA|DLTB", "land.?(use|cover)|vegetation|植被|绿地|用地|土地|地类")),
+    ("buildings", layer_words("JMD|RESA|bldg|houses?|towers?", "build|footprint|建筑|房屋|居民地|楼|住宅")),
+    ("water", layer_words("SXSS|HYDA|HYDL", "water|lakes?|rivers?|水系|水体|水域|河流|湖泊")),
+    ("landcover", layer_words("ZBTZ|VEGA|DLTB", "land.?(use|cover)|vegetation|植被|绿地|用地|土地|地类")),
     (
         "other",
-        _words(
+        layer_words(
             "DLSS|DLDW|GXYZ|KZD|DMTZ|TK|ZJ|ZDH|JJ|JZD|ASSIST|LRDL|LRRL|BOUA|BOUL|frame|border|grid|poi|trees?|text|dim",
             "road|street|rail|pipe|boundar|parcel|道路|铁路|管线|管道|电力|图框|图廓|注记|标注|红线|边界|境界|行政|宗地|范围",
         ),

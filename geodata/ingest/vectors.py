@@ -1,7 +1,6 @@
 """Reading polygon files into WGS 84."""
 
 import io
-import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -26,8 +25,8 @@ from geodata.files.vector_files import (
     PARQUET_SUFFIXES,
     check_geopackage,
     choice_needed,
-    choose_layer,
     locate_layer,
+    named_layers,
     reading,
 )
 from geodata.findings import Finding, Reference, finding
@@ -133,8 +132,7 @@ def chosen_layers(path: Path, table: Any, options: Options) -> tuple[Any, list[s
     own = table["layer"].astype(str)
     present, theme = list(own.unique()), THEMES[options.kind]
     if is_drawing and options.layer:
-        wanted = [options.layer] if options.layer in present else re.split("[,，]", options.layer)
-        layers = [choose_layer(path, present, name.strip()) for name in wanted]
+        layers = named_layers(path, present, options.layer)
     else:
         layers = fitting(present, theme)
         if not (layers and theme_of(layers[0])):

@@ -4,11 +4,12 @@ import re
 from contextlib import suppress
 from typing import Any
 
+import geopandas
 import numpy as np
 import pandas as pd
 import shapely
 
-from geodata.arrays import Geometries
+from geodata.arrays import Geometries, Mask
 from geodata.files import quantities
 from geodata.ingest.buildings.labels import read_label, storey_count
 from geodata.ingest.names import theme_of
@@ -19,10 +20,14 @@ SMALLEST_M2 = 30.0
 REPAIRED_SHARE = 0.99
 
 
+def _are_closed(lines: Geometries) -> Mask:
+    gaps_m = shapely.distance(shapely.get_point(lines, 0), shapely.get_point(lines, -1))
+    return np.asarray((gaps_m <= OPEN_ENDS_M) & (shapely.get_num_coordinates(lines) > 3))
+
+
 def _polygons(lines: Geometries) -> tuple[Geometries, Any]:
     """Closed lines, and what the open ones enclose; with the index of the closed ones."""
-    gaps_m = shapely.distance(shapely.get_point(lines, 0), shapely.get_point(lines, -1))
-    closed = np.flatnonzero((gaps_m <= OPEN_ENDS_M) & (shapely.get_num_coordinates(lines) > 3))
+    closed = np.flatnonzero(_are_closed(lines))
     rings = [shapely.Polygon(shapely.get_coordinates(line)) for line in lines[closed]]
     walls = shapely.set_precision(shapely.force_2d(np.delete(lines, closed)), OPEN_ENDS_M / 5)
     enclosed = shapely.get_parts(shapely.polygonize([shapely.union_all(walls)]))
@@ -41,8 +46,6 @@ def _read_label(text: str, *, bare: bool) -> tuple[float, float]:
 
 def outlines(chosen: Any, drawing: Any) -> Any:
     """The polygons of the rows `chosen`. A label of the `drawing` belongs to the smallest that holds it."""
-    import geopandas
-
     lines = chosen[chosen.geom_type == "LineString"]
     shapes, closed = _polygons(lines.geometry.to_numpy())
     table = pd.DataFrame({"layer": None, "height": np.nan, "storeys": np.nan}, range(len(shapes)))
@@ -94,13 +97,10 @@ def _enclosed(lines: Geometries) -> Geometries:
 
 def closed_shapes(lines: Any) -> Any:
     """A GeoDataFrame of the `layer` and `thickness` of each. Lines close only with those of their own layer."""
-    import geopandas
-
     found = []
     for layer, own in lines.groupby("layer", sort=False):
         drawn = shapely.force_2d(own.geometry.to_numpy())
-        gaps_m = shapely.distance(shapely.get_point(drawn, 0), shapely.get_point(drawn, -1))
-        closed = (gaps_m <= OPEN_ENDS_M) & (shapely.get_num_coordinates(drawn) > 3)
+        closed = _are_closed(drawn)
         large = closed & (shapely.area(shapely.envelope(drawn)) >= SMALLEST_M2)
         for line, thickness in zip(drawn[large], own["thickness"][large], strict=True):
             ring = shapely.Polygon(line.coords[:-1])

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import shapely
@@ -13,12 +13,12 @@ from geodata.arrays import Ints
 from geodata.errors import InputError
 from geodata.files.drawings import TAG_END, read_plan
 from geodata.files.text import first_few, naming
-from geodata.files.vector_files import choose_layer
+from geodata.files.vector_files import named_layers
 from geodata.findings import Finding, finding
 from geodata.ingest.buildings.labels import Label, read_label
 from geodata.ingest.buildings.outlines import closed_shapes
 from geodata.ingest.buildings.parts import SAME_HEIGHT_RATIO
-from geodata.ingest.names import theme_of
+from geodata.ingest.names import layer_words, theme_of
 from geodata.store.cover import STOREY_HEIGHT_M
 from pipelines.judge.surroundings import LISTED
 from pipelines.models.request import LARGEST_PLAN_M
@@ -34,14 +34,10 @@ _LEGEND = re.compile(r"(?i)图\s*例[:：]?|legend:?")
 _CAPTION = re.compile(r"(?i)(?:新建|拟建|规划|设计).{0,2}建筑.{0,8}|(?:proposed|new) buildings?")
 
 
-def _words(codes: str, rest: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<![a-z])(?:{codes})(?![a-z])|{rest}", re.IGNORECASE)
-
-
-_PLANNED = _words("prop|proposed|planned|design|new|neww", "规划|拟建|新建|设计")
-_EXISTING = _words("JMD|RESA|exst|demo", "exist|demolish|现状|现有|原有|既有|已建|保留|拆|周边|相邻|地形")
+_PLANNED = layer_words("prop|proposed|planned|design|new|neww", "规划|拟建|新建|设计")
+_EXISTING = layer_words("JMD|RESA|exst|demo", "exist|demolish|现状|现有|原有|既有|已建|保留|拆|周边|相邻|地形")
 # Many of these have the word for a building in their names: 建筑控制线, 地下建筑, 住宅用地.
-_OTHER = _words(
+_OTHER = layer_words(
     "anno|dims?|text|axis|redl|prkg|plnt",
     "setback|basement|shadow|legend|boundar|parking|landscap|[红绿蓝界退]线|控制线|退[让界]|范围|用地|地块|地下|地库|人防"
     "|阴影|日照|标注|注记|文字|尺寸|坐标|图例|轴线|道路|绿化|景观|停车场|车位|场地|广场|围墙",
@@ -57,18 +53,6 @@ def role_of(layer: str) -> Role:
     if _OTHER.search(layer) or theme not in ("buildings", None):
         return "other"
     return "planned" if _PLANNED.search(layer) else "buildings" if theme else "unnamed"
-
-
-class Drawn(NamedTuple):
-    """In the drawing's order and coordinates."""
-
-    buildings: list[Outline]
-    doubts: list[Finding]
-
-
-def _named_layers(path: Path, present: list[str], layer: str) -> list[str]:
-    wanted = [layer] if layer in present else re.split("[,，]", layer)
-    return [choose_layer(path, present, name.strip()) for name in wanted]
 
 
 def _labels(drawing: Any, layers: list[str]) -> Any:
@@ -154,13 +138,16 @@ def _unused_labels(labels: Any, lines: Any) -> Iterator[Finding]:
     yield from (one.judged("high") if is_near.any() else one for one in naming("scheme_labels_unused", quotes, LISTED))
 
 
-def drawn_buildings(path: Path, layer: str | None) -> Drawn:
-    """Of the layers that `layer` lists, or else the likeliest visible ones. Raises `InputError` if there are none."""
+def drawn_buildings(path: Path, layer: str | None) -> tuple[list[Outline], list[Finding]]:
+    """In the drawing's order and coordinates, with doubts. Raises `InputError` if there are none.
+
+    They are of the layers that `layer` lists, or else of the likeliest visible ones.
+    """
     wanted = {layer, *(name.strip() for name in re.split("[,，]", layer or ""))}
     drawing, references = read_plan(path, lambda name: name in wanted or role_of(name) in ("planned", "buildings"))
     lines = drawing[drawing.geom_type == "LineString"]
     present = lines["layer"].unique().tolist()
-    layers = _named_layers(path, present, layer) if layer else []
+    layers = named_layers(path, present, layer) if layer else []
     # A layer that is asked for is read though it is turned off, but not the hidden blocks of one that shows.
     asked = lines["layer"].isin(set(layers) - set(lines["layer"][lines["shown"]]))
     lines = lines[asked | (lines["shown"] & (lines["layer"].isin(layers) | (lines["layer"].map(role_of) != "other")))]
@@ -190,4 +177,4 @@ def drawn_buildings(path: Path, layer: str | None) -> Drawn:
         *naming("scheme_tallest_label", (one.name or place_of(one.shape) for one in stepped), LISTED),
         *naming("scheme_references_unread", references, LISTED),
     ]
-    return Drawn(buildings, doubts)
+    return buildings, doubts
