@@ -5,15 +5,14 @@ from pathlib import Path
 
 import geopandas
 import numpy as np
-import rasterio
 import shapely
 
-from geodata.arrays import Array, Floats, Mask
+from geodata.arrays import Floats, Mask
 from geodata.coordinates.frame import Frame
 from geodata.errors import InputError
 from geodata.ingest.add import add_layer
 from geodata.ingest.options import Options
-from geodata.ingest.rasters import grid_transform
+from geodata.ingest.rasters import grid_transform, write_raster
 from geodata.store import catalog
 from geodata.store.grid import Window
 from pipelines.models.loads_request import LoadsRequest
@@ -71,13 +70,6 @@ def _in_town(east_m: Floats, north_m: Floats) -> Mask:
     return (_town_radius(east_m, north_m) < 1) & (_hill_m(east_m, north_m) < 14) & (_inland_m(east_m, north_m) > 60)
 
 
-def _write_raster(path: Path, window: Window, cells: Array) -> Path:
-    layout = {"height": cells.shape[0], "width": cells.shape[1], "count": 1, "dtype": cells.dtype}
-    with rasterio.open(path, "w", crs="EPSG:4326", transform=grid_transform(window), **layout) as file:
-        file.write(cells, 1)
-    return path
-
-
 def _write_buildings(path: Path) -> Path:
     random = np.random.default_rng(1)
     steps_m = np.arange(-RADIUS_M, RADIUS_M, BLOCK_PITCH_M)
@@ -104,12 +96,12 @@ def build_region(directory: Path) -> None:
     cover = np.select([inland_m < 0, _in_town(east_m, north_m), hill_m > 14], [WATER, BUILT, FOREST], CROPS)
 
     with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
+        folder, place = Path(scratch), {"crs": "EPSG:4326", "transform": grid_transform(window)}
+        terrain = write_raster(folder / "demo-terrain.tif", elevation_m.astype(np.float32), **place)
+        land = write_raster(folder / "demo-cover.tif", cover.astype(np.uint8), **place)
         layers = {
-            _write_raster(folder / "demo-terrain.tif", window, elevation_m.astype(np.float32)): Options("dem"),
-            _write_raster(folder / "demo-cover.tif", window, cover.astype(np.uint8)): Options(
-                "landcover", legend="worldcover"
-            ),
+            terrain: Options("dem"),
+            land: Options("landcover", legend="worldcover"),
             _write_buildings(folder / "demo-buildings.geojson"): Options("buildings"),
         }
         with catalog.edit(directory) as editor:

@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
@@ -36,9 +37,9 @@ DEFAULT_TIMEOUT_S = 6.0
 
 Wanted: TypeAlias = dict[Dataset, list[Piece]]
 _SOURCES: dict[Dataset, tuple[Callable[[Session, Host, Piece, Path], Extract], Options]] = {
-    GLO30: (rasters.glo30, Options("dem", surface=True, nodata=math.nan)),
+    GLO30: (partial(rasters.tiled, tile_deg=1), Options("dem", surface=True, nodata=math.nan)),
     GEDTM30: (rasters.gedtm30, Options("dem", nodata=math.nan)),
-    WORLDCOVER: (rasters.worldcover, Options("landcover", legend="worldcover")),
+    WORLDCOVER: (partial(rasters.tiled, tile_deg=3), Options("landcover", legend="worldcover")),
     BUILT_H: (rasters.ghs_built_h, Options("heights", nodata=255)),
     OVERTURE: (overture.buildings, Options("buildings")),
 }

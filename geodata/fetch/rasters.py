@@ -19,6 +19,7 @@ from geodata.builtin import land
 from geodata.fetch.datasets import Extract, Host, Piece, host_name
 from geodata.fetch.remote import FetchError, MissingError, Session, file_name, readers
 from geodata.findings import finding
+from geodata.ingest.rasters import write_raster
 
 # Pieces overlap, so that filters and the test for wide water see beyond their edges.
 MARGIN_DEG = 0.02
@@ -45,12 +46,8 @@ def _save_window(raster: Any, box: Bounds, path: Path) -> list[Path]:
     if rows[0] >= rows[1] or cols[0] >= cols[1]:
         return []
     window = windows.Window.from_slices(rows, cols)
-    cells = raster.read(1, window=window)
-    layout = {"height": cells.shape[0], "width": cells.shape[1], "count": 1, "dtype": cells.dtype}
     place = {"crs": raster.crs, "transform": raster.window_transform(window), "nodata": raster.nodata}
-    with rasterio.open(path, "w", driver="GTiff", **layout, **place) as file:
-        file.write(cells, 1)
-    return [path]
+    return [write_raster(path, raster.read(1, window=window), **place)]
 
 
 def _cog_window(session: Session, url: str, box: Bounds, folder: Path) -> list[Path]:
@@ -81,7 +78,7 @@ def _tile_url(session: Session, host: Host, lon: int, lat: int) -> str:
     return f"{host.url}/{path}" + (f"?{_token(session, host.token_url)}" if host.token_url else "")
 
 
-def _tiled(session: Session, host: Host, piece: Piece, folder: Path, tile_deg: int) -> Extract:
+def tiled(session: Session, host: Host, piece: Piece, folder: Path, tile_deg: int) -> Extract:
     """From tiles that are named for their south-west corner. The ocean has none."""
     west, south, east, north = box = _padded(piece)
     own, paths = shapely.box(*piece.bounds), []
@@ -98,16 +95,6 @@ def _tiled(session: Session, host: Host, piece: Piece, folder: Path, tile_deg: i
 
 def _is_sea(piece: Piece) -> bool:
     return shapely.box(*land.COAST_BOUNDS).contains(shapely.box(*piece.bounds)) and land.is_open_sea(piece.bounds)
-
-
-def glo30(session: Session, host: Host, piece: Piece, folder: Path) -> Extract:
-    """Copernicus elevations in metres, from tiles of 1°."""
-    return _tiled(session, host, piece, folder, 1)
-
-
-def worldcover(session: Session, host: Host, piece: Piece, folder: Path) -> Extract:
-    """WorldCover's classes, from tiles of 3°."""
-    return _tiled(session, host, piece, folder, 3)
 
 
 def gedtm30(session: Session, host: Host, piece: Piece, folder: Path) -> Extract:

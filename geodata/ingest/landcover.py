@@ -88,9 +88,7 @@ def _from_polygons(
             positions.extend([0.0] * len(polygons.shapes))
             continue
         wanted = (options.class_field,) if options.class_field else CLASS_FIELDS
-        column = polygons.column(*wanted)
-        if column is None:
-            raise polygons.no_column("class-field", wanted[0])
+        column = polygons.needed_column("class-field", *wanted)
         positions.extend(map(classifier.position, polygons.table[column]))
     joined = np.concatenate([polygons.shapes for polygons in read])
     imported = Imported(files.union(shapely.bounds(joined)), 0, {"resolution_m": grid.CELL_M})
@@ -132,7 +130,8 @@ def import_cover(paths: list[Path], options: Options, tiles: Tiles) -> Imported:
 
     keys, counts = [], np.zeros(len(Cover), int)
     for chunk, positions in chunks:
-        for key, index in rasters.tiles_of(chunk, np.nan_to_num(positions, nan=-1).astype(np.intp)):
+        for key, cells in rasters.tiles_of(chunk, positions):
+            index = np.nan_to_num(cells, nan=-1).astype(np.intp)
             if covers[index].any():
                 extra = {"height_m": heights_m[index]} if has_heights else {}
                 tiles.write(chunk.level, key, cover=covers[index], **extra)
@@ -193,9 +192,8 @@ def import_heights(paths: list[Path], options: Options, tiles: Tiles) -> Importe
     imported, chunks = _from_rasters(paths, options, plausible)
     for chunk, heights_m in chunks:
         for key, cells in rasters.tiles_of(chunk, heights_m):
-            if not np.isnan(cells).all():
-                tiles.write(chunk.level, key, height_m=cells)
-                imported.facts["has_heights"] = True
+            tiles.write(chunk.level, key, height_m=cells)
+            imported.facts["has_heights"] = True
     if "has_heights" not in imported.facts:
         raise InputError.of("empty_layer.heights", "files")
     return imported

@@ -72,6 +72,13 @@ def open_raster(path: Path) -> Iterator[Any]:
         raise unreadable(path, error.__cause__ or error) from error
 
 
+def write_raster(path: Path, cells: Array, **place: Any) -> Path:
+    """A GeoTIFF of one band. `place` has its transform, and any crs and nodata."""
+    with rasterio.open(path, "w", "GTiff", *cells.shape[::-1], count=1, dtype=cells.dtype, **place) as file:
+        file.write(cells, 1)
+    return path
+
+
 def holds_values(raster: Any) -> bool:
     """Whether an open raster has one band, perhaps with a mask for a second."""
     return bool(raster.count == 1 or (raster.count == 2 and raster.colorinterp[1] == ColorInterp.alpha))
@@ -163,10 +170,11 @@ def chunks(boxes: list[Bounds], level: int) -> list[Window]:
     return [Window.of_tile(key, level, CHUNK_CELLS) for key in sorted(keys)]
 
 
-def tiles_of(chunk: Window, cells: Array) -> Iterator[tuple[TileKey, Array]]:
-    """Split a chunk's cells into tiles."""
+def tiles_of(chunk: Window, cells: Floats) -> Iterator[tuple[TileKey, Floats]]:
+    """Split a chunk's cells into tiles, less those that are all NaN."""
     for key in chunk.tiles():
-        yield key, cells[Window.of_tile(key, chunk.level).within(chunk)]
+        if not np.isnan(tile := cells[Window.of_tile(key, chunk.level).within(chunk)]).all():
+            yield key, tile
 
 
 def warped(sources: list[Source], level: int, prepare: Prepare, *, smooth: bool) -> Iterator[tuple[Window, Floats]]:

@@ -71,8 +71,11 @@ class Polygons:
     def column(self, *names: str) -> str | None:
         return find_column(self.table, *names)
 
-    def no_column(self, flag: str, wanted: str) -> InputError:
-        return no_column(self.path, self.table, flag, wanted)
+    def needed_column(self, flag: str, *names: str) -> str:
+        """Raises `InputError`, which tells of `flag`, if there is none."""
+        if (column := self.column(*names)) is None:
+            raise no_column(self.path, self.table, flag, names[0])
+        return column
 
 
 def no_column(path: Path, table: pd.DataFrame, flag: str, wanted: str) -> InputError:

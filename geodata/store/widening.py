@@ -34,13 +34,6 @@ class Pairs(NamedTuple):
         return Pairs(self.shape[mask], self.cell[mask])
 
 
-class Reached(NamedTuple):
-    """The cells that shapes surely reach, and those on their rims, which they may."""
-
-    sure: Pairs
-    rim: Pairs
-
-
 class _Axis(NamedTuple):
     """The centres of a window's columns going east, or of its rows going south."""
 
@@ -120,12 +113,12 @@ class Widened:
         self._columns = _Axis((lons - frame.lon) * frame.east_m_per_deg, frame.east_m_per_deg / scale)
         self._rows = _Axis((frame.lat - lats) * frame.north_m_per_deg, frame.north_m_per_deg / scale)
 
-    def reached(self) -> Reached:
-        """What distance alone tells."""
+    def reached(self) -> tuple[Pairs, Pairs]:
+        """By distance alone: the cells that shapes surely reach, and those on their rims, which they may."""
         sure, rim = zip(*self._batches(), strict=True)
-        return Reached(Pairs(*np.concatenate(sure, axis=1)), Pairs(*np.concatenate(rim, axis=1)))
+        return Pairs(*np.concatenate(sure, axis=1)), Pairs(*np.concatenate(rim, axis=1))
 
-    def _batches(self) -> Iterator[Reached]:
+    def _batches(self) -> Iterator[list[Pairs]]:
         west, south, east, north = self._frame.to_metres(shapely.bounds(self._shapes).reshape(-1, 2)).reshape(-1, 4).T
         margin_m = OUTER_SHARE * self._reach_m + self._columns.step_m / 100
         top, left = self._rows.first_from(-north - margin_m), self._columns.first_from(west - margin_m)
@@ -138,7 +131,7 @@ class Widened:
             edges, reach_m = self._edges(self._shapes[batch]), self._reach_m[batch]
             sure = boxes.covered(self._inside(edges), self._near(edges, INNER_SHARE * reach_m))
             rim = boxes.covered(self._near(edges, OUTER_SHARE * reach_m)) & ~sure
-            yield Reached(*(boxes.pairs(mask, len(self._columns.centres_m)) for mask in (sure, rim)))
+            yield [boxes.pairs(mask, len(self._columns.centres_m)) for mask in (sure, rim)]
 
     def confirmed(self, rim: Pairs) -> Pairs:
         """Those of some pairs whose cell is in the shape's buffer."""

@@ -17,6 +17,7 @@ from geodata.errors import InputError
 from geodata.files import quantities
 from geodata.files.text import first_few
 from geodata.findings import Finding, finding
+from geodata.ingest.files import union
 from geodata.ingest.options import Imported, Options
 from geodata.store.layers import Tiles
 from pipelines.core.pressure.zones import Pressures, Standing, Zone, write_zones
@@ -243,7 +244,6 @@ def import_pressures(paths: list[Path], options: Options, tiles: Tiles) -> Impor
         raise InputError.about("files", replace(finding("empty_layer.pressures"), more=tuple(warnings)))
     write_zones(tiles, found.zones)
     boxes = [zone.polygon.bounds if zone.polygon else county_bounds(zone.county_code) for zone in found.zones]
-    west, south, east, north = zip(*boxes, strict=True)
     count = len({zone.county_code or id(zone) for zone in applied})
     reading = list(found.of_kinds(_READINGS))
-    return Imported((min(west), min(south), max(east), max(north)), 0, {"zone_count": count}, reading, warnings)
+    return Imported(union(boxes), 0, {"zone_count": count}, reading, warnings)

@@ -124,16 +124,10 @@ def counts_storeys(column: str) -> bool:
     return not quantities.metres_per(unit) and (is_named or unit in (*STOREY_UNITS, "层数"))
 
 
-def _named(polygons: Polygons, name: str | None, flag: str) -> str | None:
-    if name and not polygons.column(name):
-        raise polygons.no_column(flag, name)
-    return polygons.column(name) if name else None
-
-
 def _columns(polygons: Polygons, options: Options) -> tuple[str | None, str | None]:
     """That of heights and that of storeys. If either is named, no other is used."""
-    heights = _named(polygons, options.height_field, "height-field")
-    storeys = _named(polygons, options.storeys_field, "storeys-field")
+    heights = polygons.needed_column("height-field", options.height_field) if options.height_field else None
+    storeys = polygons.needed_column("storeys-field", options.storeys_field) if options.storeys_field else None
     if not (heights or storeys):
         heights, storeys = polygons.column(*HEIGHT_FIELDS), polygons.column(*STOREY_FIELDS)
         if storeys and not counts_storeys(storeys):

@@ -168,9 +168,8 @@ def _store(imported: Imported, chunks: Iterable[tuple[Window, Floats]], options:
             at_sea.extend(_sea_cells(chunk, elevation_m))
         extremes_m += [np.nanmin(elevation_m), np.nanmax(elevation_m)]
         for key, cells in rasters.tiles_of(chunk, elevation_m):
-            if not np.isnan(cells).all():
-                _write(tiles, level, key, cells)
-                keys.add(key)
+            _write(tiles, level, key, cells)
+            keys.add(key)
     if not keys:
         raise InputError.of("empty_layer.elevations", "files")
     _write_overviews(tiles, level, keys)

@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from rasterio.transform import from_origin
 
 from geodata.causes import BadFileError
 from geodata.coordinates import gauss_kruger
 from geodata.files.text import read_text, unreadable
 from geodata.findings import finding
+from geodata.ingest.rasters import write_raster
 
 LARGEST_GRID_BYTES = 500_000_000
 NO_DATA = -99999
@@ -57,13 +59,9 @@ def _parse(text: str) -> tuple[Any, tuple[float, float, float, float]]:
 
 def to_geotiff(path: Path, target: Path) -> None:
     """The header's point is the middle of the north-western cell. The format names no coordinate system."""
-    import rasterio
-
     text = read_text(path, "files", LARGEST_GRID_BYTES)
     try:
         metres, corner = _parse(text)
     except ValueError as error:
         raise unreadable(path, error) from error
-    layout = {"height": len(metres), "width": metres.shape[1], "count": 1, "dtype": "float32", "nodata": np.nan}
-    with rasterio.open(target, "w", "GTiff", transform=rasterio.transform.from_origin(*corner), **layout) as raster:
-        raster.write(metres, 1)
+    write_raster(target, metres, transform=from_origin(*corner), nodata=np.nan)

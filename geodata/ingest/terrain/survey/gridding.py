@@ -8,6 +8,7 @@ from scipy import ndimage, sparse
 from scipy.spatial import Delaunay, QhullError
 
 from geodata.arrays import Floats, Ints, Mask
+from geodata.store.widening import ranges
 
 LEAST_GAP_M = 60.0
 GAP_RATIO = 4.0
@@ -59,9 +60,7 @@ def _surveyed(mesh: Delaunay, on_line: Mask, cell_m: float) -> Mask:
 def _runs(firsts: Floats, lasts: Floats) -> tuple[Ints, Ints]:
     """Every whole number from each first to its last, after the index of that pair."""
     starts = np.ceil(firsts).astype(np.intp)
-    counts = np.maximum(np.floor(lasts).astype(np.intp) - starts + 1, 0)
-    owners = np.repeat(np.arange(len(counts)), counts)
-    return owners, np.arange(len(owners)) + (starts - counts.cumsum() + counts)[owners]
+    return ranges(starts, np.maximum(np.floor(lasts).astype(np.intp) + 1, starts))
 
 
 def triangle_of_each_cell(mesh: Delaunay, triangles: Ints, shape: tuple[int, int]) -> Ints:
