@@ -73,25 +73,7 @@ def loads(
     `data` is as for `assess`. The other arguments are the fields of a loads request (docs/loads.md).
     Raises `InputError`, which names the field and the cure.
     """
-    values = {
-        "site": site,
-        "parameters": parameters,
-        "structure": structure,
-        "cladding": cladding,
-        "surfaces": surfaces,
-        "envelope": envelope,
-        "roof": roof,
-        "openings": openings,
-        "tunnel_brief": tunnel_brief,
-        "edition": edition,
-        "design_year": design_year,
-        "design_w0_kpa": design_w0_kpa,
-        "coefficients": coefficients,
-        "direction_factors": direction_factors,
-        "safety_class": safety_class,
-        "project": project,
-        "schema_version": schema_version,
-    }
+    values = {name: value for name, value in locals().items() if name != "data"}
     return loads_request(parse(LoadsRequest, values), open_catalog(chosen_data(data)))
 
 

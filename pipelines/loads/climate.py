@@ -39,15 +39,14 @@ def worst_eta(z_m: float, slopes: Sequence[SlopeFound], uniform_eta: float, kapp
     return worst
 
 
-def eta_at(
-    z_m: Floats, slopes: Sequence[SlopeFound], uniform_eta: float, offshore_eta: float, edition: Edition = CURRENT
-) -> Floats:
+def _eta_at(z_m: Floats, terrain: Topography, edition: Edition) -> Floats:
     """The worst feature governs at each height, and the offshore factor multiplies it."""
     if edition == "GBJ9-87":
-        hills = [hill_factor(_rise_m(one)) for one in slopes]
-        return np.full(len(z_m), max([uniform_eta, *hills]) * offshore_eta)
+        hills = [hill_factor(_rise_m(one)) for one in terrain.slopes]
+        return np.full(len(z_m), max([terrain.uniform_eta, *hills]) * terrain.offshore_eta)
     kappa = KAPPA_2001 if edition == "GB50009-2001" else KAPPA
-    return np.array([worst_eta(z, slopes, uniform_eta, kappa) * offshore_eta for z in within("z_m", z_m, 0).tolist()])
+    etas = [worst_eta(z, terrain.slopes, terrain.uniform_eta, kappa) for z in within("z_m", z_m, 0).tolist()]
+    return np.array(etas) * terrain.offshore_eta
 
 
 def working(z_m: float, terrain: Topography) -> dict[str, float]:
@@ -80,8 +79,7 @@ class Wind:
 
     def eta(self, z_m: Floats) -> Floats:
         """The largest eta of the terrains at each height. What was not assessed counts as flat."""
-        etas = [eta_at(z_m, one.slopes, one.uniform_eta, one.offshore_eta, self.edition) for one in self.terrains]
-        return np.asarray(np.max(etas, axis=0))
+        return np.asarray(np.max([_eta_at(z_m, one, self.edition) for one in self.terrains], axis=0))
 
 
 @dataclass(frozen=True)

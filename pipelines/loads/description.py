@@ -216,24 +216,23 @@ def describe(request: LoadsRequest, site: Assessment | None) -> WithFindings[Des
         plan = plan._replace(depth_m=plan.width_m)
     kind, of_kind = _kind(structure, height_m, plan) if structure else ("building", [])
     opening_ratio, of_opening = _opening_ratio(request)
-    values: dict[str, Any] = {
-        "kind": kind,
-        "shape": shape,
-        "sides": given.sides,
-        "system": given.system,
-        "height_m": height_m,
-        "width_m": plan.width_m,
-        "depth_m": plan.depth_m,
-        "top_width_m": given.top_width_m,
-        "sections": given.sections,
-        "orientation_deg": plan.orientation_deg,
-        "plan_from_footprint": plan.from_footprint,
-        "podium_height_m": _podium_height_m(request),
-        "roof": roof[0],
-        "roof_slope_deg": roof[1],
+    subject = Description(
+        kind=kind,
+        shape=shape,
+        sides=given.sides,
+        system=given.system,
+        height_m=height_m,
+        width_m=plan.width_m,
+        depth_m=plan.depth_m,
+        top_width_m=given.top_width_m,
+        sections=given.sections,
+        orientation_deg=plan.orientation_deg,
+        plan_from_footprint=plan.from_footprint,
+        podium_height_m=_podium_height_m(request),
+        roof=roof[0],
+        roof_slope_deg=roof[1],
         **_inside(request.openings, opening_ratio),
-    }
-    subject = Description(**values)
+    )
     return with_dynamics(subject, structure) if structure else subject, findings + of_kind + of_opening
 
 
