@@ -1,12 +1,14 @@
 """Numbers and angles as they are typed. Expected values come from the numbers that were spelt."""
 
 import itertools
+import math
 import random
 from functools import partial
 
 import pytest
 
 from geodata.files import quantities
+from geodata.files.quantities import level_m
 from geodata.ingest.buildings.labels import storey_count
 
 FULL_WIDTH = {code: code + 0xFEE0 for code in range(0x21, 0x7F)}
@@ -59,3 +61,13 @@ def test_angles_survive_their_spelling_alone_packed_or_in_pairs():
         texts, pair = zip(*(angle(draw, axis, MARKS[:5]) for axis in ("lon", "lat")), strict=True)
         both = draw.choice([",", ", ", " ", "；", "\t"]).join(texts[:: draw.choice([1, -1])])
         assert quantities.coordinate_pair(both) == pytest.approx(pair), both
+
+
+@pytest.mark.parametrize(("text", "metres"), [("12.5", 12.5), ("12.5 米", 12.5), ("100 ft", 30.48)])
+def test_a_survey_level_is_in_metres_or_feet(text, metres):
+    assert level_m(text) == pytest.approx(metres)
+
+
+@pytest.mark.parametrize("text", ["300mm", "50 cm", "DN300"])
+def test_the_size_of_a_pipe_or_a_tree_is_no_level(text):
+    assert math.isnan(level_m(text))

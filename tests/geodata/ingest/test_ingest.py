@@ -25,6 +25,8 @@ def tower_height_m(region):
         ({"高度": "６０ 米"}, {}, 60),
         ({"height": "60,5"}, {}, 60.5),
         ({"height": "200 ft"}, {}, 61),
+        ({"height": "60000mm"}, {}, 60),
+        ({"高度(公分)": 6000}, {}, 60),
         ({"height": None, "levels": 20}, {}, 60),
         ({"height": 5, "Floor": 20}, {"unknown_height": 5}, 60),
         ({"top": 60, "height": 9}, {"height_field": "top"}, 60),
