@@ -18,8 +18,7 @@ _DECLARED |= {
     for prefix, size in (("deci", 0.1), ("centi", 0.01), ("milli", 0.001))
     for word in ("meter", "meters", "metre", "metres")
 }
-# Among a survey's levels, a figure in mm or cm is the size of a pipe or a tree.
-_OF_LEVELS = {unit: size for unit, size in METRES.items() if size >= FOOT_M}
+METRES_OR_FEET = {unit: size for unit, size in METRES.items() if size >= FOOT_M}
 HEMISPHERES = {
     "lon": {"east": 1, "west": -1, "e": 1, "w": -1, "东经": 1, "東經": 1, "西经": -1, "西經": -1, "东": 1, "西": -1},
     "lat": {"north": 1, "south": -1, "n": 1, "s": -1, "北纬": 1, "北緯": 1, "南纬": -1, "南緯": -1, "北": 1, "南": -1},
@@ -100,9 +99,9 @@ def metres_per(unit: str | None) -> float | None:
 
 
 def level_m(value: object, metres_per_unit: float = 1.0) -> float:
-    """An elevation in a survey, or NaN for anything else."""
+    """An elevation in a survey, or NaN for anything else. A figure in mm or cm is the size of a pipe or a tree."""
     with suppress(ValueError):
-        return quantity(value, _OF_LEVELS, metres_per_unit)
+        return quantity(value, METRES_OR_FEET, metres_per_unit)
     return math.nan
 
 

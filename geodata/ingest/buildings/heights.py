@@ -40,7 +40,10 @@ class _Values(NamedTuple):
 def _length_m(text: str, metres_per_unit: float) -> float:
     if feet := _FEET_AND_INCHES.fullmatch(text):
         return (int(feet[1]) + float(feet[2] or 0) / 12) * quantities.FOOT_M
-    return quantities.quantity(text, quantities.METRES, metres_per_unit)
+    if (length_m := quantities.quantity(text, quantities.METRES, metres_per_unit)) >= LOWEST_BUILDING_M:
+        return length_m
+    # As in a portfolio, 120 mm is a slip and no height.
+    return quantities.quantity(text, quantities.METRES_OR_FEET, metres_per_unit)
 
 
 def _parsed(texts: list[str], parse: Callable[[str], float]) -> Floats:

@@ -38,7 +38,7 @@ def test_height_fields(region, properties, flags, height_m):
     assert tower_height_m(region) == height_m
 
 
-@pytest.mark.parametrize("value", ["tall", -3, 6000, "1,200"])
+@pytest.mark.parametrize("value", ["tall", -3, 6000, "1,200", "120 mm"])
 def test_a_value_that_is_no_height_is_unknown_and_reported(region, value):
     info = region.buildings([(TOWER, value)])
     assert info.estimated_height_share == 1

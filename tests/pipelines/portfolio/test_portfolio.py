@@ -182,13 +182,13 @@ def test_doubtful_longitudes_are_refused(text):
     ("text", "height_m"), [("120m", 120), ("１２０ 米", 120), ("120,5", 120.5), ("100 ft", 30.48), (" 1.2E2 ", 120)]
 )
 def test_heights_as_typed(text, height_m):
-    assert quantities.quantity(text, quantities.METRES_PER_UNIT) == pytest.approx(height_m)
+    assert quantities.quantity(text, quantities.METRES_OR_FEET) == pytest.approx(height_m)
 
 
 @pytest.mark.parametrize("text", ["1,200", "30层", "100-120", "约120", "120 mm", True])
 def test_doubtful_heights_are_refused(text):
     with pytest.raises(ValueError, match=r"\w"):
-        quantities.quantity(text, quantities.METRES_PER_UNIT)
+        quantities.quantity(text, quantities.METRES_OR_FEET)
 
 
 def test_sorting_by_place_puts_neighbours_together():
