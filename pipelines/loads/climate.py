@@ -46,7 +46,7 @@ def _eta_at(z_m: Floats, terrain: Topography, edition: Edition) -> Floats:
         return np.full(len(z_m), max([terrain.uniform_eta, *hills]) * terrain.offshore_eta)
     kappa = KAPPA_2001 if edition == "GB50009-2001" else KAPPA
     etas = [worst_eta(z, terrain.slopes, terrain.uniform_eta, kappa) for z in within("z_m", z_m, 0).tolist()]
-    return np.array(etas) * terrain.offshore_eta
+    return np.array([eta * terrain.offshore_eta for eta in etas])
 
 
 def working(z_m: float, terrain: Topography) -> dict[str, float]:
