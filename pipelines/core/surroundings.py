@@ -91,7 +91,7 @@ def _struck_out(layers: list[Layer], lon: float, lat: float) -> Buildings:
 
 
 def _planned_layer(add: tuple[Planned, ...], outlines: Geometries) -> Layer:
-    from geodata.ingest.buildings.planned import planned_layer
+    from geodata.ingest.buildings.blocks import planned_layer
 
     heights_m, names = np.array([one.height_m for one in add]), np.array([one.name or "" for one in add], object)
     return planned_layer(outlines, heights_m, names, LAYER_NAME, LICENCE)

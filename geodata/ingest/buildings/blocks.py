@@ -4,6 +4,7 @@ Only parts that touch affect each other. A cluster of them that reaches the edge
 to the next round, whose blocks are twice as wide and have their edges elsewhere.
 """
 
+import hashlib
 import pickle
 import tempfile
 import threading
@@ -17,12 +18,14 @@ import numpy as np
 import shapely
 
 from geodata.arrays import Array, Bounds, Columns, Floats, Geometries, Ints, Mask, take_rows
+from geodata.ground.altered import DrawnLayer, PlannedTiles
 from geodata.ground.buildings import Plans
 from geodata.ingest import files
 from geodata.ingest.buildings.parts import LINKING_DEG, group_parts, grown, linked_to, yield_to_parts
 from geodata.ingest.buildings.tally import Tally
 from geodata.store import influence
 from geodata.store.grid import CELLS_PER_DEG, TILE_CELLS, TileKey
+from geodata.store.layers import Layer, LayerInfo
 from geodata.store.widening import ranges
 
 Rows = TypeVar("Rows", bound=Columns)
@@ -184,3 +187,24 @@ class Grouping:
             self.building_count += len(plans.id)
             self.heights_m.add(rows.height_m)
             self.reaches.append(files.union([reach.min(axis=0), reach.max(axis=0)]))
+
+
+def planned_layer(shapes: Geometries, heights_m: Floats, names: Array, name: str, licence: str) -> Layer:
+    """A layer in memory of a few valid WGS 84 polygons, each with a height and a name, which may be empty."""
+    ids, wkb = np.arange(len(shapes)), shapely.to_wkb(shapes)
+    rows = Footprints(ids, wkb, shapely.bounds(shapes), heights_m, names, np.zeros(len(shapes), bool))
+    tallest, reach = group_parts(shapes, heights_m), influence.reach_boxes(shapes, heights_m)
+    plans, _ = merge_parts(rows, shapes, reach, tallest)
+    digest = hashlib.sha256(b"".join(wkb) + heights_m.tobytes()).hexdigest()
+    info = LayerInfo(
+        id=digest[:16],
+        name=name,
+        kind="buildings",
+        files=(),
+        checksum=f"sha256:{digest}",
+        licence=licence,
+        options={},
+        bounds=files.union(reach),
+        level=0,
+    )
+    return DrawnLayer(info, PlannedTiles(shapes, heights_m, tallest, plans))

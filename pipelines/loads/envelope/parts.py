@@ -8,8 +8,7 @@ import numpy as np
 from geodata.findings import finding
 from pipelines.loads.coverage import Measures, WithFindings, check_height, covered_by, required, unused
 from pipelines.loads.envelope.facade import Facade
-from pipelines.loads.envelope.members import member_steps
-from pipelines.loads.zones import DRAFT
+from pipelines.loads.zones import DRAFT, member_steps
 from pipelines.models.envelope import Part
 from pipelines.models.load_parts import Step, ZoneLoad, steps
 from windcodes.envelope import glazing, members, parts

@@ -24,11 +24,10 @@ from pipelines.loads.coverage import (
     unused,
 )
 from pipelines.loads.description import has_inside
-from pipelines.loads.envelope.members import member_steps
 from pipelines.loads.roof.frame import equivalent_loads, frame_loads
 from pipelines.loads.roof.records import record_peaks, tested_coefficients
 from pipelines.loads.roof.shape import OWN_SIZES, RoofShape, only_in_draft, roof_shape
-from pipelines.loads.zones import DRAFT, gusts, tunnel_loads, zone_load
+from pipelines.loads.zones import DRAFT, gusts, member_steps, tunnel_loads, zone_load
 from pipelines.models.envelope import DRAFT_TITLE
 from pipelines.models.load_parts import PartSteps, Step, ZoneLoad, steps
 from pipelines.models.loads_result import Description
