@@ -1,9 +1,12 @@
-"""Files to be written: their names, and saving them."""
+"""Files' names: those to be written, and those that the server must not give away."""
 
+import re
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
+from geodata.causes import with_texts
 from geodata.errors import InputError
 
 
@@ -24,3 +27,9 @@ def save(path: Path, field: str, contents: bytes) -> None:
         with suppress(OSError):
             draft.unlink()
         raise InputError.of("cannot_write.document", field, path=str(path), cause=error.strerror) from error
+
+
+def without_folder(said: Any, folder: Path) -> Any:
+    """A finding, or anything that JSON can hold, with each path under `folder` cut to the file's name."""
+    folders = re.compile(re.escape(str(folder)) + r"([\\/][\w-]+(?=[\\/]))*[\\/]?")
+    return with_texts(said, lambda text: folders.sub("", text))

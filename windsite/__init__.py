@@ -18,15 +18,13 @@ from windsite._data import add_data, fetch
 from windsite._results import Assessment, Loads, assess, loads
 
 if TYPE_CHECKING:
-    from windsite._area import area
-    from windsite._documents import export, report
+    from windsite._documents import area, export, report
 else:
-    _NEEDING_SERVICE = {"area": "windsite._area", "export": "windsite._documents", "report": "windsite._documents"}
 
     def __getattr__(name: str) -> object:
-        if name not in _NEEDING_SERVICE:
+        if name not in ("area", "export", "report"):
             raise AttributeError(f"module 'windsite' has no attribute {name!r}")
-        return _own_packages.needing_service(_NEEDING_SERVICE[name], name)
+        return _own_packages.needing_service("windsite._documents", name)
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})

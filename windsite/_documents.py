@@ -1,4 +1,4 @@
-"""Writing files: `windsite report` and `windsite export`."""
+"""Writing files: `windsite report`, `windsite export` and `windsite area`."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence, Set
@@ -7,13 +7,15 @@ from typing import Any, Literal, TypeAlias
 
 from geodata.errors import InputError
 from geodata.store.catalog import EMPTY, Catalog, open_catalog
+from pipelines.area.boundary import read_outline
+from pipelines.area.run import AreaMap, plan_area
 from pipelines.assessment import chosen_data
 from pipelines.explain.study import AnyRequest, any_request
 from pipelines.models.loads_request import LoadsRequest
 from pipelines.models.request import AssessRequest
 from service.exports.formats import FORMATS, REPORT_FORMATS, Target, export_file, form_of, read_request, report_file
 from service.exports.placement import Placement
-from service.file_names import save
+from service.file_names import check_suffix, save
 from windsite._arguments import AnyPath, as_typed, naming_keywords, one_of, words_of
 from windsite._results import Assessment, Loads, catalog_of
 
@@ -76,3 +78,35 @@ def export(
     placement = Placement(*map(_in_order, (nodes, storey_names, centre), Placement._fields))
     save(output, "path", export_file(wanted, target, form, placement, words_of(lang), catalog))
     return output
+
+
+@naming_keywords
+def area(
+    *,
+    path: str | os.PathLike[str],
+    height_m: float,
+    cell_m: float,
+    box: Sequence[float] | str | None = None,
+    boundary: str | os.PathLike[str] | None = None,
+    crs: str | int | None = None,
+    layer: str | None = None,
+    directions: int = 16,
+    by_direction: bool = False,
+    data: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    lang: Literal["en", "zh"] | None = None,
+) -> AreaMap:
+    """Map w0, roughness, eta and peak pressure to the GeoTIFF `path`, with a QGIS style and a picture beside it.
+
+    Give `box` (west, south, east, north in WGS 84) or a `boundary` file. The arguments are the flags of `windsite area`
+    (docs/areas.md). Gives the `worst` cell, the `warnings` and the `sources`. Raises `InputError`.
+    """
+    from service.areas import RASTER_SUFFIXES, make_map
+
+    words = words_of(lang)
+    check_suffix(Path(path), "path", RASTER_SUFFIXES)
+    outline = read_outline(box, boundary, None if crs is None else str(crs), layer)
+    values = {"height_m": height_m, "cell_m": cell_m, "directions": directions, "by_direction": by_direction}
+    planned = plan_area(values | {"box": outline.shape.bounds if outline else box}, chosen_data(data))
+    return make_map(Path(path), planned, outline, words, workers, scheduler)

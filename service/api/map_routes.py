@@ -23,7 +23,7 @@ from service.changes import work
 from service.figures import basemap
 from service.jobs.files import inspect_upload, map_points, row_request
 from service.jobs.models import Format, Text
-from service.map import area, lookups, schemes
+from service.map import lookups
 from service.map.outside import base_maps
 from service.terms import labels
 
@@ -153,12 +153,12 @@ async def _overview(request: Request, service: Shared) -> Response:
 
 @_keyed.post("/area")
 async def _area(request: Request, service: Shared) -> Response:
-    return await service.answer(area.tile_values, await read_body(request, area.TileRequest))
+    return await service.answer(lookups.tile_values, await read_body(request, lookups.TileRequest))
 
 
 @_keyed.post("/surroundings")
 async def _surroundings(request: Request, service: Shared) -> Response:
-    return await service.answer(schemes.drawn, await read_body(request, Surroundings))
+    return await service.answer(lookups.drawn, await read_body(request, Surroundings))
 
 
 @_keyed.post("/masterplan")
@@ -168,7 +168,7 @@ async def _masterplan(request: Request, service: Shared) -> dict[str, Any]:
         source = Source(Path(scratch, f"masterplan.{how.format}"), how.crs, layer=how.layer, scheme=True)
         await receive(request, source.path, settings.max_upload_bytes)
         _, reading = await service.on_files(inspect_upload, source, settings.max_rows, settings.max_upload_bytes)
-        add, causes = await service.on_files(schemes.planned_in, source)
+        add, causes = await service.on_files(lookups.planned_in, source)
         return {"add": add, "warnings": [*reading.warnings, *causes]}
 
 

@@ -15,10 +15,10 @@ from geodata.ingest.options import Options
 from geodata.store.catalog import adopt_layer
 from pipelines.models.request import AssessRequest
 from service.changes import work
+from service.file_names import without_folder
 from service.language import Words
 from service.settings import Settings
-from service.tasks.hiding import without_folder
-from service.tasks.supervisor import Task
+from service.tasks import Task
 
 LARGEST_UPLOAD_COUNT = 10
 ABANDONED_S = 24 * 3600.0

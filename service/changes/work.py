@@ -12,7 +12,7 @@ from geodata.store.catalog import Catalog, open_catalog
 from pipelines import online
 from pipelines.models.request import AssessRequest
 from service.language import Words
-from service.tasks.supervisor import Report
+from service.tasks import Report
 
 LARGEST_EXPANSION = 10
 """Zips may unpack to this many times the limit on uploads."""

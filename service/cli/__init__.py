@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from service.cli import area, assess, batch, data, demo, documents, loads, serve
+from service.cli import data, documents, runs, serve, sites
 from service.code_pages import SPELL_OUT
 
 app = typer.Typer(
@@ -35,15 +35,15 @@ def _options(
     pass
 
 
-app.command()(assess.assess)
-app.command()(loads.loads)
+app.command()(sites.assess)
+app.command()(sites.loads)
 app.command()(documents.report)
 app.command()(documents.export)
-app.command()(batch.batch)
-app.command()(area.area)
+app.command()(runs.batch)
+app.command()(runs.area)
 app.add_typer(data.app, name="data")
 app.command()(serve.serve)
-app.command()(demo.demo)
+app.command()(serve.demo)
 
 
 def main() -> None:

@@ -5,11 +5,9 @@ from collections.abc import Iterator
 from rich.table import Table
 from rich.text import Text
 
-from pipelines.models.result import Assessment, Interference
+from pipelines.models.result import Assessment, ClimateValues, Interference, SiteClimate
 from pipelines.tell.ranking import ranked
-from service.cli.climate_view import climate_rows
-from service.cli.display import MISSING, Page, columns, number, pairs, text
-from service.cli.warnings_view import show_further, show_leading
+from service.cli.display import MISSING, Page, columns, number, pairs, show_further, show_leading, text
 from service.language import Words
 from service.wording import compass_point, governing_neighbours, marked_category, override_texts
 
@@ -17,6 +15,26 @@ SHOWN_NEIGHBOURS = 8
 SHOWN_STATIONS = 3
 CATEGORY_STYLES = {"A": "bold cyan", "B": "bold green", "C": "bold yellow", "D": "bold red"}
 WANTING_DATA_CODES = ("screening", "download_incomplete", "eta_not_assessed", "interference_not_assessed")
+
+
+def _line(one: ClimateValues, words: Words) -> str:
+    snow = words("snow_line", snow=number(one.snow_kpa), zone=one.snow_zone) if one.snow_kpa else words("no_snow_value")
+    low, high = (MISSING if value is None else f"{value:g}" for value in (one.min_temperature_c, one.max_temperature_c))
+    return f"{snow}; {words('no_temperatures' if low == high == MISSING else 'temperature_line', low=low, high=high)}"
+
+
+def climate_rows(climate: SiteClimate, words: Words) -> Iterator[tuple[str, Text]]:
+    """The site's row of table E.5, or those of the nearest stations."""
+    if climate.station and not climate.nearest_stations:
+        yield words("climate"), text(_line(climate, words))
+        periods = words("other_periods", w10=climate.snow_10_kpa, w100=climate.snow_100_kpa) if climate.snow_kpa else ""
+        station = words("station_at", station=climate.station, altitude=climate.altitude_m)
+        yield "", text("; ".join(filter(None, (periods, station))))
+        return
+    yield words("climate"), text(words("no_climate"))
+    for one in climate.nearest_stations:
+        station = words("station_at", station=one.station, altitude=one.altitude_m)
+        yield "", text(f"{one.distance_km:.0f} km, {station}: {_line(one, words)}", "dim")
 
 
 def site_rows(result: Assessment, words: Words) -> Iterator[tuple[str, Text]]:

@@ -7,9 +7,14 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from pipelines.tell.ranking import Ranked
 from service.cli.common import printable
+from service.documents import model
+from service.documents.model import Block, Paragraph, plain
+from service.language import Words
 
 MISSING = "-"
+_STYLES = {"heading": "bold", "note": "dim", "alert": "bold red"}
 
 
 def text(value: str, style: str = "") -> Text:
@@ -62,3 +67,38 @@ class Page:
 
     def bullets(self, title: str, lines: Iterable[str], mark: str = "-", style: str = "") -> None:
         self.section(title, pairs((mark, text(line, style)) for line in lines))
+
+
+def show_blocks(page: Page, title: str, blocks: Iterable[Block]) -> None:
+    """Paragraphs and tables. Worked formulas are left to the book."""
+    page.print("", text(title, "bold underline"))
+    for block in blocks:
+        if isinstance(block, Paragraph):
+            if block.style == "heading":
+                page.print("")
+            page.print(text(plain(block.text), _STYLES.get(block.style, "")))
+        elif isinstance(block, model.Table) and block.headers:
+            numeric = [index for index, holds in enumerate(block.numeric) if holds]
+            table = columns(map(plain, block.headers), numeric)
+            for row in block.rows:
+                table.add_row(*(text(plain(cell)) for cell in row))
+            page.print("", table)
+        elif isinstance(block, model.Table):
+            page.print(pairs((plain(label), text(plain(value))) for label, value in block.rows))
+
+
+def show_leading(page: Page, warnings: Ranked, words: Words) -> None:
+    """What may make a design value too low, then what is missing."""
+    if warnings.high:
+        lines = pairs(("!!", text(words.of(one), "bold red")) for one in warnings.high)
+        page.print(text(words("may_be_too_low"), "bold underline"), lines, "")
+    page.headlines(map(words.of, warnings.gaps))
+
+
+def show_further(page: Page, warnings: Ranked, words: Words, *, all_warnings: bool) -> None:
+    """What is worth a check, and the rest in full or as a count."""
+    page.bullets(words("worth_a_check"), map(words.of, warnings.medium), "!", "yellow")
+    if all_warnings:
+        page.bullets(words("for_information"), map(words.of, warnings.info), "-", "dim")
+    elif warnings.info:
+        page.print("", text(words("folded", count=len(warnings.info)), "dim"))

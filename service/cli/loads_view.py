@@ -11,14 +11,11 @@ from pipelines.models.load_parts import Check, Step
 from pipelines.models.loads_result import Axis, Loads
 from pipelines.tell.ranking import ranked
 from service.cli.assessment_view import site_rows
-from service.cli.blocks import show_blocks
-from service.cli.display import Page, columns, number, pairs, text
-from service.cli.warnings_view import show_further, show_leading
+from service.cli.display import Page, columns, number, pairs, show_blocks, show_further, show_leading, text
 from service.language import Words
 from service.report.brief import brief_blocks
-from service.report.description import description_rows
 from service.report.parts import Report
-from service.report.sheets import sheet_parts
+from service.report.sheets import description_rows, sheet_parts
 from service.wording import mode_number
 
 

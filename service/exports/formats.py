@@ -83,8 +83,7 @@ def export_file(
 
     from pipelines.explain.study import study
     from service.documents.sheets import write_csv, write_workbook
-    from service.exports.model_text import midas_commands, sap2000_text
-    from service.exports.programs import program_tables
+    from service.exports.programs import midas_commands, program_tables, sap2000_text
     from service.geojson import assessment_geojson
 
     if form not in FORMATS[target]:

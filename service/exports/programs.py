@@ -1,13 +1,15 @@
-"""Tables for design programs. docs/reports.md says how far each program's names are confirmed."""
+"""Tables and text files for design programs. docs/reports.md says how far each program's names are confirmed."""
 
-from collections.abc import Iterator, Sequence
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
 from importlib.metadata import version
 
 from geodata.findings import Finding, finding
 from pipelines.explain.handoff import Handoff, Pattern, hand_off
 from pipelines.explain.study import Study
 from pipelines.tell.ranking import ranked
-from service.documents.model import Block, Cell, Document, Number, Paragraph, Section, Table
+from service.code_pages import SPELL_OUT
+from service.documents.model import Block, Cell, Document, Number, Paragraph, Section, Table, clean
 from service.exports.placement import Placement, parse_centre, parse_nodes, parse_storey_names
 from service.language import Words
 from windcodes.gb50009.exposure import CATEGORIES
@@ -18,6 +20,9 @@ UNITS = ("kN", "kN", "kN·m")
 DIGITS = 3
 ETABS_TABLE = "Load Pattern Definitions - Auto Wind - User Loads"
 ETABS_DIAPHRAGM = "D1"
+S2K_VERSION = "20.1.0"
+"""Of the real file whose layout is followed."""
+COMMENT_WIDTH = 110
 
 
 def _switch(on: bool | None) -> str:
@@ -184,3 +189,57 @@ def program_tables(program: str, study: Study, placement: Placement, words: Word
     sheets[words("storey_forces")] = [storey_table(values, words)]
     sections = [Section(words("read_first"), notes(study, words, *own, *values.force_notes))]
     return Document(program, "", words.chinese, sections + [Section(name, blocks) for name, blocks in sheets.items()])
+
+
+def _comments(paragraphs: Iterable[Paragraph]) -> list[str]:
+    return [f"; {line}" for one in paragraphs for line in textwrap.wrap(clean(one.text), COMMENT_WIDTH)]
+
+
+def _totals(values: Handoff, words: Words) -> list[Paragraph]:
+    table = storey_table(values, words.of_files("report"))
+    label, _, *totals = table.rows[-1]
+    return [Paragraph(f"{label} {name}: {total}") for name, total in zip(table.headers[2:], totals, strict=True)]
+
+
+def _encoded(lines: Iterable[str]) -> bytes:
+    """Chinese Windows reads such text as GBK."""
+    return "\r\n".join([*lines, ""]).encode("gbk", errors=SPELL_OUT)
+
+
+def _s2k_table(name: str, table: Table) -> Iterator[str]:
+    yield f'TABLE:  "{name}"'
+    for row in table.rows:
+        yield "".join(f"   {key}={value}" for key, value in zip(table.headers, row, strict=True))
+    yield ""
+
+
+def sap2000_text(study: Study, placement: Placement, words: Words) -> bytes:
+    """Load patterns and joint loads as an .s2k. It has no known mark for comments, so the notes follow the data."""
+    values = hand_off(study.loads)
+    control = Table(("ProgramName", "Version", "CurrUnits"), [("SAP2000", S2K_VERSION, '"KN, m, C"')])
+    patterns = Table(("LoadPat", "DesignType", "SelfWtMult"), [(one.name, "Wind", "0") for one in values.patterns])
+    return _encoded(
+        [
+            finding("handoff_s2k.first_line").text("en"),
+            "",
+            *_s2k_table("PROGRAM CONTROL", control),
+            *_s2k_table("LOAD PATTERN DEFINITIONS", patterns),
+            *_s2k_table("JOINT LOADS - FORCE", joint_loads(values, placement)),
+            "END TABLE DATA",
+            "",
+            *_comments(notes(study, words, finding("handoff_s2k"), *values.force_notes)),
+            *_comments(_totals(values, words)),
+        ]
+    )
+
+
+def midas_commands(study: Study, placement: Placement, words: Words) -> bytes:
+    """Load cases and nodal loads, which are written alike for Gen's MGT shell and Civil's MCT shell."""
+    values = hand_off(study.loads)
+    lines = _comments([*notes(study, words, *values.force_notes), *_totals(values, words)])
+    lines += ["", "*UNIT", "; FORCE, LENGTH, HEAT, TEMPER", "KN, M, KJ, C", "", "*STLDCASE", "; LCNAME, LCTYPE, DESC"]
+    lines += [f"{one.name}, W, windsite" for one in values.patterns]
+    for one in values.patterns:
+        lines += ["", f"*USE-STLD, {one.name}", "*CONLOAD", "; NODE_LIST, FX, FY, FZ, MX, MY, MZ, GROUP"]
+        lines += [f"{node}, {', '.join(map(str, loads))}, " for node, loads in nodal_loads(one, placement)]
+    return _encoded(lines)

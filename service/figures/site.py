@@ -11,8 +11,9 @@ from matplotlib.patches import Circle, Wedge
 
 from geodata.coordinates.frame import Frame, unit_vectors
 from geodata.store.catalog import Catalog
+from pipelines.core.flow.linear import SpeedUp
 from pipelines.core.pressure.contour_map import isolines
-from pipelines.models.evidence import Evidence, Profile
+from pipelines.models.evidence import Evidence, Flow, Profile
 from pipelines.models.result import Assessment, Site
 from service.figures.basemap import View, draw_ground
 from service.language import Words
@@ -25,6 +26,9 @@ RING_SHARE = 0.11
 LABEL_SPACING_SHARE = 0.2
 NUMBERED_NEIGHBOURS = 12
 _HALO = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
+# As on the map page. Factors near 1 are left clear.
+FLOW_LIMITS = (0.7, 0.9, 1.1, 1.5, 2, 3)
+FLOW_COLOURS = ("#2b7bbaa0", "#9cc7e6a0", "#ffffff00", "#fbe08aa0", "#f5a742a0", "#dd5130a0", "#8c1548a0")
 
 
 def _frame(site: Site) -> Frame:
@@ -135,4 +139,20 @@ def draw_pressure_sources(axes: Axes, result: Assessment, catalog: Catalog, word
             axes.annotate(
                 f"{one.name} {one.w0_kpa:.2f}", place, offset, textcoords="offset points", ha="center", bbox=_HALO
             )
+    axes.plot(0, 0, "o", color=SITE, markeredgecolor="white")
+
+
+def draw_flow(axes: Axes, flow: Flow, wind_from_deg: float, site: Site, catalog: Catalog, words: Words) -> None:
+    """The factor at 10 m for one wind, with ground that is too steep hatched."""
+    radius_m = flow.cell_m * (len(flow.known) // 2)
+    across_m = np.linspace(-radius_m, radius_m, len(flow.known))
+    factors = np.where(flow.known, SpeedUp(*np.array(flow.terms)).factor(np.array(wind_from_deg)), np.nan)
+    draw_base(axes, site, catalog, radius_m, words)
+    bands = axes.contourf(across_m, across_m, factors, FLOW_LIMITS, colors=FLOW_COLOURS, extend="both")
+    steep = axes.contourf(across_m, across_m, np.array(flow.steep, float), (0.5, 1), colors="none", hatches=["////"])
+    steep.set(edgecolor="#1d2b3a70", linewidth=0)
+    axes.figure.colorbar(bands, ax=axes, label=words("flow_factor"), format="%g", shrink=0.8)
+    upwind_m = unit_vectors(np.array(wind_from_deg)) * radius_m
+    arrow = {"facecolor": INK, "edgecolor": "white", "width": 3.5, "headwidth": 10}
+    axes.annotate("", tuple(0.65 * upwind_m), tuple(0.95 * upwind_m), arrowprops=arrow)
     axes.plot(0, 0, "o", color=SITE, markeredgecolor="white")

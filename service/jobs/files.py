@@ -15,11 +15,11 @@ from pipelines.models.scheme import SchemeEffects
 from pipelines.portfolio.files import Source, inspect_sites
 from pipelines.portfolio.job import Job
 from pipelines.sheets.reading import Reading
+from service.file_names import without_folder
 from service.jobs.store import EFFECTS_FILE, ROWS_FILE, no_such_job
 from service.language import Language, Words
 from service.portfolio_files.formats import write_output
 from service.portfolio_files.records import Records
-from service.tasks.hiding import without_folder
 from service.terms import page_terms
 
 LARGEST_EXPANSION = 10

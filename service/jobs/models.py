@@ -8,7 +8,7 @@ from geodata.findings import Message
 from pipelines.area.lattice import AreaRequest
 from pipelines.models.request import LARGEST_HEIGHT_M, Number, RequestModel, direction_count
 from pipelines.models.result import ResultModel
-from service.tasks.supervisor import Status
+from service.tasks import Status
 
 Kind: TypeAlias = Literal["portfolio", "area"]
 Format: TypeAlias = Literal["csv", "xlsx", "xls", "ods", "kml", "kmz", "zip", "geojson", "gpkg", "parquet", "dxf"]

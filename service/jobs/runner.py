@@ -25,7 +25,7 @@ from service.jobs.store import EFFECTS_FILE, MAP_FILE, ROWS_FILE, Store
 from service.language import Language, Words
 from service.logs import log
 from service.settings import Settings
-from service.tasks.supervisor import POLL_S, Report, supervise
+from service.tasks import POLL_S, Report, supervise
 
 RETRY_S = 5.0
 NICENESS = 10
@@ -53,7 +53,7 @@ def _assess_portfolio(settings: Settings, job_id: str, submission: Submission, w
 
 
 def _map_area(settings: Settings, job_id: str, submission: AreaSubmission, workers: int, report: Report) -> Ending:
-    from service.areas.files import make_map
+    from service.areas import make_map
 
     store, words = Store(settings.jobs_folder), Words(Language(submission.lang))
     area = plan_area(submission.model_dump(include=set(AreaRequest.model_fields)), settings.directory)

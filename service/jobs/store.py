@@ -17,7 +17,7 @@ from geodata.findings import Finding, Message, finding
 from pipelines.portfolio.files import Source, parse_columns
 from pipelines.sheets.reading import Reading
 from service.jobs.models import AreaSubmission, JobState, Kind, Submission, Summary
-from service.tasks.supervisor import Status
+from service.tasks import Status
 
 PORTFOLIOS_VERSION = 1
 FORMAT_VERSION = 2

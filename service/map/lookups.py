@@ -1,22 +1,30 @@
-"""What the page asks of a point or of typed text."""
+"""What the page asks of the data: places, buildings, outlines, planned buildings and the cells of its wind map."""
 
 from contextlib import suppress
 from itertools import islice
 from typing import Any
 
+import numpy as np
 import shapely
+from pydantic import Field
 
 from geodata.arrays import Bounds
 from geodata.builtin.places import Place, places
 from geodata.errors import InputError
 from geodata.files import quantities
-from geodata.store.catalog import Catalog
+from geodata.findings import Message
+from geodata.store.catalog import EMPTY, Catalog
+from pipelines.area.cells import BANDS, assess_cells
+from pipelines.area.lattice import AreaBox
 from pipelines.core.site import locate
 from pipelines.core.subject import tallest_at
+from pipelines.core.surroundings import changes_of
 from pipelines.explain.evidence import outline_of
+from pipelines.judge.surroundings import LISTED
 from pipelines.models.parsing import parse
-from pipelines.models.request import AssessRequest
+from pipelines.models.request import AssessRequest, Surroundings
 from pipelines.places import find_places, latin_name
+from pipelines.portfolio.files import Source, open_source
 from service import geojson
 from windcodes.gb50009.pressure import stations
 
@@ -25,6 +33,9 @@ LABELLED_PLACES = 300
 # Which outline each kind of layer adds to. Water alone is no reason to trust a result.
 OUTLINES = {"dem": "dem", "buildings": "buildings", "heights": "buildings", "landcover": "landcover"}
 CLOSED_GAP_DEG = 0.1
+LARGEST_SIDE_DEG = 0.1
+LARGEST_SIDE_CELLS = 16
+"""A tile is little work, so that a click never waits long."""
 
 
 def search(text: str, _catalog: Catalog) -> dict[str, Any]:
@@ -74,3 +85,43 @@ def data_outlines(catalog: Catalog) -> dict[str, Any]:
             grown = shapely.union_all(shapely.buffer(shapes, CLOSED_GAP_DEG / 2, join_style="mitre"))
             features.append(geojson.feature(grown.buffer(-CLOSED_GAP_DEG / 2, join_style="mitre"), kind=kind))
     return geojson.collection(features)
+
+
+def drawn(surroundings: Surroundings, catalog: Catalog) -> dict[str, Any]:
+    """The same surroundings as WGS 84 footprints and points, and the outlines of the mapped buildings that go."""
+    changes = changes_of(surroundings, "wgs84", catalog)
+    return {
+        "add": [
+            {"footprint": outline_of(outline)[:-1], **one.model_dump(include={"height_m", "name"}, exclude_none=True)}
+            for one, outline in zip(surroundings.add, changes.outlines, strict=True)
+        ],
+        "remove": [{"lon": lon, "lat": lat} for lon, lat in changes.points.round(7).tolist()],
+        "pulled_down": [outline_of(plan) for plan in changes.pulled_down.plan],
+    }
+
+
+def planned_in(source: Source) -> tuple[Any, list[Message]]:
+    """The `add` of a masterplan that has been found readable, and why any of its buildings could not be read."""
+    with open_source(source) as (table, _):
+        rows = [row.read for row in table.rows]
+    values = next(one for one in rows if isinstance(one, dict))
+    causes = dict.fromkeys(one.told() for one in rows if isinstance(one, InputError))
+    return drawn(parse(Surroundings, values["surroundings"]), EMPTY)["add"], list(causes)[:LISTED]
+
+
+class TileRequest(AreaBox):
+    side: int = Field(ge=1, le=LARGEST_SIDE_CELLS, description="Cells to each side")
+
+
+def tile_values(wanted: TileRequest, catalog: Catalog) -> dict[str, list[float | None]]:
+    """Each band, row by row from the north."""
+    west, south, east, north = wanted.box
+    if max(east - west, north - south) > LARGEST_SIDE_DEG:
+        raise InputError.of("too_large.tile", "box", largest_deg=LARGEST_SIDE_DEG)
+    shares, all_cells = (np.arange(wanted.side) + 0.5) / wanted.side, np.ones((wanted.side, wanted.side), bool)
+    lons, lats = west + shares * (east - west), north - shares * (north - south)
+    values = assess_cells(lons, lats, all_cells, wanted.height_m, wanted.directions, catalog).values
+    return {
+        name: [None if np.isnan(value) else round(value, 3) for value in band.ravel().tolist()]
+        for name, band in zip(BANDS, values, strict=False)
+    }

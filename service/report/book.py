@@ -11,12 +11,9 @@ from pipelines.models.loads_result import Loads
 from service.documents.model import Block, Document, Formula, Paragraph, Section, Symbols, Table
 from service.language import Words
 from service.report import brief, closing, site
-from service.report.climate import climate_blocks
-from service.report.description import description_rows
-from service.report.flow import flow_blocks
 from service.report.formulas import step_table
 from service.report.parts import Report
-from service.report.sheets import cited, sheet_parts
+from service.report.sheets import cited, description_rows, sheet_parts
 from service.report.structure import structure_blocks
 from service.report.summary import summary_blocks
 
@@ -45,10 +42,10 @@ def _parts(report: Report) -> Iterator[tuple[str, Iterable[Block]]]:
         yield "plan", site.plan_blocks(report)
         yield "directions", site.direction_blocks(report)
         yield "terrain", site.terrain_blocks(report)
-        yield "flow", flow_blocks(report)
+        yield "flow", site.flow_blocks(report)
         yield "basic_pressure", site.pressure_blocks(report)
         if climate := report.study.site().climate:
-            yield "climate", climate_blocks(climate, report)
+            yield "climate", site.climate_blocks(climate, report)
         yield "neighbours", site.neighbour_blocks(report)
     if report.study.loads:
         yield from _load_parts(report.study.loads, report)

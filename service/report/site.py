@@ -1,4 +1,4 @@
-"""The sections on the site: plan, directions, terrain, basic pressure and neighbours."""
+"""The sections on the site: plan, directions, terrain, flow, basic pressure, climate and neighbours."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -7,12 +7,17 @@ import numpy as np
 
 from pipelines.core.topography.slopes import REFERENCE_HEIGHT_M
 from pipelines.loads.climate import working
-from pipelines.models.result import Assessment, Direction, Interferer, Neighbour
+from pipelines.models.result import Assessment, Direction, Interferer, NearbyClimate, Neighbour, SiteClimate
+from pipelines.thresholds import THRESHOLDS
 from service.documents.model import MISSING, Block, Cell, Number, Paragraph, Table
 from service.figures import site as figures
 from service.report.formulas import formulas
 from service.report.parts import Margins, Report
 from service.wording import marked_category
+
+DISAGREEMENTS = ("flow_above_eta", "flow_overshoots", "flow_below_eta")
+_SNOW = ("snow_kpa", "snow_10_kpa", "snow_100_kpa")
+_TEMPERATURES = ("min_temperature_c", "max_temperature_c")
 
 
 def plan_blocks(report: Report) -> Iterator[Block]:
@@ -215,3 +220,55 @@ def neighbour_blocks(report: Report) -> Iterator[Block]:
     if found.wind_tunnel:
         yield report.heading("wind_tunnel")
         yield from (Paragraph(words.of(one), "item") for one in found.wind_tunnel)
+
+
+def flow_blocks(report: Report) -> Iterator[Block]:
+    """The map is for the wind with the largest eta, or among equals the design wind."""
+    result, flow, words = report.study.site(), report.evidence.flow, report.words
+    if flow is None:
+        yield Paragraph(words("no_flow"))
+        return
+    yield report.note("flow_key")
+    for one in result.warnings:
+        if one.code in DISAGREEMENTS:
+            yield Paragraph(words.of(one), "alert" if one.severity == "high" else "plain")
+    wind_deg = max(
+        (one for one in result.directions if one.topography.flow_factor is not None),
+        key=lambda one: (one.topography.eta_10m or 1, one.wind_from_deg == result.design.wind_from_deg),
+    ).wind_from_deg
+    draw = partial(
+        figures.draw_flow, flow=flow, wind_from_deg=wind_deg, site=result.site, catalog=report.catalog, words=words
+    )
+    caption = report.label("flow_caption", bearing=wind_deg, slope=THRESHOLDS.flow_steep_slope)
+    yield from report.picture(caption, (121, 95), draw, Margins(left=14.5))
+    rows: list[list[Cell]] = [
+        [
+            report.bearing(one.wind_from_deg),
+            *map(Number, (one.topography.eta_10m, one.topography.flow_factor, one.topography.eta_top, top)),
+            words("yes") if steep else MISSING,
+        ]
+        for one, top, steep in zip(result.directions, flow.top_factors, flow.too_steep, strict=True)
+    ]
+    yield Table(report.labels("wind_from", "eta_10m_short", "flow_10m", "eta_top_short", "flow_top", "too_steep"), rows)
+
+
+def _climate_row(name: str, one: SiteClimate | NearbyClimate) -> list[Cell]:
+    temperatures = (getattr(one, key) for key in _TEMPERATURES)
+    return [
+        name,
+        Number(one.altitude_m, 0),
+        *(Number(getattr(one, key)) for key in _SNOW),
+        one.snow_zone or MISSING,
+        *(Number(value, 1 if value and value % 1 else 0) for value in temperatures),
+    ]
+
+
+def climate_blocks(climate: SiteClimate, report: Report) -> Iterator[Block]:
+    """The site's row of table E.5, or those of the nearest stations."""
+    rows = [_climate_row(f"{one.station} ({one.distance_km:.0f} km)", one) for one in climate.nearest_stations]
+    is_own = climate.station and not rows
+    yield Paragraph(report.words("climate_own" if is_own else "climate_nearby"))
+    if rows := [_climate_row(str(climate.station), climate)] if is_own else rows:
+        headers = report.labels("climate_station", "altitude_m", *_SNOW, "snow_zone", *_TEMPERATURES)
+        yield Table(headers, rows, (2.4, 1.1, 1.3, *[1] * 5))
+    yield report.citation(climate.clause)

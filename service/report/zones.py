@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from pipelines.models.envelope import EnvelopeLoads
-from pipelines.models.load_parts import TunnelLoad, ZoneLoad
+from pipelines.models.load_parts import PartSteps, TunnelLoad, ZoneLoad
 from pipelines.models.roof import EquivalentLoads, FrameLoads, RoofLoads
 from service.documents.model import Block, Cell, Number, Paragraph, Table
 from service.report.formulas import formulas, step_table, symbol, values_of
@@ -144,3 +144,13 @@ def roof_blocks(roof: RoofLoads, report: Report) -> Iterator[Block]:
         yield Table([report.words("wind_from"), symbol("C_min"), symbol("C_max"), report.words("basis")], rows)
     if roof.equivalent:
         yield from _equivalent_blocks(roof.equivalent, report)
+
+
+def member_blocks(members: Sequence[PartSteps], report: Report) -> Iterator[Block]:
+    """Each part's values, under a key to the symbols that occur."""
+    shown = values_of(*(one.steps for one in members))
+    yield from (report.note(f"members_key_{name}") for name in ("beta", "w_d", "L", "M_d", "w_shear") if name in shown)
+    for one in members:
+        yield Paragraph(f"{report.words(f'part_{one.kind}')} ({report.words.term('field', one.part)})", "heading")
+        yield from step_table(one.steps, report.words)
+        yield from formulas(values_of(one.steps), "member_load", "guard_moment")

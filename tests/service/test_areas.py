@@ -19,13 +19,13 @@ import windsite
 from pipelines.area import run
 from pipelines.area.boundary import read_outline
 from pipelines.demo import FRAME, HILL_TOP_M
-from service.areas import files
+from service import areas
 from service.cli import app
 from service.figures.area import _shores, ramp_keys
 from service.jobs import runner
 from service.jobs.store import Store
 from service.settings import Settings
-from service.tasks.supervisor import State
+from service.tasks import State
 from tests.made_up import LAT, LON
 
 BANDS = ("w0_kpa", "roughness", "eta_10m", "eta_top", "peak_pressure_kpa")
@@ -37,7 +37,7 @@ FLAGS = ("--box", ",".join(map(str, BOX)), "--height", 30, "--cell", 30, "--work
 @pytest.fixture
 def no_picture(monkeypatch):
     """It takes longer than the cells."""
-    monkeypatch.setattr(files, "area_png", lambda *_: b"")
+    monkeypatch.setattr(areas, "area_png", lambda *_: b"")
 
 
 @pytest.fixture(scope="module")

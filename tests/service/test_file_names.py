@@ -1,5 +1,5 @@
 from geodata.findings import finding
-from service.tasks.hiding import without_folder
+from service.file_names import without_folder
 
 
 def test_no_folder_is_left_in_a_text_or_in_a_value_at_any_depth(tmp_path):

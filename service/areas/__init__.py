@@ -1,1 +1,0 @@
-"""The files of an area's map: the raster, its style and its picture."""

@@ -1,1 +1,0 @@
-"""Work that the server hands to a process of its own."""
