@@ -23,6 +23,7 @@ from pipelines.area.run import Area, AreaMap, finished_patches, load_patches, ru
 from pipelines.runs.store import Store
 from pipelines.thresholds import THRESHOLDS
 from service.figures.area import LARGEST_PIXELS, RAMP, area_png, category_keys, ramp_keys
+from service.file_names import drafted
 from service.language import Words
 
 # GDAL would otherwise keep up to a twentieth of the machine's memory.
@@ -39,7 +40,7 @@ def _tags(result: AreaMap) -> dict[str, str]:
     return tags | {"thresholds": THRESHOLDS.model_dump_json(), "TIFFTAG_SOFTWARE": f"windsite {version('windsite')}"}
 
 
-def write_geotiff(
+def _write_geotiff(
     path: Path, result: AreaMap, lattice: Lattice, patches: Iterable[tuple[Patch, Floats]]
 ) -> dict[str, tuple[float, float]]:
     """Write a patch at a time. Gives the least and the greatest value of each of `BANDS` that has any."""
@@ -69,15 +70,15 @@ def write_geotiff(
     return {name: (low, high) for name, low, high in ranges if not np.isnan(low)}
 
 
-def read_thinned(path: Path, largest_side: int) -> dict[str, Floats]:
-    """`BANDS`, with cells left out if there are more than so many to a side."""
+def _read_thinned(path: Path) -> dict[str, Floats]:
+    """`BANDS`, with cells left out if there are more than a picture can show."""
     with rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES), rasterio.open(path) as file:
-        shape = [max(side * min(largest_side, max(file.shape)) // max(file.shape), 1) for side in file.shape]
+        shape = [max(side * min(LARGEST_PIXELS, max(file.shape)) // max(file.shape), 1) for side in file.shape]
         values = file.read(range(1, len(BANDS) + 1), out_shape=(len(BANDS), *shape), resampling=Resampling.nearest)
     return dict(zip(BANDS, values, strict=True))
 
 
-def qgis_style(ranges: Mapping[str, tuple[float, float]], words: Words) -> bytes:
+def _qgis_style(ranges: Mapping[str, tuple[float, float]], words: Words) -> bytes:
     """Of the peak pressure, or of the roughness if no cell has one. `ranges` are those of the bands."""
     if "peak_pressure_kpa" in ranges:
         band, kind = "peak_pressure_kpa", "INTERPOLATED"
@@ -100,20 +101,18 @@ def qgis_style(ranges: Mapping[str, tuple[float, float]], words: Words) -> bytes
 
 
 def _write(path: Path, job: Store, area: Area, result: AreaMap, words: Words) -> None:
-    """The raster appears last, and whole or not at all."""
-    draft = path.with_name(f".{path.name}.part")
-    try:
-        ranges = write_geotiff(draft, result, area.lattice, finished_patches(job))
-        picture = area_png(read_thinned(draft, LARGEST_PIXELS), ranges, area.lattice.bounds, result, words)
-        path.with_suffix(".qml").write_bytes(qgis_style(ranges, words))
+    """The raster appears last."""
+    with drafted(path) as draft:
+        try:
+            ranges = _write_geotiff(draft, result, area.lattice, finished_patches(job))
+            bands = _read_thinned(draft)
+        except RasterioError as error:
+            raise OSError(error) from error
+        picture = area_png(bands, ranges, area.lattice.bounds, result, words)
+        path.with_suffix(".qml").write_bytes(_qgis_style(ranges, words))
         path.with_suffix(".png").write_bytes(picture)
         for suffix in GIS_SIDECARS:
             path.with_name(path.name + suffix).unlink(missing_ok=True)
-        draft.replace(path)
-    except RasterioError as error:
-        raise OSError(error) from error
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def make_map(

@@ -1,8 +1,8 @@
 """Files' names: those to be written, and those that the server must not give away."""
 
 import re
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -17,15 +17,25 @@ def check_suffix(path: Path, field: str, suffixes: Collection[str]) -> str:
     return path.suffix.lower()
 
 
+@contextmanager
+def drafted(path: Path) -> Iterator[Path]:
+    """A hidden file to write. It then takes the place of `path`, which so appears whole or not at all."""
+    draft = path.with_name(f".{path.stem}.part{path.suffix}")
+    try:
+        # A killed run may have left one, to which some writers would add.
+        draft.unlink(missing_ok=True)
+        yield draft
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
 def save(path: Path, field: str, contents: bytes) -> None:
     """Write a file whole or not at all."""
-    draft = path.with_name(f".{path.name}.part")
     try:
-        draft.write_bytes(contents)
-        draft.replace(path)
+        with drafted(path) as draft:
+            draft.write_bytes(contents)
     except OSError as error:
-        with suppress(OSError):
-            draft.unlink()
         raise InputError.of("cannot_write.document", field, path=str(path), cause=error.strerror) from error
 
 

@@ -17,8 +17,6 @@ from pipelines.explain.study import Study
 from pipelines.loads import calculate
 from pipelines.models import loads_result, result
 from pipelines.models.loads_request import BLOCKS
-from pipelines.models.loads_result import Loads
-from pipelines.models.result import Assessment
 from pipelines.tell.ranking import ranked
 from windsite._arguments import AnyPath
 from windsite._own_packages import claim
@@ -42,30 +40,6 @@ def _line(name: str, values: Iterable[str], warnings: tuple[Message, ...]) -> st
 
 def _factor(value: float | None) -> str:
     return "not assessed" if value is None else f"{value:g}"
-
-
-def assessment_line(result: Assessment) -> str:
-    """The design values, and the codes of the leading warnings."""
-    site, design, interference = result.site, result.design, result.interference
-    values = (
-        f"w0 {result.basic_pressure.w0_kpa:g} kPa",
-        f"roughness {design.roughness}",
-        f"eta at 10 m {_factor(design.eta_10m)}",
-        f"along-wind interference {_factor(interference.along_wind if interference.status == 'assessed' else None)}",
-    )
-    return _line(f"Assessment of {site.height_m:g} m at {site.lon}, {site.lat}", values, result.warnings)
-
-
-def loads_line(result: Loads) -> str:
-    """The pressure, the parts that have loads and those that have none, and the codes of the leading warnings."""
-    parts = {name: name for name in BLOCKS if getattr(result, name)}
-    if on_width := result.structure:
-        shears = " and ".join(f"{one.base_shear_kn:g}" for one in (on_width, on_width.second_axis) if one)
-        parts["structure"] = f"along-wind base shear {shears} kN"
-    refused = (f"{one.part} not assessed" for one in result.refused)
-    return _line(
-        f"Loads by {result.edition}", (f"{result.pressure_kpa:g} kPa", *parts.values(), *refused), result.warnings
-    )
 
 
 @dataclass(frozen=True)
@@ -93,7 +67,16 @@ class Assessment(result.Assessment):
     _origin: _Origin = PrivateAttr(_Origin())
 
     def __repr__(self) -> str:
-        return assessment_line(self)
+        """The design values, and the codes of the leading warnings."""
+        site, design, interference = self.site, self.design, self.interference
+        along_wind = interference.along_wind if interference.status == "assessed" else None
+        values = (
+            f"w0 {self.basic_pressure.w0_kpa:g} kPa",
+            f"roughness {design.roughness}",
+            f"eta at 10 m {_factor(design.eta_10m)}",
+            f"along-wind interference {_factor(along_wind)}",
+        )
+        return _line(f"Assessment of {site.height_m:g} m at {site.lon}, {site.lat}", values, self.warnings)
 
     __str__ = __repr__
 
@@ -121,7 +104,14 @@ class Loads(loads_result.Loads):
     assessment: Assessment | None
 
     def __repr__(self) -> str:
-        return loads_line(self)
+        """The pressure, the parts that have loads and those that have none, and the codes of the leading warnings."""
+        parts = {name: name for name in BLOCKS if getattr(self, name)}
+        if on_width := self.structure:
+            shears = " and ".join(f"{one.base_shear_kn:g}" for one in (on_width, on_width.second_axis) if one)
+            parts["structure"] = f"along-wind base shear {shears} kN"
+        refused = (f"{one.part} not assessed" for one in self.refused)
+        values = f"{self.pressure_kpa:g} kPa", *parts.values(), *refused
+        return _line(f"Loads by {self.edition}", values, self.warnings)
 
     __str__ = __repr__
 

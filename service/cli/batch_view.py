@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import islice
+from operator import itemgetter
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
@@ -55,22 +56,24 @@ def _lacks_dem_in_hills(site: Finished) -> bool:
 
 
 def _show_scheme(page: Page, records: Records, effects: SchemeEffects, words: Words) -> None:
-    table = columns(map(words, ("building", "field_along_wind", "field_across_wind")), right_aligned=(1, 2))
     assessed = [one for one in records.finished() if one.values["status"] == "ok"]
-    factors = [
-        (one.values["interference_along_wind"], one.values["interference_across_wind"], one.id) for one in assessed
-    ]
-    for along, across, name in sorted(factors, key=lambda row: row[:2], reverse=True)[:LISTED]:
-        table.add_row(text(name), number(along), number(across))
-    page.section(words("scheme_buildings"), table)
-    table = columns(
-        map(words, ("building", "gap_m", "along_short", "across_short", "wall", "roof")), right_aligned=(1,)
-    )
-    for one in effects.affected[:LISTED]:
-        table.add_row(text(affected_name(one)), number(one.gap_m, 0), *affected_changes(one))
-    page.section(words("scheme_affected", count=len(effects.affected)), table)
+    factors_of = itemgetter("interference_along_wind", "interference_across_wind")
+    assessed.sort(key=lambda one: factors_of(one.values), reverse=True)
+    planned = ((one.id, *map(number, factors_of(one.values))) for one in assessed[:LISTED])
+    headers = map(words, ("building", "field_along_wind", "field_across_wind"))
+    page.section(words("scheme_buildings"), columns(headers, planned, right_aligned=(1, 2)))
+    affected = ((affected_name(one), number(one.gap_m, 0), *affected_changes(one)) for one in effects.affected[:LISTED])
+    headers = map(words, ("building", "gap_m", "along_short", "across_short", "wall", "roof"))
+    page.section(words("scheme_affected", count=len(effects.affected)), columns(headers, affected, right_aligned=(1,)))
     clear = [words("none_affected")] if effects.status == "assessed" and not effects.affected else []
     page.bullets(words("affected_buildings"), [*map(words.of, effects.warnings), *clear])
+
+
+def _exposed_row(site: Finished, words: Words) -> tuple[str, ...]:
+    values = site.values
+    pressures = number(values["peak_pressure_kpa"]), number(values["w0_kpa"])
+    missing = ", ".join(words(f"missing_{name}") for name in values["not_assessed"].split("; ") if name)
+    return str(values["exposure_rank"]), site.id, *pressures, values["roughness"], number(values["eta_top"]), missing
 
 
 def show_summary(records: Records, counts: Counts, words: Words) -> None:
@@ -82,20 +85,8 @@ def show_summary(records: Records, counts: Counts, words: Words) -> None:
         table.add_row(text(name), str(values["high_warnings"]), peak, values["high_codes"])
     page.section(words("most_warned", count=counts.with_high_warnings), table)
     headers = words("rank"), words("site"), words("peak"), "w0", words("class"), words("eta_top"), words("not_assessed")
-    table = columns(headers, right_aligned=(0, 2, 3, 5))
-    for one in found["ok"]:
-        values = one.values
-        pressures = number(values["peak_pressure_kpa"]), number(values["w0_kpa"])
-        missing = ", ".join(words(f"missing_{name}") for name in values["not_assessed"].split("; ") if name)
-        table.add_row(
-            str(values["exposure_rank"]),
-            text(one.id),
-            *pressures,
-            values["roughness"],
-            number(values["eta_top"]),
-            missing,
-        )
-    page.section(words("most_exposed"), table)
+    exposed = (_exposed_row(one, words) for one in found["ok"])
+    page.section(words("most_exposed"), columns(headers, exposed, right_aligned=(0, 2, 3, 5)))
     if records.effects:
         _show_scheme(page, records, records.effects, words)
     table = columns(map(words, ("site", "design_edition", "structure", "cladding")), right_aligned=(2, 3))

@@ -37,6 +37,11 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
+def say(text: str, *, err: bool = True) -> None:
+    """A line that may hold users' text. Progress and errors go to standard error."""
+    typer.echo(printable(text), err=err)
+
+
 def print_json(text: str) -> None:
     """JSON is UTF-8, whatever the console's code page."""
     sys.stdout.buffer.write(f"{text}\n".encode())
@@ -53,5 +58,5 @@ def reporting_errors(context: typer.Context, language: Language | None) -> Itera
         yield words
     except InputError as error:
         culprits = ", ".join(words.term("field", name) for name in error.field.split(", "))
-        typer.echo(printable(f"{words('error')} ({culprits}): {words.of(error.finding)}"), err=True)
+        say(f"{words('error')} ({culprits}): {words.of(error.finding)}")
         raise typer.Exit(BAD_INPUT_EXIT) from None

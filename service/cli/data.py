@@ -1,9 +1,10 @@
 """`windsite data add`, `list` and `remove`."""
 
 import json
+from dataclasses import fields
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -60,21 +61,9 @@ def add(
     from pipelines.layers import add_layer
     from service.cli.data_view import show_layers
 
-    options = Options(
-        kind.value,
-        surface=surface,
-        legend=legend,
-        class_field=class_field,
-        height_field=height_field,
-        storeys_field=storeys_field,
-        elevation_field=elevation_field,
-        scale=scale,
-        unknown_height=unknown_height,
-        crs=crs,
-        layer=layer,
-        match=match,
-        nodata=nodata,
-    )
+    # Each of the options is the flag of the same name.
+    flags: dict[str, Any] = context.params | {"kind": kind.value}
+    options = Options(**{one.name: flags[one.name] for one in fields(Options)})
     with reporting_errors(context, lang) as words:
         if preview and kind == Kind.PRESSURE:
             raise InputError.of("unused_flag.preview", "preview")

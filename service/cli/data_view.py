@@ -29,10 +29,8 @@ def show_layers(infos: list[LayerInfo], words: Words, *, in_full: bool = False) 
         table.add_row(*map(text, (info.name, info.kind, extent, _contents(info, words), info.licence)))
     page.print(table if whole else words("no_layers"))
     for info in whole if in_full else ():
-        names = first_few(info.files, LISTED_FILES)
-        page.bullets(
-            words("understood"), [words("files", count=len(info.files), names=names), *map(words.of, info.reading)]
-        )
+        files = words("files", count=len(info.files), names=first_few(info.files, LISTED_FILES))
+        page.bullets(words("understood"), [files, *map(words.of, info.reading)])
     for info in whole:
         for note in info.notes:
             page.print(text(f"! {info.name}: {words.of(note)}", "yellow"))

@@ -1,10 +1,11 @@
 """Building blocks of terminal output. Every cell is plain text, so users' names are never read as markup."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
+from typing import TypeAlias
 
 from rich import box
 from rich.console import Console, RenderableType
-from rich.table import Table
+from rich.table import Column, Table
 from rich.text import Text
 
 from pipelines.tell.ranking import Ranked
@@ -13,6 +14,7 @@ from service.documents import model
 from service.documents.model import Block, Paragraph, plain
 from service.language import Words
 
+Line: TypeAlias = str | Text
 MISSING = "-"
 _STYLES = {"heading": "bold", "note": "dim", "alert": "bold red"}
 
@@ -25,25 +27,27 @@ def number(value: float | None, digits: int = 2) -> str:
     return MISSING if value is None else f"{value:.{digits}f}"
 
 
-def columns(headers: Iterable[str], right_aligned: Iterable[int] = ()) -> Table:
+def _as_text(cell: Line) -> Text:
+    return cell if isinstance(cell, Text) else text(cell)
+
+
+def columns(headers: Iterable[str], rows: Iterable[Iterable[Line]] = (), right_aligned: Container[int] = ()) -> Table:
     """A table with a header row."""
     headers = list(headers)
-    table = Table(
-        box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1 if len(headers) <= 10 else 0)
-    )
-    right = set(right_aligned)
+    padding = 0, 0, 0, 1 if len(headers) <= 10 else 0
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=padding)
     for index, header in enumerate(headers):
-        table.add_column(header, justify="right" if index in right else "left", overflow="fold")
+        table.add_column(header, justify="right" if index in right_aligned else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*map(_as_text, row))
     return table
 
 
-def pairs(rows: Iterable[tuple[str, Text]]) -> Table:
+def pairs(rows: Iterable[tuple[str, Line]]) -> Table:
     """Labels beside values that wrap."""
-    table = Table.grid(padding=(0, 2))
-    table.add_column(no_wrap=True)
-    table.add_column(overflow="fold")
-    for label, value in rows:
-        table.add_row(text(label), value)
+    table = Table.grid(Column(no_wrap=True), Column(overflow="fold"), padding=(0, 2))
+    for row in rows:
+        table.add_row(*map(_as_text, row))
     return table
 
 
@@ -56,10 +60,6 @@ class Page:
     def print(self, *parts: RenderableType) -> None:
         for part in parts:
             self._console.print(part)
-
-    def headlines(self, lines: Iterable[str]) -> None:
-        for line in lines:
-            self.print(text(line, "bold yellow"), "")
 
     def section(self, title: str, body: Table) -> None:
         if body.row_count:
@@ -79,12 +79,9 @@ def show_blocks(page: Page, title: str, blocks: Iterable[Block]) -> None:
             page.print(text(plain(block.text), _STYLES.get(block.style, "")))
         elif isinstance(block, model.Table) and block.headers:
             numeric = [index for index, holds in enumerate(block.numeric) if holds]
-            table = columns(map(plain, block.headers), numeric)
-            for row in block.rows:
-                table.add_row(*(text(plain(cell)) for cell in row))
-            page.print("", table)
+            page.print("", columns(map(plain, block.headers), (map(plain, row) for row in block.rows), numeric))
         elif isinstance(block, model.Table):
-            page.print(pairs((plain(label), text(plain(value))) for label, value in block.rows))
+            page.print(pairs((plain(label), plain(value)) for label, value in block.rows))
 
 
 def show_leading(page: Page, warnings: Ranked, words: Words) -> None:
@@ -92,7 +89,8 @@ def show_leading(page: Page, warnings: Ranked, words: Words) -> None:
     if warnings.high:
         lines = pairs(("!!", text(words.of(one), "bold red")) for one in warnings.high)
         page.print(text(words("may_be_too_low"), "bold underline"), lines, "")
-    page.headlines(map(words.of, warnings.gaps))
+    for gap in warnings.gaps:
+        page.print(text(words.of(gap), "bold yellow"), "")
 
 
 def show_further(page: Page, warnings: Ranked, words: Words, *, all_warnings: bool) -> None:

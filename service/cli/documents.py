@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from service.cli.common import Data, Lang, Online, printable, reporting_errors
+from service.cli.common import Data, Lang, Online, reporting_errors, say
 from service.cli.fetching import catalog_for
 from service.exports.formats import FORMATS, REPORT_FORMATS, Target, export_file, form_of, read_request, report_file
 from service.file_names import save
@@ -28,11 +28,6 @@ def _open(
     return request, catalog_for(site_of(request), data, online, words)
 
 
-def _save(output: Path, contents: bytes, words: Words) -> None:
-    save(output, "output", contents)
-    typer.echo(printable(words("wrote", path=output)), err=True)
-
-
 def report(
     context: typer.Context,
     request_file: RequestFile,
@@ -45,7 +40,8 @@ def report(
     with reporting_errors(context, lang) as words:
         form = form_of(output, "output", REPORT_FORMATS)
         request, catalog = _open(request_file, output, data, online, words)
-        _save(output, report_file(request, form, words, catalog), words)
+        save(output, "output", report_file(request, form, words, catalog))
+        say(words("wrote", path=output))
 
 
 def export(
@@ -79,6 +75,7 @@ def export(
         placement = Placement(nodes, storey_names, centre)
         contents = export_file(request, to, form, placement, words.of_files("terms", "terminal"), catalog)
         if output:
-            _save(output, contents, words)
+            save(output, "output", contents)
+            say(words("wrote", path=output))
         else:
             sys.stdout.buffer.write(contents)

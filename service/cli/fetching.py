@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from service.cli.common import Data, Lang, directory, printable, reporting_errors
+from service.cli.common import Data, Lang, directory, reporting_errors, say
 from service.language import Words
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def fetch_showing_progress(
 
         notes = fetch(data, needs, kinds, report, dem)
     for line in [*map(words.of, notes), words("fetch_advice")] if notes else []:
-        typer.echo(printable(f"! {line}"), err=True)
+        say(f"! {line}")
     return notes
 
 

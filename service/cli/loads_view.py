@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 
 from rich.table import Table
-from rich.text import Text
 
 from geodata.store.catalog import Catalog
 from pipelines.explain.study import Study
@@ -11,7 +10,7 @@ from pipelines.models.load_parts import Check, Step
 from pipelines.models.loads_result import Axis, Loads
 from pipelines.tell.ranking import ranked
 from service.cli.assessment_view import site_rows
-from service.cli.display import Page, columns, number, pairs, show_blocks, show_further, show_leading, text
+from service.cli.display import Line, Page, columns, number, pairs, show_blocks, show_further, show_leading, text
 from service.language import Words
 from service.report.brief import brief_blocks
 from service.report.parts import Report
@@ -19,15 +18,8 @@ from service.report.sheets import description_rows, sheet_parts
 from service.wording import mode_number
 
 
-def _steps(steps: Iterable[Step]) -> Text:
-    return text("  ".join(f"{step.symbol}={step.value:.4g}{step.unit}" for step in steps))
-
-
-def _numbers(headers: list[str], rows: Iterable[Iterable[str]], first_number: int = 0) -> Table:
-    table = columns(headers, right_aligned=range(first_number, len(headers)))
-    for row in rows:
-        table.add_row(*row)
-    return table
+def _steps(steps: Iterable[Step]) -> str:
+    return "  ".join(f"{step.symbol}={step.value:.4g}{step.unit}" for step in steps)
 
 
 def _level_table(axis: Axis, words: Words) -> Table:
@@ -36,6 +28,7 @@ def _level_table(axis: Axis, words: Words) -> Table:
         extra[words("across_force")] = [one.force_kn for one in axis.across_wind[0].levels]
     if axis.torsion.levels:
         extra[words("torque")] = [one.torque_knm for one in axis.torsion.levels]
+    digits = 0 if axis.base_shear_kn > 500 else 2
     rows = [
         [
             f"{level.z_m:.1f}",
@@ -43,45 +36,35 @@ def _level_table(axis: Axis, words: Words) -> Table:
             number(level.eta),
             ("*" if level.beta_z > level.beta_z_unfloored else "") + number(level.beta_z),
             number(level.wk_kpa),
-            *(
-                number(value, 0 if axis.base_shear_kn > 500 else 2)
-                for value in (level.force_kn, level.shear_kn, level.moment_knm)
-            ),
-            *(number(values[row], 0 if axis.base_shear_kn > 500 else 2) for values in extra.values()),
+            *(number(value, digits) for value in (level.force_kn, level.shear_kn, level.moment_knm)),
+            *(number(values[row], digits) for values in extra.values()),
         ]
         for row, level in enumerate(axis.levels)
     ]
-    return _numbers(["z m", "μz", "η", "βz", "wk kPa", "F kN", "V kN", "M kN·m", *extra], rows[::-1])
+    headers = ["z m", "μz", "η", "βz", "wk kPa", "F kN", "V kN", "M kN·m", *extra]
+    return columns(headers, reversed(rows), right_aligned=range(len(headers)))
 
 
-def _axis_rows(axis: Axis, words: Words) -> Iterator[tuple[str, Text]]:
-    def outcome(check: Check, result: str) -> Text:
+def _axis_rows(axis: Axis, words: Words) -> Iterator[tuple[str, Line]]:
+    def outcome(check: Check, result: str) -> Line:
         if check.status == "assessed":
-            return text(result)
+            return result
         why = words.of(check.note) if check.note else ""
         return text(f"{words(check.status)}. {why}", "bold red" if check.status == "not_assessed" else "dim")
 
-    factors = {
-        "interference": axis.interference,
-        "direction": axis.direction_factor,
-        "sensitivity": axis.sensitivity_factor,
-    }
-    yield words("factors_used"), text(words("factors_used_line", category=axis.roughness, **factors))
+    yield words("factors_used"), words("factors_used_line", **dict(axis))
     yield "", _steps(axis.steps)
     yield words("along_wind"), text(words("base", shear=axis.base_shear_kn, moment=axis.base_moment_knm), "bold")
     if axis.directions:
         worst = max(axis.directions, key=lambda one: one.base_moment_knm)
         base = words("base", shear=worst.base_shear_kn, moment=worst.base_moment_knm)
-        yield words("by_direction"), text(f"{base} ({worst.wind_from_deg:g}°, {worst.roughness})")
+        yield words("by_direction"), f"{base} ({worst.wind_from_deg:g}°, {worst.roughness})"
     for one in axis.across_wind:
         base = words("base", shear=one.base_shear_kn or 0, moment=one.base_moment_knm or 0)
         yield f"{words('across_wind')} {mode_number(one, axis)}".rstrip(), outcome(one, base)
     yield words("torsion"), outcome(axis.torsion, f"{axis.torsion.base_torque_knm or 0:,.0f} kN·m")
-    for label, check in (
-        ("along_acceleration", axis.along_acceleration),
-        ("across_acceleration", axis.across_acceleration),
-    ):
-        if check:
+    for label in ("along_acceleration", "across_acceleration"):
+        if check := getattr(axis, label):
             yield words(label), outcome(check, f"{check.peak_ms2 or 0:.3f} m/s²")
 
 
@@ -99,14 +82,13 @@ def show_loads(result: Loads, catalog: Catalog, words: Words, *, all_warnings: b
     show_leading(page, warnings, words)
     rows = list(site_rows(result.assessment, words)) if result.assessment else []
     basis = words("basis_line", edition=result.edition, pressure=result.pressure_kpa, years=result.return_period_years)
-    page.print(
-        pairs([*rows, (words("loads_basis"), text(basis, "bold")), (words("not_applied"), _steps(result.factors))])
-    )
+    rows += [(words("loads_basis"), text(basis, "bold")), (words("not_applied"), _steps(result.factors))]
+    page.print(pairs(rows))
     study = Study(result.request, result.assessment, result)
     report = Report(study, catalog, words.also("report"), with_pictures=False)
     if result.description:
         described = description_rows(result.description, result.request, report.words)
-        page.section(report.words("description"), pairs((label, text(value)) for label, value in described))
+        page.section(report.words("description"), pairs(described))
     if result.structure:
         for axis in filter(None, (result.structure, result.structure.second_axis)):
             page.section(words("axis", width=axis.face_m), pairs(_axis_rows(axis, words)))

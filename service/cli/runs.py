@@ -1,19 +1,29 @@
 """`windsite batch` and `windsite area`, which take long and resume."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from service.cli.common import Data, Lang, Online, directory, printable, reporting_errors
+from service.cli.common import Data, Lang, Online, directory, reporting_errors, say
 from service.cli.fetching import fetch_showing_progress
+from service.language import Words
 
 if TYPE_CHECKING:
     from pipelines.runs.store import Store
 
 INTERRUPTED_EXIT = 130
+
+
+@contextmanager
+def _interruptible(words: Words) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        say(words("interrupted"))
+        raise typer.Exit(INTERRUPTED_EXIT) from None
 
 
 def batch(
@@ -48,16 +58,13 @@ def batch(
     from pipelines.portfolio.job import run_job, scheme_effects
     from pipelines.runs.task import make_task
     from service.cli.batch_view import progress_bar, reading_lines, show_summary
-    from service.portfolio_files.formats import affected_path, format_of, write_output
+    from service.portfolio_files.formats import affected_path, detail_for, write_output
     from service.portfolio_files.records import Records
-
-    def say(text: str) -> None:
-        typer.echo(printable(text), err=True)
 
     data = directory(data)
     source = Source(sites, crs, height, layer, parse_columns(column or ()), scheme=scheme)
     with reporting_errors(context, lang) as words:
-        detail = format_of(output, scheme=scheme).detail
+        detail = detail_for(output, scheme=scheme)
         if beside := affected_path(output) if scheme else None:
             check_apart(sites, beside)
         notes = fetch_showing_progress(data, site_needs(site_requests(source)), words) if online else []
@@ -68,14 +75,11 @@ def batch(
             done, total = job.progress()
             if job.resumed:
                 say(words("resuming", done=done, total=total))
-            try:
+            with _interruptible(words):
                 with progress_bar(done, total) as advance:
                     run_job(job, task, workers, scheduler, advance)
                 counts = job.finish()
                 records = Records(job, words.chinese, scheme_effects(job, task) if scheme else None)
-            except KeyboardInterrupt:
-                say(words("interrupted"))
-                raise typer.Exit(INTERRUPTED_EXIT) from None
             write_output(output, records)
             show_summary(records, counts, words)
     if beside:
@@ -110,9 +114,6 @@ def area(
     from service.cli.batch_view import progress_bar
     from service.file_names import check_suffix
 
-    def say(text: str, *, err: bool = True) -> None:
-        typer.echo(printable(text), err=err)
-
     def progress(job: "Store") -> AbstractContextManager[Callable[[int], None]]:
         done, total = job.progress()
         say(words("area_size", total=total, **planned.lattice._asdict()))
@@ -126,11 +127,8 @@ def area(
         outline = read_outline(box, boundary, crs, layer)
         values = {"height_m": height, "cell_m": cell, "directions": directions, "by_direction": by_direction}
         planned = plan_area(values | {"box": outline.shape.bounds if outline else box}, directory(data))
-        try:
+        with _interruptible(words):
             result = make_map(output, planned, outline, words, workers, scheduler, progress)
-        except KeyboardInterrupt:
-            say(words("interrupted"))
-            raise typer.Exit(INTERRUPTED_EXIT) from None
     for warning in result.warnings:
         say(f"! {words.of(warning)}", err=False)
     if result.worst:

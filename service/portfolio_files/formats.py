@@ -1,66 +1,95 @@
-"""The output formats, and writing one so that it appears whole or not at all."""
+"""The output formats. CSV and JSON Lines are written here, and the others with heavy libraries of their own."""
 
-import importlib
+import csv
+import json
 import os
+from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 from geodata.errors import InputError
 from pipelines.runs.task import Detail
-from service.file_names import check_suffix
-from service.portfolio_files.records import Records
+from service.documents.sheets import inert
+from service.file_names import check_suffix, drafted
+from service.portfolio_files.records import AFFECTED_HEADER, Records
+
+TABLES = ".csv", ".jsonl", ".xlsx", ".gpkg", ".parquet", ".geoparquet"
+BOOKS = ".docx", ".html"
+"""Only a scheme has one."""
 
 
-class Format(NamedTuple):
-    module: str
-    writer: str
-    detail: Detail
-    """What the workers must keep of each assessment."""
-    holds_affected: bool = False
-    """Whether it has room for a second table."""
+def _write_rows(path: Path, header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
+    """The byte-order mark tells Chinese Excel that this is UTF-8."""
+    with path.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(map(inert, header))
+        writer.writerows(map(inert, row) for row in rows)
 
 
-# The writers are named, not imported, since each needs a heavy library of its own.
-FORMATS = {
-    ".csv": Format("plain", "write_csv", "none"),
-    ".jsonl": Format("plain", "write_json_lines", "full"),
-    ".xlsx": Format("workbook", "write_workbook", "tables", holds_affected=True),
-    ".gpkg": Format("spatial", "write_geopackage", "none", holds_affected=True),
-    ".parquet": Format("spatial", "write_geoparquet", "none"),
-    ".geoparquet": Format("spatial", "write_geoparquet", "none"),
-}
-BOOKS = dict.fromkeys((".docx", ".html"), Format("book", "write_book", "tables", holds_affected=True))
-_AFFECTED = Format("plain", "write_affected", "none")
+def write_csv(path: Path, records: Records) -> None:
+    """The input's cells stay as they were typed."""
+    _write_rows(path, records.columns, ((*one.cells, *one.values.values()) for one in records.finished()))
 
 
-def format_of(path: Path, *, scheme: bool = False) -> Format:
-    """The format that a file's name asks for. Only a scheme has a book."""
+def write_affected(path: Path, records: Records) -> None:
+    """The existing buildings that a scheme affects, as CSV."""
+    _write_rows(path, AFFECTED_HEADER, records.affected())
+
+
+def write_json_lines(path: Path, records: Records) -> None:
+    """Each line has the columns, and the whole `assessment`."""
+    names = list(records.columns)
+    with path.open("w", encoding="utf-8", errors="replace", newline="\n") as file:
+        for one, row in records.typed():
+            columns = json.dumps(dict(zip(names, row, strict=True)), ensure_ascii=False)
+            # The assessment is JSON already, and is spliced in unparsed.
+            file.write(f'{columns[:-1]}, "assessment": {one.detail or "null"}}}\n')
+
+
+def detail_for(path: Path, *, scheme: bool) -> Detail:
+    """What the workers must keep of each assessment, for the format that a file's name asks for."""
     if path.suffix.lower() in BOOKS and not scheme:
         raise InputError.of("unknown_format.book", "output")
-    known = FORMATS | BOOKS if scheme else FORMATS
-    return known[check_suffix(path, "output", known)]
+    suffix = check_suffix(path, "output", TABLES + BOOKS if scheme else TABLES)
+    return "full" if suffix == ".jsonl" else "tables" if suffix in (".xlsx", *BOOKS) else "none"
 
 
 def affected_path(path: Path) -> Path | None:
-    """Where the buildings that a scheme affects go, if its output has no room for them."""
-    return None if format_of(path, scheme=True).holds_affected else path.with_name(f"{path.stem}-affected.csv")
+    """Where the buildings that a scheme affects go, if its output has no room for a second table."""
+    return None if path.suffix.lower() in (".xlsx", ".gpkg", *BOOKS) else path.with_name(f"{path.stem}-affected.csv")
+
+
+def _write_results(path: Path, records: Records) -> None:
+    match suffix := path.suffix.lower():
+        case ".csv":
+            write_csv(path, records)
+        case ".jsonl":
+            write_json_lines(path, records)
+        case ".xlsx":
+            from service.portfolio_files.workbook import write_workbook
+
+            write_workbook(path, records)
+        case ".gpkg" | ".parquet" | ".geoparquet":
+            from service.portfolio_files.spatial import write_geopackage, write_geoparquet
+
+            (write_geopackage if suffix == ".gpkg" else write_geoparquet)(path, records)
+        case _:
+            from service.documents.web import write_html
+            from service.documents.word import write_word
+            from service.report.scheme import scheme_book
+
+            assert records.effects, "only a scheme has a book"
+            book = scheme_book(list(records.finished()), records.effects, records.words)
+            path.write_bytes((write_html if suffix == ".html" else write_word)(book))
 
 
 def write_output(path: Path, records: Records) -> None:
     """Write the results, and for a scheme any file that goes with them."""
-    if records.effects and (beside := affected_path(path)):
-        _write(beside, _AFFECTED, records)
-    _write(path, format_of(path, scheme=bool(records.effects)), records)
-
-
-def _write(path: Path, chosen: Format, records: Records) -> None:
-    """Write beside `path`, then rename."""
-    draft = path.with_name(f".{path.stem}.part{path.suffix}")
-    draft.unlink(missing_ok=True)
-    try:
-        getattr(importlib.import_module(f"{__package__}.{chosen.module}"), chosen.writer)(draft, records)
-        with draft.open("rb+") as file:
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    # The server is asked for a format only once the job is done.
+    detail_for(path, scheme=bool(records.effects))
+    writers = {beside: write_affected} if records.effects and (beside := affected_path(path)) else {}
+    for target, write in (writers | {path: _write_results}).items():
+        with drafted(target) as draft:
+            write(draft, records)
+            with draft.open("rb+") as file:
+                os.fsync(file.fileno())

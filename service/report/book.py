@@ -15,7 +15,7 @@ from service.report.formulas import step_table
 from service.report.parts import Report
 from service.report.sheets import cited, description_rows, sheet_parts
 from service.report.structure import structure_blocks
-from service.report.summary import summary_blocks
+from service.report.summary import override_blocks, summary_blocks
 
 LONGEST_FOOTER = 40
 
@@ -50,32 +50,31 @@ def _parts(report: Report) -> Iterator[tuple[str, Iterable[Block]]]:
     if report.study.loads:
         yield from _load_parts(report.study.loads, report)
     if has_site:
-        yield "overrides", closing.override_blocks(report)
+        yield "overrides", override_blocks(report)
     yield "gaps", closing.warning_blocks(report)
     if has_site:
-        yield "sources", closing.source_blocks(report)
+        yield "sources", [closing.source_table(report.study.site().sources, report.words)]
     yield "request", closing.request_blocks(report)
-    if report.study.wind_tunnel or brief.is_asked_for(report.study):
+    if report.study.wind_tunnel or (report.study.loads and report.study.loads.request.tunnel_brief):
         yield "brief", brief.brief_blocks(report)
 
 
-def _in_words(block: Block, words: Words) -> Block:
-    return replace(block, clause=words.term("clause", block.clause)) if isinstance(block, Formula) else block
+def _sections(report: Report) -> Iterator[Section]:
+    words = report.words
+    for number, (key, blocks) in enumerate(_parts(report), 1):
+        in_words = [
+            replace(one, clause=words.term("clause", one.clause)) if isinstance(one, Formula) else one for one in blocks
+        ]
+        yield Section(Symbols(f"{number}  {words(key)}"), in_words, starts_page=key == "brief")
 
 
 def calculation_book(request: AnyRequest, words: Words, catalog: Catalog, *, with_pictures: bool = True) -> Document:
     """It holds no date, so the same request and data give the same book."""
     report = Report(study(with_flow_check(request), catalog), catalog, words.of_files("terms", "report"), with_pictures)
-    sections = [
-        Section(
-            Symbols(f"{number}  {report.words(key)}"),
-            [_in_words(block, report.words) for block in blocks],
-            key == "brief",
-        )
-        for number, (key, blocks) in enumerate(_parts(report), 1)
-    ]
-    if thresholds_that_bore(report.study):
-        sections.append(Section(report.label("thresholds"), list(closing.threshold_blocks(report)), starts_page=True))
+    sections = list(_sections(report))
+    if bore := thresholds_that_bore(report.study):
+        appendix = closing.threshold_blocks(bore, report.words)
+        sections.append(Section(report.label("thresholds"), appendix, starts_page=True))
     title = report.words("title_loads" if report.study.loads else "title_site")
     project = " ".join((report.study.project or "").split())
     project = project if len(project) <= LONGEST_FOOTER else f"{project[:LONGEST_FOOTER]}…"

@@ -7,6 +7,7 @@ from pipelines.explain.study import Study
 from service.documents.model import Block, Paragraph, Table
 from service.language import Words
 from service.report.parts import Report
+from service.report.summary import heading_rows
 from windcodes.editions import CURRENT
 from windcodes.envelope import tunnel
 from windcodes.envelope.facade import LEAST_TUNNEL_SHARE
@@ -18,17 +19,8 @@ Row = tuple[str, str]
 """The key of a label, and a text."""
 
 
-def is_asked_for(study: Study) -> bool:
-    """Whether the request wants the brief, advised or not."""
-    return bool(study.loads and study.loads.request.tunnel_brief)
-
-
 def _building_rows(brief: Brief, study: Study, words: Words) -> Iterator[Row]:
-    if study.project:
-        yield "project", " ".join(study.project.split())
-    if result := study.assessment:
-        site = result.site
-        yield "site", "  ".join(filter(None, (site.place, f"{site.lon:.6f}, {site.lat:.6f} (WGS 84)")))
+    yield from heading_rows(study)
     plan = study.loads.description if study.loads else study.site().interference.subject
     sizes = [words("brief_height", height=brief.height_m)]
     if plan and plan.width_m and plan.depth_m and getattr(plan, "basis", None) != "assumed":

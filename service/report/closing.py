@@ -1,4 +1,4 @@
-"""The last sections: overrides, what was not assessed, the data and the request; and the appendix of thresholds."""
+"""The last sections: what was not assessed, the data and the request; and the appendix of thresholds."""
 
 import hashlib
 import json
@@ -10,7 +10,6 @@ from typing import Any
 from pydantic import BaseModel
 
 from geodata.store.catalog import NO_LICENCE
-from pipelines.explain.relevance import thresholds_that_bore
 from pipelines.models.request import TellingModel
 from pipelines.models.result import Source
 from pipelines.tell.ranking import GAP_CODES, ranked
@@ -20,25 +19,8 @@ from service.language import Words
 from service.report.formulas import figure
 from service.report.parts import Report
 from service.terms import chinese_title, labels
-from service.wording import override_texts
 
 LONGEST_REQUEST = 100_000
-
-
-def override_blocks(report: Report) -> Iterator[Block]:
-    words = report.words
-    rows = [
-        (
-            report.label(f"field_{one.field}"),
-            one.winds or words("all_winds"),
-            one.derived,
-            one.value,
-            one.reason or words("no_reason"),
-        )
-        for one in override_texts(report.study.site(), words)
-    ]
-    headers = report.labels("quantity", "wind_from", "derived", "value", "reason")
-    yield Table(headers, rows, (1.6, 1.2, 1.1, 1.1, 3)) if rows else Paragraph(words("no_overrides"))
 
 
 def warning_blocks(report: Report) -> Iterator[Block]:
@@ -54,7 +36,7 @@ def warning_blocks(report: Report) -> Iterator[Block]:
         yield from (Paragraph(words.of(one), "note") for one in warnings.info)
 
 
-def threshold_table(thresholds: Mapping[str, Any], words: Words) -> Table:
+def threshold_blocks(thresholds: Mapping[str, Any], words: Words) -> list[Block]:
     """Each of our thresholds, with its meaning."""
     chinese = labels("thresholds")
     rows = [
@@ -65,12 +47,8 @@ def threshold_table(thresholds: Mapping[str, Any], words: Words) -> Table:
         )
         for name, value in thresholds.items()
     ]
-    return Table([words(key) for key in ("name", "value", "meaning")], rows, (2.6, 1, 6))
-
-
-def threshold_blocks(report: Report) -> Iterator[Block]:
-    yield report.note("thresholds_key")
-    yield threshold_table(thresholds_that_bore(report.study), report.words)
+    headers = [words(key) for key in ("name", "value", "meaning")]
+    return [Paragraph(words("thresholds_key"), "note"), Table(headers, rows, (2.6, 1, 6))]
 
 
 def source_table(sources: Iterable[Source], words: Words) -> Table:
@@ -84,10 +62,6 @@ def source_table(sources: Iterable[Source], words: Words) -> Table:
             name, licence = chinese_title(name), chinese_title(licence)
         rows.append((name + estimated, licence, one.checksum))
     return Table([words(key) for key in ("dataset", "licence", "checksum")], rows, (2, 3, 3.2))
-
-
-def source_blocks(report: Report) -> Iterator[Block]:
-    yield source_table(report.study.site().sources, report.words)
 
 
 def _as_said(request: BaseModel) -> dict[str, Any]:

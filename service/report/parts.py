@@ -1,6 +1,6 @@
 """What the sections of a report share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
@@ -11,7 +11,7 @@ from pipelines.core.surroundings import standing_at
 from pipelines.explain.evidence import gather_evidence
 from pipelines.explain.study import Study
 from pipelines.models.evidence import Evidence
-from service.documents.model import Paragraph, Picture, Symbols
+from service.documents.model import Cell, Paragraph, Picture, Symbols, Table
 from service.language import Words
 from service.wording import compass_point
 
@@ -70,6 +70,10 @@ class Report:
 
     def labels(self, *keys: str) -> list[str]:
         return [self.label(key) for key in keys]
+
+    def table(self, rows: Sequence[Mapping[str, Cell]], shares: Sequence[float]) -> Table:
+        """Each cell stands under the key of its header."""
+        return Table(self.labels(*rows[0]), [list(row.values()) for row in rows], shares)
 
     def note(self, key: str, **numbers: float) -> Paragraph:
         return Paragraph(self.label(key, **numbers), "note")

@@ -15,7 +15,7 @@ from pipelines.thresholds import THRESHOLDS
 from service.documents.model import MISSING, Block, Cell, Document, Number, Paragraph, Picture, Section, Symbols, Table
 from service.figures.scheme import Coloured, draw_scheme
 from service.language import Words
-from service.report.closing import source_table, threshold_table
+from service.report.closing import source_table, threshold_blocks
 from service.report.parts import Margins, picture
 from service.wording import affected_changes, affected_name, row_warnings
 from windcodes.gb50009.interference import CLAUSE_LIMIT
@@ -147,7 +147,7 @@ def scheme_book(rows: Sequence[Finished], effects: SchemeEffects, words: Words) 
         for number, (key, blocks) in enumerate(parts.items(), 1)
     ]
     bore = {name for one in rows if one.detail for name in json.loads(one.detail)["thresholds"]}
-    appendix = threshold_table({name: value for name, value in THRESHOLDS if name in bore}, words)
-    sections.append(Section(words("thresholds"), [Paragraph(words("thresholds_key"), "note"), appendix]))
+    appendix = threshold_blocks({name: value for name, value in THRESHOLDS if name in bore}, words)
+    sections.append(Section(words("thresholds"), appendix))
     title = words("title_scheme")
     return Document(title, f"{title} · windsite {version('windsite')}", words.chinese, sections)

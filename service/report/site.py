@@ -7,7 +7,7 @@ import numpy as np
 
 from pipelines.core.topography.slopes import REFERENCE_HEIGHT_M
 from pipelines.loads.climate import working
-from pipelines.models.result import Assessment, Direction, Interferer, NearbyClimate, Neighbour, SiteClimate
+from pipelines.models.result import Assessment, Direction, Interferer, NearbyClimate, Neighbour, SiteClimate, Topography
 from pipelines.thresholds import THRESHOLDS
 from service.documents.model import MISSING, Block, Cell, Number, Paragraph, Table
 from service.figures import site as figures
@@ -44,17 +44,25 @@ def _roughness_row(one: Direction, report: Report) -> list[Cell]:
     ]
 
 
-def _factor_row(one: Direction, report: Report) -> list[Cell]:
+def _feature(terrain: Topography, report: Report) -> str:
+    key = "basis_user" if terrain.basis == "user" else f"feature_{terrain.feature}"
+    return report.words(key if terrain.status == "assessed" else "not_assessed")
+
+
+def _factor_row(one: Direction, report: Report) -> dict[str, Cell]:
     terrain, slope = one.topography, next(iter(one.topography.slopes), None)
-    feature = "basis_user" if terrain.basis == "user" else f"feature_{terrain.feature}"
-    return [
-        report.bearing(one.wind_from_deg),
-        report.words(feature if terrain.status == "assessed" else "not_assessed"),
-        Number(slope.height_m if slope else None, 0),
-        *map(Number, (slope.tan_alpha, slope.position) if slope else (None, None)),
-        *map(Number, (terrain.eta_10m, terrain.eta_top, one.mu_z_top)),
-        *map(Number, (one.interference.along_wind, one.interference.across_wind)),
-    ]
+    return {
+        "wind_from": report.bearing(one.wind_from_deg),
+        "feature": _feature(terrain, report),
+        "feature_height": Number(slope.height_m if slope else None, 0),
+        "tan_alpha": Number(slope.tan_alpha if slope else None),
+        "position": Number(slope.position if slope else None),
+        "eta_10m_short": Number(terrain.eta_10m),
+        "eta_top_short": Number(terrain.eta_top),
+        "mu_z_top": Number(one.mu_z_top),
+        "along_short": Number(one.interference.along_wind),
+        "across_short": Number(one.interference.across_wind),
+    }
 
 
 def direction_blocks(report: Report) -> Iterator[Block]:
@@ -64,25 +72,11 @@ def direction_blocks(report: Report) -> Iterator[Block]:
         headers += [report.label(key, km=reach.radius_m / 1000) for key in ("wedge_height", "smooth_share")]
     yield report.heading("roughness")
     yield report.note("roughness_key")
-    yield Table(
-        headers,
-        [_roughness_row(one, report) for one in directions],
-        (1.3, 0.85, 1.4, 0.9, 1.35, *[1.1] * (len(headers) - 5)),
-    )
+    rows = [_roughness_row(one, report) for one in directions]
+    yield Table(headers, rows, (1.3, 0.85, 1.4, 0.9, 1.35, *[1.1] * (len(headers) - 5)))
     yield report.heading("factors_by_direction")
     yield report.note("factors_key")
-    keys = (
-        "wind_from",
-        "feature",
-        "feature_height",
-        "tan_alpha",
-        "position",
-        "eta_10m_short",
-        "eta_top_short",
-        "mu_z_top",
-    )
-    headers = report.labels(*keys, "along_short", "across_short")
-    yield Table(headers, [_factor_row(one, report) for one in directions], (1.25, 1.6, *[1] * 8))
+    yield report.table([_factor_row(one, report) for one in directions], (1.25, 1.6, *[1] * 8))
 
 
 def _governing(directions: tuple[Direction, ...], design_deg: float) -> list[int]:
@@ -101,14 +95,12 @@ def terrain_blocks(report: Report) -> Iterator[Block]:
     for index in _governing(result.directions, result.design.wind_from_deg):
         one, profile = result.directions[index], report.evidence.profiles[index]
         terrain = one.topography
-        feature = "basis_user" if terrain.basis == "user" else f"feature_{terrain.feature}"
-        outcome = words(feature if terrain.status == "assessed" else "not_assessed")
+        outcome = _feature(terrain, report)
         yield Paragraph(f"{words('wind_from')} {report.bearing(one.wind_from_deg)}: {outcome}", "heading")
         if profile:
             draw = partial(figures.draw_profile, profile=profile, site=result.site, words=words)
-            yield from report.picture(
-                report.label("profile_caption", bearing=profile.from_deg), (165, 52), draw, Margins(top=6)
-            )
+            caption = report.label("profile_caption", bearing=profile.from_deg)
+            yield from report.picture(caption, (165, 52), draw, Margins(top=6))
         for z_m in dict.fromkeys((REFERENCE_HEIGHT_M, result.site.height_m)) if terrain.slopes else ():
             yield from formulas(working(z_m, terrain), "eta_B", "eta")
         if terrain.eta_10m and not terrain.slopes:
@@ -119,12 +111,9 @@ def pressure_blocks(report: Report) -> Iterator[Block]:
     result, words = report.study.site(), report.words
     pressure = result.basic_pressure
     other = words("estimated") if pressure.other_periods_estimated else words("same_source")
+    source = words(f"method_{pressure.method}", station=pressure.station)
     rows: list[tuple[Cell, Cell, Cell]] = [
-        (
-            report.label("field_w0_kpa"),
-            Number(pressure.w0_kpa),
-            words(f"method_{pressure.method}", station=pressure.station),
-        ),
+        (report.label("field_w0_kpa"), Number(pressure.w0_kpa), source),
         (words("field_w10_kpa"), Number(pressure.w10_kpa), other),
         (words("field_w100_kpa"), Number(pressure.w100_kpa), other),
         (words("isolines"), Number(pressure.map_kpa, 3), words("map_basis")),
@@ -177,6 +166,21 @@ def _governing_blocks(result: Assessment, listed: Sequence[Neighbour], report: R
         yield report.note("governing_key")
 
 
+def _neighbour_row(number: int, one: Neighbour, report: Report) -> dict[str, Cell]:
+    return {
+        "building": f"{number}  {one.name or ''}".strip(),
+        "height_m": Number(one.height_m, 0),
+        "top_m": Number(one.top_m, 0),
+        "gap_m": Number(one.gap_m, 0),
+        "bearing": Number(one.bearing_deg, 0),
+        "along_short": Number(one.along_wind),
+        "across_short": Number(one.across_wind),
+        "wall_sa": Number(one.facing_wall_factors[0] if one.facing_wall_factors else None),
+        "roof_height": Number(one.roof_reference_height_m, 0),
+        "affected": report.words("yes") if one.affected else MISSING,
+    }
+
+
 def neighbour_blocks(report: Report) -> Iterator[Block]:
     result, words = report.study.site(), report.words
     found = result.interference
@@ -192,29 +196,8 @@ def neighbour_blocks(report: Report) -> Iterator[Block]:
             figures.draw_neighbours, result=result, evidence=report.evidence, catalog=report.standing, words=words
         )
         yield from report.picture(report.label("neighbours_caption"), (107, 100), draw, Margins(left=15.5))
-        rows: list[list[Cell]] = [
-            [
-                f"{number}  {one.name or ''}".strip(),
-                *(Number(value, 0) for value in (one.height_m, one.top_m, one.gap_m, one.bearing_deg)),
-                *map(Number, (one.along_wind, one.across_wind, (one.facing_wall_factors or [None])[0])),
-                Number(one.roof_reference_height_m, 0),
-                words("yes") if one.affected else MISSING,
-            ]
-            for number, one in enumerate(listed, 1)
-        ]
-        keys = (
-            "building",
-            "height_m",
-            "top_m",
-            "gap_m",
-            "bearing",
-            "along_short",
-            "across_short",
-            "wall_sa",
-            "roof_height",
-            "affected",
-        )
-        yield Table(report.labels(*keys), rows, (2.2, *[1] * 8, 1.2))
+        rows = [_neighbour_row(number, one, report) for number, one in enumerate(listed, 1)]
+        yield report.table(rows, (2.2, *[1] * 8, 1.2))
         yield report.note("neighbours_key")
         yield from _governing_blocks(result, listed, report)
     if found.wind_tunnel:

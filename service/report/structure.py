@@ -82,11 +82,8 @@ def _side_blocks(axis: Axis, top: dict[str, Any], report: Report) -> Iterator[Bl
             [str(case.case), *(Number(getattr(case, key), _digits(axis)) for key in keys)] for case in axis.cases
         ]
         yield Table(report.labels("case", *keys), cases, (0.6, 1, 1, 1, 1, 1))
-    for key, check in (
-        ("along_acceleration", axis.along_acceleration),
-        ("across_acceleration", axis.across_acceleration),
-    ):
-        if check:
+    for key in ("along_acceleration", "across_acceleration"):
+        if check := getattr(axis, key):
             yield from _outcome(key, check, report)
             shown = formulas(top | values_of(check.steps) | {"peak_ms2": check.peak_ms2}, key)
             yield from shown

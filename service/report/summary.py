@@ -1,20 +1,22 @@
-"""The first page: what was asked, what may be too low, and the values to design with."""
+"""The first page: what was asked, what may be too low, and the values to design with; and the overrides."""
 
 from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 
 from pipelines.core.topography.slopes import REFERENCE_HEIGHT_M
+from pipelines.explain.study import Study
 from pipelines.judge.directions import in_ranges
+from pipelines.judge.interference import named
 from pipelines.loads.climate import worst_eta
 from pipelines.models.load_parts import Check
 from pipelines.models.loads_result import Axis, Loads
-from pipelines.models.result import Assessment
+from pipelines.models.request import GivenSlope
+from pipelines.models.result import AppliedOverride, Assessment
 from pipelines.tell.ranking import ranked
 from pipelines.thresholds import THRESHOLDS
 from service.documents.model import Block, Cell, Number, Paragraph, Table
 from service.language import Words
 from service.report.parts import Report
-from service.wording import governing_neighbours, override_texts
 
 Row = tuple[Cell, Cell, Cell]
 MOST_WARNINGS = 6
@@ -23,13 +25,20 @@ PAGE_LINES = 27
 """For the rows of values and the warnings, each of which takes about two."""
 
 
-def _about(report: Report) -> Iterator[tuple[str, str]]:
-    study, words = report.study, report.words
+def heading_rows(study: Study) -> Iterator[tuple[str, str]]:
+    """The project and the site, each after the key of its label."""
     if study.project:
-        yield words("project"), " ".join(study.project.split())
+        yield "project", " ".join(study.project.split())
     if result := study.assessment:
         site = result.site
-        yield words("site"), "  ".join(filter(None, (site.place, f"{site.lon:.6f}, {site.lat:.6f} (WGS 84)")))
+        yield "site", "  ".join(filter(None, (site.place, f"{site.lon:.6f}, {site.lat:.6f} (WGS 84)")))
+
+
+def _about(report: Report) -> Iterator[tuple[str, str]]:
+    study, words = report.study, report.words
+    yield from ((words(key), text) for key, text in heading_rows(study))
+    if study.assessment:
+        site = study.assessment.site
         ground = words("not_assessed") if site.ground_elevation_m is None else f"{site.ground_elevation_m:g} m"
         yield words("building"), words("building_line", height=site.height_m, ground=ground)
         if site.relief and site.ground_elevation_m is None:
@@ -63,8 +72,27 @@ def _eta_basis(result: Assessment, name: str, z_m: float, words: Words) -> str:
     return words("slope_from", feature=words(f"feature_{slope.feature}"), bearing=worst.wind_from_deg, **sizes)
 
 
+def _governing_neighbours(result: Assessment, words: Words) -> dict[str, str]:
+    """For along_wind and across_wind: the nearest neighbour that gives the design factor, if one does."""
+    found = {}
+    overridden = {(one.field, one.wind_from_deg) for one in result.overrides}
+    for name, fields in (("along_wind", ("along_wind", "two_neighbours")), ("across_wind", ("across_wind",))):
+        governing = [
+            (neighbour, one.wind_from_deg)
+            for one in result.directions
+            if (neighbour := getattr(one.interference, f"{name}_neighbour"))
+            and getattr(one.interference, name) == getattr(result.interference, name)
+            and not any((field, one.wind_from_deg) in overridden for field in fields)
+        ]
+        if governing:
+            neighbour, bearing_deg = min(governing, key=lambda pair: pair[0].distance_m)
+            building = named(neighbour.name, neighbour.height_m, neighbour.distance_m, neighbour.bearing_deg)
+            found[name] = words("governed_by", building=words.of(building.told()), bearing=bearing_deg)
+    return found
+
+
 def _interference_rows(result: Assessment, words: Words) -> Iterator[Row]:
-    governing = governing_neighbours(result, words)
+    governing = _governing_neighbours(result, words)
     limit_m = THRESHOLDS.tall_building_m
     by_rule = words("too_low_to_interfere", limit=limit_m) if result.site.height_m < limit_m else None
     for name in ("along_wind", "across_wind"):
@@ -90,12 +118,9 @@ def _envelope_rows(result: Assessment, words: Words) -> Iterator[Row]:
             yield words(label), Number(max(values), digits), f"{one.name}: {where}" if one.name else where
 
 
-def _site_rows(result: Assessment, report: Report) -> Iterator[Row]:
-    design, pressure, words = result.design, result.basic_pressure, report.words
-    source = words(f"method_{pressure.method}", station=pressure.station)
-    yield report.label("field_w0_kpa"), Number(pressure.w0_kpa), source
-    if local := pressure.local:
-        yield words("national"), Number(local.national_kpa), words("beside_local", layer=local.layer)
+def design_rows(result: Assessment, report: Report) -> Iterator[Row]:
+    """The worst roughness, eta and interference, each with its basis, and the worst wind."""
+    design, words = result.design, report.words
     yield words("roughness"), design.roughness, _roughness_basis(result, words)
     for name, z_m in (("eta_10m", REFERENCE_HEIGHT_M), ("eta_top", result.site.height_m)):
         if value := getattr(design, name):
@@ -104,6 +129,15 @@ def _site_rows(result: Assessment, report: Report) -> Iterator[Row]:
             yield words(name), words("not_assessed"), "–"
     yield from _interference_rows(result, words)
     yield words("worst_wind"), report.bearing(design.wind_from_deg), report.label("worst_wind_basis")
+
+
+def _site_rows(result: Assessment, report: Report) -> Iterator[Row]:
+    pressure, words = result.basic_pressure, report.words
+    source = words(f"method_{pressure.method}", station=pressure.station)
+    yield report.label("field_w0_kpa"), Number(pressure.w0_kpa), source
+    if local := pressure.local:
+        yield words("national"), Number(local.national_kpa), words("beside_local", layer=local.layer)
+    yield from design_rows(result, report)
 
 
 def _typed_rows(loads: Loads, report: Report) -> Iterator[Row]:
@@ -193,6 +227,32 @@ def summary_tables(report: Report) -> tuple[Table, Table]:
     return about, Table(report.labels("quantity", "value", "basis"), rows, (2.3, 0.9, 3.4))
 
 
+def _shown(value: float | str | GivenSlope | None, words: Words) -> str:
+    if isinstance(value, GivenSlope):
+        sizes = f"H = {value.height_m:g} m, tan α = {value.tan_alpha:g}, p = {value.position:g}"
+        return f"{words(f'feature_{value.feature}')}, {sizes}"
+    return words("not_assessed") if value is None else value if isinstance(value, str) else f"{value:g}"
+
+
+def _override_rows(result: Assessment, report: Report) -> Iterator[Sequence[str]]:
+    """One for each override, however many directions it covers."""
+    words, groups = report.words, dict[tuple[str, str, str | None], list[AppliedOverride]]()
+    for one in result.overrides:
+        groups.setdefault((one.field, _shown(one.value, words), one.reason), []).append(one)
+    for (field, value, reason), members in groups.items():
+        bearings = [f"{one.wind_from_deg:g}°" for one in members if one.wind_from_deg is not None]
+        winds = ", ".join(bearings) if 0 < len(bearings) < len(result.directions) else words("all_winds")
+        derived = sorted({_shown(one.derived, words) for one in members})
+        span = " … ".join(dict.fromkeys((derived[0], derived[-1])))
+        yield report.label(f"field_{field}"), winds, span, value, reason or words("no_reason")
+
+
+def override_blocks(report: Report) -> Iterator[Block]:
+    rows = list(_override_rows(report.study.site(), report))
+    headers = report.labels("quantity", "wind_from", "derived", "value", "reason")
+    yield Table(headers, rows, (1.6, 1.2, 1.1, 1.1, 3)) if rows else Paragraph(report.words("no_overrides"))
+
+
 def summary_blocks(report: Report) -> Iterator[Block]:
     study, words = report.study, report.words
     about, values = summary_tables(report)
@@ -207,7 +267,7 @@ def summary_blocks(report: Report) -> Iterator[Block]:
     counts = {
         "warnings": len(warnings.gaps) + len(warnings.medium) - len(shown) + len(study.wind_tunnel[1:]),
         "notes": len(warnings.info),
-        "overrides": len(list(override_texts(study.assessment, words))) if study.assessment else 0,
+        "overrides": len(list(_override_rows(study.assessment, report))) if study.assessment else 0,
     }
     yield Paragraph(words("read_on", **counts))
     yield Table(report.labels("prepared", "checked", "approved", "date"), [["", "", "", ""]])

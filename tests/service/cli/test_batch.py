@@ -22,7 +22,7 @@ from typer.testing import CliRunner
 import windsite
 from pipelines.runs import work
 from service.cli import app
-from service.portfolio_files import plain, workbook
+from service.portfolio_files import formats, workbook
 from tests.paths import ROOT
 from tests.processes import wait_until_ended
 
@@ -256,7 +256,7 @@ def test_a_failed_write_keeps_the_old_output_and_the_work(clean, tmp_path, monke
 
     before = (tmp_path / "out.csv").read_bytes()
     with monkeypatch.context() as patch:
-        patch.setattr(plain, "write_csv", full_disk)
+        patch.setattr(formats, "write_csv", full_disk)
         assert "No space" in batch("clean.csv", "-o", "out.csv").stderr
     assert (tmp_path / "out.csv").read_bytes() == before
     assert "Resuming: 2 of 2" in batch("clean.csv", "-o", "out.csv").stderr
@@ -291,7 +291,7 @@ def test_old_work_is_not_reused_after_a_change(tmp_path, region, monkeypatch, ch
     (tmp_path / "a.csv").write_text(CLEAN)
     region.dem(lambda x, y: 70, box_m=(0, 0, 100, 100))
     with monkeypatch.context() as patch:
-        patch.setattr(plain, "write_csv", lambda *_: (tmp_path / "absent").read_text())
+        patch.setattr(formats, "write_csv", lambda *_: (tmp_path / "absent").read_text())
         assert batch("a.csv", "-o", "out.csv", "--data", region.data).exit_code == 2
     {
         "sites": lambda: (tmp_path / "a.csv").write_text(CLEAN.replace("100", "200")),

@@ -90,7 +90,8 @@ def test_users_text_stays_text(region):
     request = {"lon": LON, "lat": LAT, "height_m": 60, "overrides": {"roughness": "A", "reason": "[/i] \x1b[2J"}}
     (region.folder / "site.json").write_text(json.dumps(request))
     output = run("assess", region.folder / "site.json", "--data", region.data).stdout
-    assert all(text in output for text in ("[/b]{0}", "[red]a", "roughness: A instead of B  [/i]"))
+    assert all(text in output for text in ("[/b]{0}", "[red]a"))
+    assert "Roughness category All directions B A [/i]" in " ".join(output.split())
     assert "\x1b" not in output
 
 
@@ -208,5 +209,5 @@ def test_version():
 def test_the_demo_shows_all_four_parameters_and_the_loads(tmp_path):
     shown = CliRunner().invoke(app, ["demo", "--data", str(tmp_path)]).stdout
     assert all(
-        words in shown for words in ("w0 =", "Roughness", " at 10 m", "along the wind", "base shear", "Cladding")
+        words in shown for words in ("w0 =", "Roughness", " at 10 m", "Interference, along", "base shear", "Cladding")
     )
