@@ -20,6 +20,7 @@ from service.cli.display import (
     show_leading,
     text,
 )
+from service.documents import model
 from service.documents.model import plain
 from service.language import Words
 from service.report.parts import Report
@@ -114,7 +115,8 @@ def _design_rows(result: Assessment, report: Report) -> Iterator[tuple[str, Line
     """As on the book's first page."""
     for label, value, basis in design_rows(result, report):
         style = "bold red" if value == report.words("not_assessed") else "bold"
-        yield plain(label), text(plain(value), style) + text(f"  {plain(basis)}", "not bold")
+        because = "" if basis == model.MISSING else f"  {plain(basis)}"
+        yield plain(label), text(plain(value), style) + text(because, "not bold")
     if result.interference.status == "assessed" and (factor := result.interference.two_neighbours):
         yield "", report.words("two_neighbours_line", factor=factor)
 
