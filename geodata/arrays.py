@@ -29,3 +29,8 @@ def known(values: Floats) -> Any:
 def any_in_row(flags: Mask) -> Mask:
     """For each row."""
     return np.asarray(flags.any(axis=1))
+
+
+def to_digits(value: float, per_unit: float) -> float:
+    """For kernels: rounded to tenths with a `per_unit` of 10, and so on."""
+    return float(np.rint(value * per_unit) / per_unit)

@@ -149,7 +149,7 @@ class _Listed(NamedTuple):
 
 
 def _worded(value: Any, language: Language, terms: Terms) -> Any:
-    if isinstance(value, (float, str)):
+    if isinstance(value, (str, int, float)):
         return rounded(value)
     if isinstance(value, Finding):
         return value.text(language, terms)
@@ -162,9 +162,9 @@ def _worded(value: Any, language: Language, terms: Terms) -> Any:
 
 def rounded(value: Any) -> Any:
     """Texts and published values show the same digits, and none of the noise of floating point."""
-    if hasattr(value, "dtype"):
-        value = value.item()
-    return round(value, PUBLISHED_DECIMALS) if isinstance(value, float) else value
+    if isinstance(value, float):
+        return round(float(value), PUBLISHED_DECIMALS)
+    return rounded(value.item()) if hasattr(value, "dtype") else value
 
 
 def _late(name: str) -> Any:

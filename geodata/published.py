@@ -20,15 +20,16 @@ def _published_values(found: Finding) -> dict[str, Any]:
 
 def _published(value: Any) -> Any:
     value = rounded(value)
+    # JSON has no infinity and no NaN.
+    if value is None or isinstance(value, (str, int)) or (isinstance(value, float) and math.isfinite(value)):
+        return value
     if isinstance(value, Finding):
         return {"code": value.code, "values": _published_values(value), "rise": _published(value.rise)}
     if isinstance(value, Reference):
         return {value.kind: value.name}
     if isinstance(value, tuple | list):
         return [_published(item) for item in value]
-    # JSON has no infinity and no NaN.
-    is_plain = math.isfinite(value) if isinstance(value, float) else value is None or isinstance(value, int | str)
-    return value if is_plain else str(value)
+    return str(value)
 
 
 def _restored(value: Any) -> Any:

@@ -1,20 +1,21 @@
 """The whole site chain: a request in, an assessment out."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from geodata.errors import InputError
 from geodata.store.catalog import Catalog, open_catalog, user_directory
-from pipelines.core.compute import compute
-from pipelines.judge.sites import judge
+from pipelines.core.compute import Batch, compute
+from pipelines.judge.sites import Judged, judge
 from pipelines.models.parsing import parse
 from pipelines.models.request import NO_OVERRIDES, AssessRequest, Building, Overrides, Surroundings
 from pipelines.models.result import Assessment
-from pipelines.tell.assessment import tell
+from pipelines.tell.assessment import tell, tell_as_json
 
 DATA_VARIABLE = "WINDSITE_DATA"
+Told = TypeVar("Told")
 
 
 def assess(
@@ -71,8 +72,19 @@ def assess_request(request: AssessRequest, catalog: Catalog) -> Assessment:
 
 def assess_requests(requests: Sequence[AssessRequest], catalog: Catalog) -> list[Assessment | InputError]:
     """Assess each request, or say why not. Only damaged data stops them all."""
+    return _assessed(requests, catalog, tell)
+
+
+def assess_as_json(requests: Sequence[AssessRequest], catalog: Catalog) -> list[bytes | InputError]:
+    """The same results as JSON."""
+    return _assessed(requests, catalog, tell_as_json)
+
+
+def _assessed(
+    requests: Sequence[AssessRequest], catalog: Catalog, told: Callable[[Batch, int, Judged], Told]
+) -> list[Told | InputError]:
     batches, refusals = compute(requests, catalog)
-    results: dict[int, Assessment | InputError] = dict(refusals)
+    results: dict[int, Told | InputError] = dict(refusals)
     for batch in batches:
-        results |= {batch.numbers[row]: tell(batch, row, judged) for row, judged in enumerate(judge(batch))}
+        results |= {batch.numbers[row]: told(batch, row, judged) for row, judged in enumerate(judge(batch))}
     return [results[number] for number in range(len(requests))]

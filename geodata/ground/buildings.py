@@ -25,8 +25,8 @@ from geodata.store.layers import Layer
 BUILDINGS_GROUP = "buildings"
 PARTS_GROUP = "parts"
 SAME_BUILDING_SHARE = 0.5
-KEPT_BUILDINGS = 500_000
-"""In all the blocks that are kept, which then take some 140 MB."""
+KEPT_BUILDINGS = 400_000
+"""In all the blocks that are kept, which then take some 110 MB."""
 
 
 def pack_shapes(shapes: Geometries) -> dict[str, Array]:
@@ -136,6 +136,11 @@ def _tile(layer: Layer, key: TileKey) -> tuple[Buildings, Outlines] | None:
     return found, around_centres(outlines_of(plans), centres)
 
 
+@lru_cache(maxsize=768)
+def _tile_ground_m(catalog: Catalog, dems: tuple[Layer, ...], layer: Layer, key: TileKey) -> Floats:
+    return elevations_m(catalog, dems, tile[0].centre if (tile := _tile(layer, key)) else NONE.centre)
+
+
 class Block:
     """The buildings of some tiles, once for each layer that has them. It is shared, and must not be changed."""
 
@@ -151,13 +156,14 @@ class Block:
                 spans.append(outlines.spans + sum(map(len, corners)))
                 corners.append(outlines.corners)
         # A building that crosses a tile edge is stored in both tiles.
-        self.columns, rows = _each_once(tables)
+        self.columns, self._rows = _each_once(tables)
         """Its plans are WKB. `take` gives them as geometries."""
         self.layers, self.keys = layers, keys_of(self.columns.layer, self.columns.id)
-        self.outlines = Outlines(np.concatenate(corners), np.concatenate(spans)[rows])
+        self.outlines = Outlines(np.concatenate(corners), np.concatenate(spans)[self._rows])
+        self._tiles = list(product(layers, keys))
         self.most_corners = int(np.diff(self.outlines.spans).max(initial=0))
         self._grounds_m: dict[tuple[Catalog, tuple[Layer, ...]], Floats] = {}
-        self._is_repeated, self._is_tested = np.zeros((2, len(rows)), bool)
+        self._is_repeated, self._is_tested = np.zeros((2, len(self.keys)), bool)
 
     def take(self, rows: Array) -> Buildings:
         """The rows that an index or a mask picks."""
@@ -172,7 +178,8 @@ class Block:
     def ground_m(self, catalog: Catalog, dems: tuple[Layer, ...]) -> Floats:
         """The elevation at each centre. NaN where none of the DEMs has it."""
         if (catalog, dems) not in self._grounds_m:
-            self._grounds_m[catalog, dems] = elevations_m(catalog, dems, self.columns.centre)
+            by_tile = [_tile_ground_m(catalog, dems, layer, key) for layer, key in self._tiles]
+            self._grounds_m[catalog, dems] = np.concatenate(by_tile)[self._rows]
         return self._grounds_m[catalog, dems]
 
     def repeats(self, boxes: Iterable[Bounds]) -> Mask:

@@ -32,7 +32,7 @@ from windcodes.gb55001.loads import gust_factors
 _MU_Z_10M = np.array([mu_z(REFERENCE_HEIGHT_M, category, CURRENT) for category in CATEGORIES])
 
 
-class Design(NamedTuple):
+class Worst(NamedTuple):
     """The worst of a site's directions. None where no direction is assessed."""
 
     roughness: Category
@@ -107,7 +107,7 @@ class Batch:
         return self._at_tops(_mu_z)
 
     @cached_property
-    def designs(self) -> list[Design]:
+    def designs(self) -> list[Worst]:
         etas, category = np.where(np.isnan(self.topography.etas), 1, self.topography.etas), self.roughness.category
         # Above the gradient heights the categories tie at the top, and the lower levels decide.
         at_top = self.mu_z_top * etas[..., 1]
@@ -118,7 +118,7 @@ class Batch:
             map(self.bearings_deg.__getitem__, at_10m.argmax(axis=1).tolist()),
             *known(np.fmax.reduce(self.interference.factors, axis=1).T),
         )
-        return list(map(Design._make, zip(*columns, strict=True)))
+        return list(map(Worst._make, zip(*columns, strict=True)))
 
     def peak_pressures_kpa(self) -> tuple[Floats, Floats]:
         """beta_gz times mu_z times eta times the pressure, at the top: the design value, and that of each direction.

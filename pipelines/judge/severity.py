@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from geodata.builtin.terrain import Relief
 from geodata.findings import Finding, Severity, finding
-from pipelines.core.compute import Design
+from pipelines.core.compute import Worst
 from pipelines.core.topography.slopes import REFERENCE_HEIGHT_M
 from pipelines.thresholds import THRESHOLDS
 from windcodes.editions import CURRENT
@@ -23,7 +23,7 @@ Verdict: TypeAlias = tuple[Severity, Finding | None]
 class Situation(NamedTuple):
     """What a site's warnings are judged by."""
 
-    design: Design
+    design: Worst
     height_m: float
     relief: Relief | None
     smoothest_possible: Category
@@ -32,7 +32,7 @@ class Situation(NamedTuple):
 
 
 def interference_stake(
-    used: Design, along: float = CLAUSE_LIMIT["along_wind"], across: float = CLAUSE_LIMIT["across_wind"]
+    used: Worst, along: float = CLAUSE_LIMIT["along_wind"], across: float = CLAUSE_LIMIT["across_wind"]
 ) -> Finding | None:
     """How much these factors would add to the loads, or None if nothing."""
     rises = max(along / (used.along_wind or 1) - 1, 0), max(across / (used.across_wind or 1) - 1, 0)

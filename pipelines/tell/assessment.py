@@ -3,13 +3,25 @@
 from collections.abc import Iterator
 from typing import Any
 
+from pydantic import TypeAdapter
+from pydantic_core import to_json
+
 from geodata.arrays import known
-from pipelines.core.compute import Batch, Design
+from pipelines.core.compute import Batch, Worst
 from pipelines.core.interference.chart import ALONG
 from pipelines.judge.severity import Situation
 from pipelines.judge.sites import Judged
 from pipelines.models.request import NO_OVERRIDES, DirectionalValues
-from pipelines.models.result import Assessment
+from pipelines.models.result import (
+    SCHEMA_VERSION,
+    AppliedOverride,
+    Assessment,
+    BasicPressure,
+    Design,
+    Interference,
+    Site,
+    SiteClimate,
+)
 from pipelines.tell import ground, neighbours
 from pipelines.tell.pressure import basic_pressure, replaced_pressures, site_climate
 from pipelines.tell.sources import sources
@@ -18,7 +30,9 @@ from windcodes.gb50009.exposure import CATEGORIES
 from windcodes.gb50009.interference import CLAUSE_LIMIT
 from windcodes.gb55001.site import fetch_m
 
-_THRESHOLD_VALUES = THRESHOLDS.model_dump()
+_THRESHOLD_VALUES = TypeAdapter(Assessment.model_fields["thresholds"].annotation).validate_python(
+    THRESHOLDS.model_dump()
+)
 
 
 def _overrides(batch: Batch, row: int) -> Iterator[dict[str, Any]]:
@@ -53,8 +67,8 @@ def _overrides(batch: Batch, row: int) -> Iterator[dict[str, Any]]:
             yield applied("two_neighbours", derived[ALONG], given, direction) | {"value": of_two}
 
 
-def tell(batch: Batch, row: int, judged: Judged) -> Assessment:
-    """With its evidence, and its findings in words."""
+def _fields(batch: Batch, row: int, judged: Judged) -> dict[str, Any]:
+    """Every field of an `Assessment`, in its order."""
     site, climate, profiles = batch.sites[row], batch.climates[row], batch.topography.dems[row].profiles
     request, (whole, factors) = site.request, neighbours.interference(batch, row)
     directions = ground.records(
@@ -64,7 +78,8 @@ def tell(batch: Batch, row: int, judged: Judged) -> Assessment:
         interference=factors,
         mu_z_top=batch.mu_z_top[row].tolist(),
     )
-    place = {
+    advice = [one.told() for one in judged.wind_tunnel]
+    place: dict[str, Any] = {
         "lon": round(site.frame.lon, 7),
         "lat": round(site.frame.lat, 7),
         "height_m": request.height_m,
@@ -74,27 +89,41 @@ def tell(batch: Batch, row: int, judged: Judged) -> Assessment:
         "offshore_km": round(site.offshore_km, 1),
         "relief": site.relief,
     }
-    fields = {
-        "site": place,
-        "basic_pressure": basic_pressure(request, batch.pressures[row]),
-        "climate": climate and site_climate(climate),
+    return {
+        "schema_version": SCHEMA_VERSION,
+        "site": Site(**place),
+        "basic_pressure": BasicPressure(**basic_pressure(request, batch.pressures[row])),
+        "climate": climate and SiteClimate(**site_climate(climate)),
         "directions": directions,
-        "interference": whole | {"wind_tunnel": [one.told() for one in judged.wind_tunnel]},
-        "design": batch.designs[row]._asdict(),
-        "overrides": () if request.overrides is NO_OVERRIDES else list(_overrides(batch, row)),
+        "interference": whole | {"wind_tunnel": advice, "clause": Interference.model_fields["clause"].default},
+        "design": Design(**batch.designs[row]._asdict()),
+        "overrides": ()
+        if request.overrides is NO_OVERRIDES
+        else [AppliedOverride(**one) for one in _overrides(batch, row)],
         "warnings": [one.told() for one in judged.warnings],
         "sources": sources(batch.layers[row]),
         "thresholds": _THRESHOLD_VALUES,
         "request": request,
     }
-    return Assessment.model_validate(fields)
+
+
+def tell(batch: Batch, row: int, judged: Judged) -> Assessment:
+    """With its evidence, and its findings in words."""
+    return Assessment.model_validate(_fields(batch, row, judged))
+
+
+def tell_as_json(batch: Batch, row: int, judged: Judged) -> bytes:
+    """The JSON of the same, without the hundred small models that take as long to build as all its numbers."""
+    text = to_json(fields := _fields(batch, row, judged))
+    # The models refuse a number that is none.
+    return to_json(Assessment.model_validate(fields)) if b"NaN" in text or b"Infinity" in text else text
 
 
 def situation_of(result: Assessment) -> Situation:
     """What a finished assessment's warnings were judged by, for those that its loads add."""
     factors, by_direction = result.interference, [one.roughness for one in result.directions]
     return Situation(
-        Design(**dict(result.design), along_wind=factors.along_wind, across_wind=factors.across_wind),
+        Worst(**dict(result.design), along_wind=factors.along_wind, across_wind=factors.across_wind),
         result.site.height_m,
         result.site.relief,
         smoothest_possible=min(one.could_be or one.category for one in by_direction),

@@ -10,6 +10,7 @@ from pipelines.core.roughness import categories
 from pipelines.core.roughness.cells import CAPPED, Channel
 from pipelines.core.topography.directions import BASES, FEATURES
 from pipelines.core.topography.terrain import Measured
+from pipelines.models.result import Roughness, SlopeFound, Topography
 from pipelines.thresholds import THRESHOLDS
 from windcodes.gb50009.exposure import CATEGORIES, HALF_CIRCLE_RADIUS_M, category_numbers
 
@@ -48,12 +49,13 @@ def roughness(batch: Batch, row: int) -> list[dict[str, Any]]:
         reaches=list(zip(*reaches, strict=True)),
         borderline=found.borderline[row].tolist(),
         could_be=np.where(smoother < category, _LETTERS[smoother], np.array(None)).tolist(),
+        clause=[Roughness.model_fields["clause"].default] * len(category),
     )
 
 
 def _slope(values: list[float]) -> dict[str, Any]:
     slope = Measured(*values)
-    return slope._asdict() | {"feature": slope.feature}
+    return dict(zip(SlopeFound.model_fields, (slope.feature, *slope[1:]), strict=True))
 
 
 def topography(batch: Batch, row: int) -> list[dict[str, Any]]:
@@ -65,12 +67,15 @@ def topography(batch: Batch, row: int) -> list[dict[str, Any]]:
     reaches_m = np.minimum(
         terrain.upwind_data_m[row], 0 if np.isnan(found.table_etas[row]) else THRESHOLDS.profile_length_m
     )
-    slopes = [
+    slopes: list[list[Any]] = [
         [*map(_slope, terrain.slopes[row, direction, :count].tolist())] if count and basis == "dem" else []
         for direction, (basis, count) in enumerate(zip(bases, terrain.slope_counts[row].tolist(), strict=True))
     ]
     for direction, source in batch.sites[row].overriding("eta", "topography").items():
-        slopes[direction], reaches_m[direction] = [source.topography.model_dump()] if source.topography else [], 0
+        slopes[direction], reaches_m[direction] = (
+            [SlopeFound(**dict(source.topography))] if source.topography else [],
+            0,
+        )
     return records(
         status=["not_assessed" if basis == "none" else "assessed" for basis in bases],
         feature=[FEATURES[feature] for feature in found.feature[row].tolist()],
@@ -83,4 +88,5 @@ def topography(batch: Batch, row: int) -> list[dict[str, Any]]:
         wall_slope=[wall if wall and basis == "dem" else None for wall, basis in zip(walls, bases, strict=True)],
         upwind_data_m=reaches_m.round().tolist(),
         flow_factor=known(flow.factors[0].round(3)) if flow else [None] * len(bases),
+        clause=[Topography.model_fields["clause"].default] * len(bases),
     )

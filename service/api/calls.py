@@ -9,11 +9,10 @@ from typing import Any
 from pydantic_core import to_json
 from threadpoolctl import threadpool_limits
 
-from geodata.errors import InputError
 from geodata.findings import Message
 from geodata.kernels import load_kernels
 from geodata.store.catalog import EMPTY, open_catalog
-from pipelines.assessment import assess_request, assess_requests
+from pipelines.assessment import assess_as_json, assess_request
 from pipelines.models.request import AssessRequest
 from service.logs import start_logging
 
@@ -45,8 +44,7 @@ def with_catalog(data: Path, notes: list[Message], function: Callable[..., Any],
 def assess_together(data: Path, requests: list[AssessRequest]) -> list[bytes | Exception]:
     """Each result as JSON, or why there is none. Even a fault of ours costs only its own request."""
     try:
-        results = assess_requests(requests, open_catalog(data))
-        return [one if isinstance(one, InputError) else to_json(one) for one in results]
+        return list(assess_as_json(requests, open_catalog(data)))
     except Exception as fault:
         if len(requests) > 1:
             return [assess_together(data, [request])[0] for request in requests]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geodata.arrays import Floats, Ints, Mask
+from geodata.arrays import Floats, Ints, Mask, to_digits
 from geodata.coordinates.frame import frame_in
 from geodata.ground.outlines import Outlines
 from geodata.kernels import kernel
@@ -57,24 +57,16 @@ class Entry(NamedTuple):
     lat: float
     height_m: float
     top_m: float
-    east_m: float
-    north_m: float
+    bearing_deg: float
+    distance_m: float
+    """From centre to centre."""
     gap_m: float
-    along_percent: float
-    across_percent: float
+    along_wind: float
+    across_wind: float
     wall_sa: float
     wall_sb: float
     wall_sc: float
     roof_m: float
-
-    @property
-    def distance_m(self) -> float:
-        """From centre to centre, to the digits that a result gives."""
-        return round(math.hypot(self.east_m, self.north_m), 1)
-
-    @property
-    def bearing_deg(self) -> float:
-        return round(math.degrees(math.atan2(self.east_m, self.north_m)) % 360, 1) % 360
 
 
 class Tally(NamedTuple):
@@ -170,6 +162,7 @@ def _write_entries(
     for number in range(len(named)):
         one = named[number]
         row, away_m, roof_m = found.row[one], found.gap_m[one], effects.roof_m[one]
+        east_m, north_m = found.offset_m[one, 0], found.offset_m[one, 1]
         walls = wall_factors(away_m / effects.passage_m[one]) if effects.loads_wall[one] else (np.nan, np.nan, np.nan)
         entry = Entry(
             float(row),
@@ -177,11 +170,11 @@ def _write_entries(
             nearby.centre[row, 1],
             nearby.height_m[row],
             math.nan if math.isnan(found.rise_m[one]) else found.top_m[one],
-            found.offset_m[one, 0],
-            found.offset_m[one, 1],
+            to_digits(math.degrees(math.atan2(east_m, north_m)) % 360, 10) % 360,
+            to_digits(math.hypot(east_m, north_m), 10),
             away_m,
-            effects.chart[one, ALONG],
-            effects.chart[one, ACROSS],
+            (100 + effects.chart[one, ALONG]) / 100,
+            (100 + effects.chart[one, ACROSS]) / 100,
             walls[0],
             walls[1],
             walls[2],

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geodata.arrays import Floats, Ints, Mask
+from geodata.arrays import Floats, Ints, Mask, to_digits
 from geodata.kernels import kernel
 from geodata.store.catalog import Catalog
 from geodata.store.layers import Layer
@@ -94,22 +94,18 @@ def read_dems(sites: Sequence[Site], catalog: Catalog) -> list[Dems]:
     return found
 
 
-def _to_digits(value: float, per_unit: float) -> float:
-    return float(np.rint(value * per_unit) / per_unit)
-
-
 def measured(slope: Slope, from_deg: float) -> Measured:
     """A slope of the profile for the wind from a bearing."""
     return Measured(
         kappa_of(slope),
-        _to_digits(slope.height_m, 10),
-        _to_digits(slope.height_m / slope.windward_m, 1e4),
-        _to_digits(slope.position, 1e4),
-        _to_digits(from_deg, 100),
-        _to_digits(-slope.crest_m, 10),
-        _to_digits(slope.crest_elevation_m, 10),
-        _to_digits(slope.windward_m, 10),
-        _to_digits(slope.lee_m, 10),
+        to_digits(slope.height_m, 10),
+        to_digits(slope.height_m / slope.windward_m, 1e4),
+        to_digits(slope.position, 1e4),
+        to_digits(from_deg, 100),
+        to_digits(-slope.crest_m, 10),
+        to_digits(slope.crest_elevation_m, 10),
+        to_digits(slope.windward_m, 10),
+        to_digits(slope.lee_m, 10),
     )
 
 
