@@ -25,8 +25,8 @@ from geodata.store.layers import Layer
 BUILDINGS_GROUP = "buildings"
 PARTS_GROUP = "parts"
 SAME_BUILDING_SHARE = 0.5
-KEPT_BUILDINGS = 400_000
-"""In all the blocks that are kept, which then take some 110 MB."""
+KEPT_BUILDINGS = 500_000
+"""In all the blocks that are kept, which then take some 140 MB."""
 
 
 def pack_shapes(shapes: Geometries) -> dict[str, Array]:

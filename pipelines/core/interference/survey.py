@@ -9,7 +9,18 @@ from geodata.arrays import Floats, Ints, Mask, to_digits
 from geodata.coordinates.frame import frame_in
 from geodata.ground.outlines import Outlines
 from geodata.kernels import kernel
-from pipelines.core.interference.chart import ACROSS, ALONG, NOBODY, Charts, Readings, per_width, read_charts
+from pipelines.core.interference.chart import (
+    ACROSS,
+    ALONG,
+    NOBODY,
+    Charts,
+    Framed,
+    Readings,
+    frame_neighbours,
+    per_width,
+    read_charts,
+    room_for,
+)
 from pipelines.core.interference.neighbours import (
     Candidates,
     Effects,
@@ -26,7 +37,6 @@ from pipelines.core.interference.neighbours import (
     place_of,
     similar_ones,
 )
-from pipelines.core.interference.steps import is_similar
 from pipelines.thresholds import OURS
 from windcodes.envelope.interference import wall_factors
 from windcodes.gb50009.interference import CLAUSE_LIMIT, chart_percents
@@ -213,18 +223,15 @@ def _write_readings(
     return _name(nearest, named, count)
 
 
-def _percents_if_tall(own: Subject, unknown: Candidates, figures: Charts) -> tuple[int, int]:
+def _percents_if_tall(own: Subject, offsets_m: Floats, figures: Charts, framed: Framed) -> tuple[int, int]:
     """The largest readings of figures 6 and 7, or any that are at the limits of the clause."""
     along, across, winds = 0, 0, figures.winds
-    for direction in range(len(winds)):
+    for direction in range(len(winds) if len(offsets_m) else 0):
         for wind in range(winds.shape[1]):
             east, north = per_width(own.hull_m, winds[direction, wind, 0], winds[direction, wind, 1])
-            for one in range(len(unknown.row)):
-                if is_similar(unknown.top_m[one], own.height_m):
-                    east_m, north_m = unknown.offset_m[one, 0], unknown.offset_m[one, 1]
-                    upwind_b, sideways_b = east_m * east + north_m * north, east_m * north - north_m * east
-                    percents = chart_percents(figures.single, upwind_b, sideways_b)
-                    along, across = max(along, percents.along_wind), max(across, percents.across_wind)
+            for place in range(frame_neighbours(east, north, offsets_m, framed)):
+                percents = chart_percents(figures.single, framed.upwind_b[place], framed.sideways_b[place])
+                along, across = max(along, percents.along_wind), max(across, percents.across_wind)
             if along >= _ALONG_LIMIT_PERCENT and across >= _ACROSS_LIMIT_PERCENT:
                 return along, across
     return along, across
@@ -265,7 +272,8 @@ def survey(out: Surveys, sites: Ints, subjects: Subjects, nearby: Nearby, figure
         towers = tallest != NOBODY and is_much_taller(found.top_m[tallest], own.height_m)
         much_taller, entries = _name(tallest if towers else NOBODY, named, entries)
         _write_entries(out, site, nearby, found, effects, named[:entries], own.height_m)
-        along, across = _percents_if_tall(own, find_candidates(own, nearby, unknown[:without]), figures)
+        _, offsets_m = similar_ones(own.height_m, find_candidates(own, nearby, unknown[:without]))
+        along, across = _percents_if_tall(own, offsets_m, figures, room_for(len(offsets_m)))
         tally = Tally(
             seen,
             seen_with_height,

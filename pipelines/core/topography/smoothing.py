@@ -33,10 +33,13 @@ class Smoother(NamedTuple):
 
 
 def smooth(smoother: Smoother, z_m: Floats, smoothed_m: Floats) -> None:
-    """Write a profile in metres without the banks and gullies that a step to one side would miss."""
+    """Write profiles (columns) in metres without the banks and gullies that a step to one side would miss."""
     for sample in range(len(z_m)):
-        # Measured from the sample itself, level ground stays exactly level.
-        first, own_m, rise_m = smoother.first[sample], z_m[sample], 0.0
+        own_m, out_m = z_m[sample], smoothed_m[sample]
+        for profile in range(len(own_m)):
+            out_m[profile] = own_m[profile]
         for neighbour in range(smoother.counts[sample]):
-            rise_m += smoother.weights[sample, neighbour] * (z_m[first + neighbour] - own_m)
-        smoothed_m[sample] = own_m + rise_m
+            weight, other_m = smoother.weights[sample, neighbour], z_m[smoother.first[sample] + neighbour]
+            # Measured from the sample itself, level ground stays exactly level.
+            for profile in range(len(own_m)):
+                out_m[profile] += weight * (other_m[profile] - own_m[profile])

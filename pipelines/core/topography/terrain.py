@@ -118,15 +118,21 @@ def is_cut_short(slope: Slope, known: Ints) -> bool:
 
 def smoothed_profiles(smoother: Smoother, rays_m: Floats) -> Floats:
     """Elevations at `DOWNWIND_M`, for the wind from each ray's bearing."""
-    half, z_m, smoothed_m = len(rays_m) // 2, np.empty(2 * SITE + 1), np.empty((len(rays_m), 2 * SITE + 1))
+    half, last = len(rays_m) // 2, 2 * SITE
+    z_m, smoothed_m, along_wind_m = (
+        np.empty((last + 1, half)),
+        np.empty((last + 1, half)),
+        np.empty((2 * half, last + 1)),
+    )
     for ray in range(half):
         for sample in range(SITE + 1):
-            z_m[SITE - sample], z_m[SITE + sample] = rays_m[ray, sample], rays_m[ray + half, sample]
-        smooth(smoother, z_m, smoothed_m[ray])
+            z_m[SITE - sample, ray], z_m[SITE + sample, ray] = rays_m[ray, sample], rays_m[ray + half, sample]
+    smooth(smoother, z_m, smoothed_m)
+    for ray in range(half):
         # The opposite wind crosses the same ground.
-        for sample in range(2 * SITE + 1):
-            smoothed_m[ray + half, 2 * SITE - sample] = smoothed_m[ray, sample]
-    return smoothed_m
+        for sample in range(last + 1):
+            along_wind_m[ray, sample] = along_wind_m[ray + half, last - sample] = smoothed_m[sample, ray]
+    return along_wind_m
 
 
 @kernel(

@@ -20,9 +20,9 @@ def slope(height_m=100.0, windward_m=400.0, position=1.0):
 
 def test_smoothing_spreads_a_bank_near_the_site_and_leaves_one_far_away():
     x_m = np.arange(-800.0, 801, 20)
-    smooth(Smoother.of(x_m), 100 + 10.0 * np.isin(x_m, (200, 700)), smoothed_m := np.empty(len(x_m)))
+    smooth(Smoother.of(x_m), 100 + 10.0 * np.isin(x_m, (200, 700))[:, None], smoothed_m := np.empty((len(x_m), 1)))
     # A bank of 10 m by 20 m under a Gaussian of 22 m: 200 / (22 sqrt(2 pi)).
-    assert smoothed_m[np.isin(x_m, (0, 200, 700))] == pytest.approx([100, 103.627, 110], abs=0.001)
+    assert smoothed_m[np.isin(x_m, (0, 200, 700)), 0] == pytest.approx([100, 103.627, 110], abs=0.001)
 
 
 @pytest.mark.parametrize(("tilt", "edges"), [(0.05, [3]), (0.15, [2])])
