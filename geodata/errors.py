@@ -9,6 +9,11 @@ if TYPE_CHECKING:
     from geodata.findings import Message
 
 
+def field_reference(path: str) -> Reference:
+    """A request field, as a value of an error."""
+    return Reference("field", path)
+
+
 class InputError(ValueError):
     """Bad input: `code` is stable, `field` names the culprit, and the text gives the cause and the cure."""
 

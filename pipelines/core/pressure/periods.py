@@ -2,19 +2,15 @@
 
 import math
 
-from geodata.errors import InputError
-from geodata.findings import Reference
+from geodata.errors import InputError, field_reference
 from windcodes.gb50009.pressure import BASIC_RETURN_PERIOD_YEARS, pressure_for_return_period
-
-
-def _fields(parent: str) -> dict[str, Reference]:
-    return {name: Reference("field", f"{parent}.{name}_kpa") for name in ("w10", "w100")}
 
 
 def check_order(w0_kpa: float, w10_kpa: float | None, w100_kpa: float | None, parent: str) -> None:
     """Refuse pressures that do not rise with the return period."""
     if not (w10_kpa or 0) <= w0_kpa <= (w100_kpa or math.inf):
-        raise InputError.of("conflicting_fields.return_periods", parent, w0=w0_kpa, **_fields(parent))
+        w10, w100 = field_reference(f"{parent}.w10_kpa"), field_reference(f"{parent}.w100_kpa")
+        raise InputError.of("conflicting_fields.return_periods", parent, w0=w0_kpa, w10=w10, w100=w100)
 
 
 def at_return_period(years: float, w0_kpa: float, w10_kpa: float | None, w100_kpa: float | None, parent: str) -> float:
@@ -27,6 +23,7 @@ def at_return_period(years: float, w0_kpa: float, w10_kpa: float | None, w100_kp
         w_kpa = round(max(w_kpa, w0_kpa) if years > BASIC_RETURN_PERIOD_YEARS else min(w_kpa, w0_kpa), 3)
         if w_kpa > 0:
             return w_kpa
+    w10, w100 = field_reference(f"{parent}.w10_kpa"), field_reference(f"{parent}.w100_kpa")
     if years in (10, 100):
-        raise InputError.of("no_return_period", "return_period_years", needed=_fields(parent)[f"w{years:g}"])
-    raise InputError.of("no_return_period.both", "return_period_years", **_fields(parent))
+        raise InputError.of("no_return_period", "return_period_years", needed=w10 if years == 10 else w100)
+    raise InputError.of("no_return_period.both", "return_period_years", w10=w10, w100=w100)
