@@ -57,7 +57,7 @@ def against_script(data: Path) -> None:
 
 
 def compare(path: Path, data: Path) -> None:
-    """Random cells of a map against `assess` at their centres. That leaves out the building which stands there."""
+    """Random cells of a map against `assess` at their centres."""
     with rasterio.open(path) as file:
         rows, cols = np.random.default_rng(0).integers(0, file.shape, (COMPARED_CELLS, 2)).T
         order = np.lexsort((cols, rows // 64))
@@ -76,9 +76,7 @@ def compare(path: Path, data: Path) -> None:
         ],
         float,
     )
-    errors = np.abs(mapped / alone - 1)
-    print(f"the same w0: {np.mean(errors[:, 0] < 1e-6):.2%}; category: {np.mean(errors[:, 1] == 0):.2%}")
-    print(f"eta within 2 %: {np.mean(errors[:, 2:].max(axis=1) < 0.02):.2%}; at worst {errors[:, 2:].max():.2%}")
+    print(f"cells that differ: {np.count_nonzero((mapped != alone.astype(np.float32)).any(axis=1))} of {len(alone)}")
 
 
 def agreement(data: Path) -> None:

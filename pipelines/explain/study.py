@@ -65,7 +65,7 @@ class Study:
     def site(self) -> Assessment:
         """Raises `InputError` for typed parameters."""
         if self.assessment is None:
-            raise InputError("missing_field", "site", "This output needs a site.", "此输出需要给出 site。")
+            raise InputError.of("missing_field.output_site", "site")
         return self.assessment
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-from pydantic import TypeAdapter
 from pydantic_core import to_json
 
 from geodata.arrays import known
@@ -30,9 +29,7 @@ from windcodes.gb50009.exposure import CATEGORIES
 from windcodes.gb50009.interference import CLAUSE_LIMIT
 from windcodes.gb55001.site import fetch_m
 
-_THRESHOLD_VALUES = TypeAdapter(Assessment.model_fields["thresholds"].annotation).validate_python(
-    THRESHOLDS.model_dump()
-)
+_THRESHOLD_VALUES = {name: float(value) if isinstance(value, int) else value for name, value in THRESHOLDS}
 
 
 def _overrides(batch: Batch, row: int) -> Iterator[dict[str, Any]]:

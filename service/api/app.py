@@ -14,6 +14,7 @@ from geodata.errors import DataError
 from geodata.fetch.datasets import chosen_dem
 from geodata.store import catalog
 from pipelines.assessment import assess_request
+from pipelines.models.request import AssessRequest
 from service.api import area_routes, data_routes, document_routes, job_routes, map_routes, problems, site_routes
 from service.api.calls import assess_together, prepare_worker
 from service.api.context import KEY_HEADER, Service, owner
@@ -58,7 +59,10 @@ def _service(settings: Settings) -> Service:
     file_worker, fetch_worker = (Workers(min(count, 1), partial(start_logging, settings.log_level)) for _ in range(2))
     queues = Queues(settings, count)
     downloads = Downloads(settings.directory, workers, fetch_worker, queues)
-    assessments = Gathering(queues.quick[assess_request], partial(workers.run, assess_together, settings.directory))
+    together = partial(assess_together, settings.directory)
+    assessments = Gathering[AssessRequest, bytes](
+        queues.quick[assess_request], lambda some: workers.run(together, some)
+    )
     return Service(settings, workers, file_worker, downloads, store, Changes(settings), queues, assessments)
 
 

@@ -81,9 +81,8 @@ class Visit(Service):
 
     async def _in_turn(self, queue: Queue, workers: Workers, call: Callable[[], Result]) -> Result:
         async def work() -> Result:
-            with queue.place():
-                async with queue.turns:
-                    return await workers.run(call)
+            async with queue.turn():
+                return await workers.run(call)
 
         return await while_connected(self.receive, work())
 

@@ -2,8 +2,8 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Awaitable, Callable, Coroutine, Iterator
-from contextlib import contextmanager
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Iterator
+from contextlib import asynccontextmanager, contextmanager
 from functools import partial
 from typing import Any, Generic, TypeVar
 
@@ -26,7 +26,7 @@ class Queue:
     """`at_once` requests have their turn together, the oldest first. With `longest` waiting or running, it is full."""
 
     def __init__(self, at_once: int, longest: int, retry_after_s: int) -> None:
-        self.turns, self._longest, self._retry_after_s = asyncio.Semaphore(max(at_once, 1)), longest, retry_after_s
+        self._turns, self._longest, self._retry_after_s = asyncio.Semaphore(max(at_once, 1)), longest, retry_after_s
         self.length = 0
 
     @contextmanager
@@ -39,6 +39,17 @@ class Queue:
             yield
         finally:
             self.length -= 1
+
+    def running(self) -> asyncio.Semaphore:
+        """To be held for a turn."""
+        return self._turns
+
+    @asynccontextmanager
+    async def turn(self) -> AsyncIterator[None]:
+        """Stand in it, and wait for a turn."""
+        with self.place():
+            async with self._turns:
+                yield
 
 
 class Queues:
@@ -95,7 +106,7 @@ class Gathering(Generic[Item, Result]):
 
     async def _take_a_turn(self) -> None:
         """For the oldest that are still waiting by then, if any are."""
-        async with self._queue.turns:
+        async with self._queue.running():
             taken = {answer: self._waiting.pop(answer) for answer in list(self._waiting)[:MOST_GATHERED]}
             try:
                 results = await self._work(list(taken.values())) if taken else []

@@ -36,7 +36,7 @@ def from_extremes(minima: ArrayLike, maxima: ArrayLike) -> Peaks:
     if count >= LEAST_SAMPLES_FOR_MEAN:
         return Peaks(float(ordered[0].mean()), float(ordered[1].mean()), "E.0.3")
     weights = WEIGHTS.by_name[str(count)]
-    least, greatest = (ordered @ (np.array(weights["a"]) + _EULER * np.array(weights["b"]))).tolist()
+    least, greatest = (ordered * (np.array(weights["a"]) + _EULER * np.array(weights["b"]))).sum(axis=-1).tolist()
     return Peaks(least, greatest, "E.0.4")
 
 

@@ -109,8 +109,8 @@ def _without_each(catalog: Catalog, layer: Layer, key: TileKey) -> _Without | No
     cells = row.repeat(_SIDE) * _SIDE + np.arange(_SIDE)[:, None], (col[:, None] * _SIDE + np.arange(_SIDE)).ravel()
     is_own = bands["owner"][cells] == building.repeat(_SIDE)
     footprint_dm = np.where(is_own, bands["runner_up_dm"][cells], bands["height_dm"][cells])
-    ground = (band[cells] for band in _ground(catalog, key, 0))
-    channels = block_means(*ground, footprint_dm, bands["marks"][cells], _SIDE)[0]
+    cover, from_catalog, in_core, layer_m = (band[cells] for band in _ground(catalog, key, 0))
+    channels = block_means(cover, from_catalog, in_core, layer_m, footprint_dm, bands["marks"][cells], _SIDE)[0]
     return _Without(building.astype(np.int32), row.astype(np.uint8), col.astype(np.uint8), channels)
 
 

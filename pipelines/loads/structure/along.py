@@ -153,7 +153,7 @@ def background_factors(body: Body, wind: Wind, climate: Climate) -> WithFindings
     findings = []
     if (own := body.own_mode()) is not None:
         # Each storey's fluctuating load goes with its area and its displacement.
-        if (share := round(1 - float(own @ body.areas_m2() / (phi @ body.areas_m2())), 2)) > 0:
+        if (share := round(1 - float((own * body.areas_m2()).sum() / (phi * body.areas_m2()).sum()), 2)) > 0:
             findings.append(finding("own_mode_slimmer", share=share))
         phi = np.asarray(own)
     elif given.mode_shape == "table":

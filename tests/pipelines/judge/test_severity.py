@@ -67,3 +67,19 @@ def test_the_high_come_first_then_what_is_missing_and_nothing_is_lost():
 )
 def test_a_site_in_a_built_in_lake_is_told_so(lon, lat, warned):
     assert ("site_in_lake" in severities(windsite.assess(lon=lon, lat=lat, height_m=20))) == warned
+
+
+def test_a_warning_publishes_its_figures_and_its_rise():
+    result = windsite.assess(lon=121.5013, lat=31.2355, height_m=100, overrides={"w0_kpa": 0.44})
+    (warning,) = (one for one in result.warnings if one.code == "w0_below_derived")
+    # Table E.5 has 0.55 for Shanghai.
+    assert warning.values["w0"] == 0.44
+    assert warning.values["derived"] == 0.55
+    assert warning.rise == pytest.approx(0.25)
+
+
+def test_the_loads_give_the_rise_of_what_they_take_as_one():
+    site = {"lon": 121.5013, "lat": 31.2355, "height_m": 100}
+    result = windsite.loads(site=site, structure={"width_m": 30, "depth_m": 30, "period_s": 2})
+    # Clause 8.3.2 allows up to 1.20 across the wind.
+    assert {one.code: one.rise for one in result.warnings}["interference_taken_as_one"] == pytest.approx(0.2)
