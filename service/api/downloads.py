@@ -2,15 +2,13 @@
 
 import logging
 import time
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
 from pathlib import Path
 
 from geodata.findings import Message
 from geodata.store.catalog import open_catalog
 from pipelines.models.request import AssessRequest
 from pipelines.online import fetch, lacking, site_needs
-from service.api.queues import Queue, Queues
+from service.api.queues import Queues
 from service.api.workers import Workers
 from service.logs import log
 
@@ -26,13 +24,6 @@ def _fetch(data: Path, site: AssessRequest) -> list[Message]:
     return fetch(data, site_needs([site]))
 
 
-@asynccontextmanager
-async def _turn(queue: Queue) -> AsyncIterator[None]:
-    with queue.place():
-        async with queue.turns:
-            yield
-
-
 class Downloads:
     """One site at a time. Pieces that have just failed are not asked for again at every click."""
 
@@ -45,11 +36,11 @@ class Downloads:
 
     async def provide(self, site: AssessRequest) -> list[Message]:
         """Fetch what a site lacks, and give the warnings for its result."""
-        async with _turn(self._queues.quick[_lacks]):
+        async with self._queues.quick[_lacks].turn():
             wanted = await self._workers.run(_lacks, self._data, site)
         if not wanted:
             return []
-        async with _turn(self._queues.downloads):
+        async with self._queues.downloads.turn():
             if not (wanted <= self._failed and time.monotonic() < self._paused_until):
                 self._notes = await self.worker.run(_fetch, self._data, site)
                 self._failed = await self._workers.run(_lacks, self._data, site)
