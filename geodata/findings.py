@@ -93,9 +93,11 @@ class Finding:
 
     def text(self, language: Language, terms: Terms = request_terms) -> str:
         """Its template with the blanks filled."""
-        blanks = _inline_references(language, terms) | {"rise": rounded(self.rise)}
+        blanks = _inline_references(language, terms) | self.values
+        blanks["rise"] = self.rise
         for name, value in self.values.items():
-            blanks[name] = _worded(value, language, terms)
+            if not isinstance(value, (str, int, float)):
+                blanks[name] = _worded(value, language, terms)
         own = texts()["verbatim" if self.key.endswith(".verbatim") else self.key][language].format_map(blanks)
         if "culprit" in self.values:
             own = f"{blanks['culprit']}{': ' if language == 'en' else '：'}{own}"
@@ -106,15 +108,18 @@ class Finding:
 
     def told(self) -> "Message":
         """As a result publishes it."""
-        from geodata.published import published
+        from geodata.published import Message, message_fields
 
-        return published(self)
+        return Message(**message_fields(self))
 
 
 def finding(key: str, /, *, rise: float | None = None, **values: Any) -> Finding:
     """A finding of its usual severity."""
     severity: Any = texts()[key].get("severity", "medium")
-    return Finding(key, values, severity, rise)
+    for name, value in values.items():
+        if not isinstance(value, (str, int, Finding)):
+            values[name] = rounded(value)
+    return Finding(key, values, severity, rounded(rise))
 
 
 def verbatim(english: str, chinese: str) -> Finding:
@@ -149,8 +154,6 @@ class _Listed(NamedTuple):
 
 
 def _worded(value: Any, language: Language, terms: Terms) -> Any:
-    if isinstance(value, (str, int, float)):
-        return rounded(value)
     if isinstance(value, Finding):
         return value.text(language, terms)
     if isinstance(value, Reference):

@@ -19,7 +19,6 @@ def _published_values(found: Finding) -> dict[str, Any]:
 
 
 def _published(value: Any) -> Any:
-    value = rounded(value)
     # JSON has no infinity and no NaN.
     if value is None or isinstance(value, (str, int)) or (isinstance(value, float) and math.isfinite(value)):
         return value
@@ -28,7 +27,7 @@ def _published(value: Any) -> Any:
     if isinstance(value, Reference):
         return {value.kind: value.name}
     if isinstance(value, tuple | list):
-        return [_published(item) for item in value]
+        return [_published(rounded(item)) for item in value]
     return str(value)
 
 
@@ -74,13 +73,13 @@ class Message(BaseModel):
         return self.finding().text(language, terms)
 
 
-def published(found: Finding) -> Message:
-    """In the terms of a request."""
-    return Message(
-        code=found.code,
-        message=found.text("en"),
-        message_zh=found.text("zh"),
-        severity=found.severity,
-        values=_published_values(found),
-        rise=_published(found.rise),
-    )
+def message_fields(found: Finding) -> dict[str, Any]:
+    """Those of its `Message`, in the terms of a request."""
+    return {
+        "code": found.code,
+        "message": found.text("en"),
+        "message_zh": found.text("zh"),
+        "severity": found.severity,
+        "values": _published_values(found),
+        "rise": _published(found.rise),
+    }

@@ -1,32 +1,22 @@
-"""Stored buildings near a point."""
+"""Tables of buildings, as they are stored and as they are read."""
 
-import sys
-import threading
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 import shapely
-from cachetools import LRUCache, cached
 
-from geodata.arrays import Array, Bounds, Floats, Geometries, Ints, Mask, take_rows
+from geodata.arrays import Array, Bounds, Floats, Geometries, Ints, take_rows
 from geodata.coordinates.frame import Frame
-from geodata.ground.elevation import elevations_m
-from geodata.ground.outlines import Outlines, around_centres, outlines_of
 from geodata.store import influence
-from geodata.store.catalog import Catalog
-from geodata.store.grid import TILE_CELLS, TileKey, Window
+from geodata.store.grid import TileKey, Window
 from geodata.store.layers import Layer
 
 BUILDINGS_GROUP = "buildings"
 PARTS_GROUP = "parts"
-SAME_BUILDING_SHARE = 0.5
-KEPT_BUILDINGS = 500_000
-"""In all the blocks that are kept, which then take some 140 MB."""
 
 
 def pack_shapes(shapes: Geometries) -> dict[str, Array]:
@@ -35,13 +25,14 @@ def pack_shapes(shapes: Geometries) -> dict[str, Array]:
     return {"wkb": np.frombuffer(b"".join(blobs), np.uint8), "wkb_ends": np.cumsum([len(blob) for blob in blobs])}
 
 
-def _blobs(arrays: dict[str, Array]) -> Array:
+def wkb_of(arrays: dict[str, Array]) -> Array:
+    """Each shape of a tile."""
     data = arrays["wkb"].tobytes()
     return np.array([data[a:b] for a, b in pairwise([0, *arrays["wkb_ends"].tolist()])], object)
 
 
 def _unpack_shapes(arrays: dict[str, Array]) -> Geometries:
-    shapes: Geometries = shapely.from_wkb(_blobs(arrays))
+    shapes: Geometries = shapely.from_wkb(wkb_of(arrays))
     return shapes
 
 
@@ -111,137 +102,10 @@ def keys_of(layer: Ints | int, ids: Ints) -> Ints:
     return np.asarray((layer << 32) + ids.astype(np.int64))
 
 
-def _each_once(tables: Iterable[Buildings]) -> tuple[Buildings, Ints]:
-    whole = Buildings(*map(np.concatenate, zip(NONE, *tables, strict=True)))
-    rows = np.unique(keys_of(whole.layer, whole.id), return_index=True)[1]
-    return whole.take(rows), rows
-
-
 def joined(tables: Iterable[Buildings]) -> Buildings:
     """Tables from one list of layers as one, with each building once."""
-    return _each_once(tables)[0]
-
-
-@lru_cache(maxsize=384)
-def _tile(layer: Layer, key: TileKey) -> tuple[Buildings, Outlines] | None:
-    """Its plans are left as WKB, since geometries take five times the memory."""
-    arrays = layer.tiles.get(BUILDINGS_GROUP, key)
-    if arrays is None:
-        return None
-    plans = shapely.from_wkb(blobs := _blobs(arrays))
-    centres = shapely.get_coordinates(shapely.centroid(plans))
-    names = np.array([sys.intern(name) for name in arrays["name"].tolist()], object)
-    columns = arrays["id"], names, arrays["height_m"], arrays["width_m"], blobs
-    found = Buildings(np.zeros(len(plans), int), *columns, shapely.bounds(plans), centres, arrays["reach"])
-    return found, around_centres(outlines_of(plans), centres)
-
-
-@lru_cache(maxsize=768)
-def _tile_ground_m(catalog: Catalog, dems: tuple[Layer, ...], layer: Layer, key: TileKey) -> Floats:
-    return elevations_m(catalog, dems, tile[0].centre if (tile := _tile(layer, key)) else NONE.centre)
-
-
-class Block:
-    """The buildings of some tiles, once for each layer that has them. It is shared, and must not be changed."""
-
-    def __init__(self, layers: tuple[Layer, ...], keys: tuple[TileKey, ...]) -> None:
-        tables, corners, spans = (
-            [],
-            list[Array]([np.empty((0, 2), np.float32)]),
-            list[Array]([np.empty((0, 2), np.int64)]),
-        )
-        for position, layer in enumerate(layers):
-            for table, outlines in filter(None, (_tile(layer, key) for key in keys)):
-                tables.append(table._replace(layer=table.layer + position))
-                spans.append(outlines.spans + sum(map(len, corners)))
-                corners.append(outlines.corners)
-        # A building that crosses a tile edge is stored in both tiles.
-        self.columns, self._rows = _each_once(tables)
-        """Its plans are WKB. `take` gives them as geometries."""
-        self.layers, self.keys = layers, keys_of(self.columns.layer, self.columns.id)
-        self.outlines = Outlines(np.concatenate(corners), np.concatenate(spans)[self._rows])
-        self._tiles = list(product(layers, keys))
-        self.most_corners = int(np.diff(self.outlines.spans).max(initial=0))
-        self._grounds_m: dict[tuple[Catalog, tuple[Layer, ...]], Floats] = {}
-        self._is_repeated, self._is_tested = np.zeros((2, len(self.keys)), bool)
-
-    def take(self, rows: Array) -> Buildings:
-        """The rows that an index or a mask picks."""
-        found = self.columns.take(rows)
-        return found._replace(plan=shapely.from_wkb(found.plan))
-
-    def meeting(self, bounds: Bounds) -> Mask:
-        """Whose boxes meet WGS 84 `bounds`."""
-        west, south, east, north = self.columns.box.T
-        return np.asarray((west <= bounds[2]) & (south <= bounds[3]) & (east >= bounds[0]) & (north >= bounds[1]))
-
-    def ground_m(self, catalog: Catalog, dems: tuple[Layer, ...]) -> Floats:
-        """The elevation at each centre. NaN where none of the DEMs has it."""
-        if (catalog, dems) not in self._grounds_m:
-            by_tile = [_tile_ground_m(catalog, dems, layer, key) for layer, key in self._tiles]
-            self._grounds_m[catalog, dems] = np.concatenate(by_tile)[self._rows]
-        return self._grounds_m[catalog, dems]
-
-    def repeats(self, boxes: Iterable[Bounds]) -> Mask:
-        """Where two layers hold the same building: all its records but the tallest, or that of the better layer.
-
-        It is worked out only for those that meet one of the boxes, and then kept.
-        """
-        if len(self.layers) > 1 and (new := np.any([*map(self.meeting, boxes)], axis=0) & ~self._is_tested).any():
-            box = self.columns.box[new]
-            near = self.meeting((*box[:, :2].min(axis=0), *box[:, 2:].max(axis=0)))
-            self._is_repeated[new] = _outranked(self.take(new), self.take(near))
-            self._is_tested |= new
-        return self._is_repeated
-
-
-def _outranked(some: Buildings, others: Buildings) -> Mask:
-    pairs = shapely.STRtree(others.plan).query(some.plan)
-    one, other = pairs[:, some.layer[pairs[0]] != others.layer[pairs[1]]]
-    own_m, other_m = np.nan_to_num(some.height_m[one]), np.nan_to_num(others.height_m[other])
-    one, other = take_rows(
-        (one, other), np.where(own_m == other_m, some.layer[one] > others.layer[other], own_m < other_m)
-    )
-    return np.isin(
-        np.arange(len(some.id)), one[overlap_shares(some.plan[one], others.plan[other]) > SAME_BUILDING_SHARE]
-    )
-
-
-@cached(LRUCache(KEPT_BUILDINGS, getsizeof=lambda block: len(block.keys) + 100), lock=threading.Lock())
-def _block(layers: tuple[Layer, ...], keys: tuple[TileKey, ...]) -> Block:
-    return Block(layers, keys)
-
-
-def _tiles_over(bounds: Bounds) -> tuple[TileKey, ...]:
-    """A square of at least two by two, so that few blocks serve all boxes."""
-    _, top, left, bottom, right = Window.covering(bounds, 0)
-    side = max(bottom - top, right - left) // TILE_CELLS + 2
-    first_row, first_col = (
-        (ends + TILE_CELLS * (1 - side)) // (2 * TILE_CELLS) for ends in (top + bottom, left + right)
-    )
-    return tuple(product(range(first_row, first_row + side), range(first_col, first_col + side)))
-
-
-def block_over(layers: Sequence[Layer], bounds: Bounds) -> Block:
-    """It holds at least the buildings that meet WGS 84 `bounds`."""
-    return _block(tuple(layers), _tiles_over(bounds))
-
-
-def sharing_blocks(catalog: Catalog, boxes: dict[int, Bounds]) -> Iterator[tuple[Block, list[int]]]:
-    """The numbers of the boxes that any layer of buildings reaches into, by the block that holds their buildings."""
-    sharing = defaultdict(list)
-    for number, box in boxes.items():
-        if layers := catalog.layers(box, "buildings"):
-            sharing[tuple(layers), _tiles_over(box)].append(number)
-    return ((_block(*key), numbers) for key, numbers in sharing.items())
-
-
-def buildings_in(layers: Sequence[Layer], bounds: Bounds) -> Buildings:
-    """The buildings whose boxes meet WGS 84 `bounds`, once for each layer that has them."""
-    if not layers:
-        return NONE
-    block = block_over(layers, bounds)
-    return block.take(block.meeting(bounds))
+    whole = Buildings(*map(np.concatenate, zip(NONE, *tables, strict=True)))
+    return whole.take(np.unique(keys_of(whole.layer, whole.id), return_index=True)[1])
 
 
 def least_rectangle_sides(shapes_m: Geometries) -> Floats:

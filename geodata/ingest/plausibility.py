@@ -9,7 +9,7 @@ from geodata.arrays import Floats
 from geodata.builtin import land, terrain
 from geodata.builtin.counties import county_at
 from geodata.findings import Finding, finding
-from geodata.ground.buildings import buildings_in
+from geodata.ground.nearby import buildings_in
 from geodata.store import grid
 from geodata.store.cover import Cover
 from geodata.store.grid import TileKey, Window

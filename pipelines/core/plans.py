@@ -8,7 +8,8 @@ import shapely
 from geodata.arrays import Floats
 from geodata.coordinates.frame import unit_vectors
 from geodata.errors import InputError
-from geodata.ground.buildings import Buildings, buildings_in, overlap_shares
+from geodata.ground.buildings import Buildings, overlap_shares
+from geodata.ground.nearby import buildings_in
 from geodata.store.layers import Layer
 from pipelines.thresholds import THRESHOLDS
 

@@ -13,7 +13,8 @@ from geodata.coordinates import crs
 from geodata.coordinates.frame import frame_in
 from geodata.errors import InputError
 from geodata.ground.altered import Altered
-from geodata.ground.buildings import NONE, Buildings, Cleared, clearing, sharing_blocks
+from geodata.ground.buildings import NONE, Buildings, Cleared, clearing
+from geodata.ground.nearby import sharing_blocks
 from geodata.ground.outlines import Outlines, gap_to_plan_m
 from geodata.kernels import kernel
 from geodata.store.catalog import Catalog
@@ -50,17 +51,25 @@ class AtSite(NamedTuple):
 
 
 @kernel(
-    "int64[::1], float64[:, ::1], float64[:, ::1], float64[:, ::1], float64[::1], "
+    "int64[::1], float64[:, ::1], int64[::1], float64[:, ::1], float64[:, ::1], float64[::1], "
     "Outlines(float32[:, ::1], int64[:, ::1]), "
     "float64[:, ::1]"
 )
 def _find_tallest(
-    tallest: Ints, frames: Floats, boxes: Floats, centres: Floats, heights_m: Floats, outlines: Outlines, room: Floats
+    tallest: Ints,
+    frames: Floats,
+    rows: Ints,
+    boxes: Floats,
+    centres: Floats,
+    heights_m: Floats,
+    outlines: Outlines,
+    room: Floats,
 ) -> None:
     for site in range(len(frames)):
         frame, most_m = frame_in(frames, site), -math.inf
         east, north = OURS.subject_snap_m / frame.east_m_per_deg, OURS.subject_snap_m / frame.north_m_per_deg
-        for row in range(len(boxes)):
+        for place in range(len(rows)):
+            row = rows[place]
             if boxes[row, 0] > frame.lon + east or boxes[row, 2] < frame.lon - east:
                 continue
             if boxes[row, 1] > frame.lat + north or boxes[row, 3] < frame.lat - north:
@@ -71,7 +80,7 @@ def _find_tallest(
                 height_m > most_m
                 and gap_to_plan_m(_POINT_M, outlines, centres, row, frame, room) <= OURS.subject_snap_m
             ):
-                tallest[site], most_m = row, height_m
+                tallest[site], most_m = place, height_m
 
 
 def tallest_at(sites: Sequence[Site], standing: Catalog) -> list[AtSite]:
@@ -79,14 +88,12 @@ def tallest_at(sites: Sequence[Site], standing: Catalog) -> list[AtSite]:
     found = [AtSite((), NONE)] * len(sites)
     boxes = {number: site.frame.box(THRESHOLDS.subject_snap_m) for number, site in enumerate(sites)}
     for block, numbers in sharing_blocks(standing, boxes):
-        table, frames = block.columns, np.array([sites[number].frame for number in numbers])
-        rows = np.full(len(numbers), NOBODY, np.int64)
-        _find_tallest(
-            rows, frames, table.box, table.centre, table.height_m, block.outlines, np.empty((block.most_corners, 2))
-        )
-        for number, row in zip(numbers, rows.tolist(), strict=True):
-            if row != NOBODY:
-                found[number] = AtSite(block.layers, block.take(np.array([row])))
+        stock, table, frames = block.stock, block.stock.columns, np.array([sites[number].frame for number in numbers])
+        places, room = np.full(len(numbers), NOBODY, np.int64), np.empty((stock.most_corners, 2))
+        _find_tallest(places, frames, block.rows, table.box, table.centre, table.height_m, stock.outlines, room)
+        for number, place in zip(numbers, places.tolist(), strict=True):
+            if place != NOBODY:
+                found[number] = AtSite(block.layers, block.take(np.array([place])))
     return found
 
 

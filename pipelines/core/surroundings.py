@@ -11,7 +11,8 @@ from geodata.coordinates import crs
 from geodata.coordinates.frame import Frame
 from geodata.errors import InputError
 from geodata.ground.altered import Altered
-from geodata.ground.buildings import Buildings, buildings_in, clearing, gaps_m, joined, keys_of
+from geodata.ground.buildings import Buildings, clearing, gaps_m, joined, keys_of
+from geodata.ground.nearby import buildings_in
 from geodata.store.catalog import Catalog
 from geodata.store.layers import Layer
 from pipelines.core.plans import checked_outline, rectangle, replaced_by

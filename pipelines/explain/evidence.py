@@ -5,7 +5,7 @@ import shapely
 
 from geodata.arrays import known
 from geodata.coordinates.frame import Frame
-from geodata.ground.buildings import buildings_in
+from geodata.ground.nearby import buildings_in
 from geodata.store.catalog import Catalog
 from pipelines.core.flow.ground import FINE, SITE_CELL, read_ground
 from pipelines.core.flow.steepness import steep_cells, too_steep

@@ -97,11 +97,11 @@ def cause_of(error: OutOfRangeError) -> Finding:
     named = Reference("field", error.name) if error.name in field_names() else error.name
     values = {"variable": finding(key) if key in texts() else named, "value": error.value}
     if isinstance(error, IllegibleCellError):
-        return Finding("limits.illegible", values)
+        return finding("limits.illegible", **values)
     if 0 < error.low < 10**-PUBLISHED_DECIMALS and math.isinf(error.high):
-        return Finding("limits.positive", values)
+        return finding("limits.positive", **values)
     limits = {name: limit for name, limit in (("low", error.low), ("high", error.high)) if math.isfinite(limit)}
-    return Finding(f"limits.{'_'.join(limits) or 'none'}", values | limits)
+    return finding(f"limits.{'_'.join(limits) or 'none'}", **values, **limits)
 
 
 def out_of_range(clause: str, error: OutOfRangeError, way: str | None = None) -> Finding:

@@ -11,7 +11,8 @@ from geodata.arrays import Bounds, Floats, Geometries
 from geodata.coordinates.frame import Frame
 from geodata.findings import finding
 from geodata.ground.altered import Altered
-from geodata.ground.buildings import NONE, Buildings, block_over
+from geodata.ground.buildings import NONE, Buildings
+from geodata.ground.nearby import block_over
 from geodata.store.catalog import EMPTY, Catalog
 from geodata.store.layers import LayerKind
 from pipelines.core.interference.chart import CHART_REACH_B

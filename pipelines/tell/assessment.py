@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
+import orjson
 from pydantic_core import to_json
 
 from geodata.arrays import known
+from geodata.published import message_fields
 from pipelines.core.compute import Batch, Worst
 from pipelines.core.interference.chart import ALONG
 from pipelines.judge.severity import Situation
@@ -75,7 +77,7 @@ def _fields(batch: Batch, row: int, judged: Judged) -> dict[str, Any]:
         interference=factors,
         mu_z_top=batch.mu_z_top[row].tolist(),
     )
-    advice = [one.told() for one in judged.wind_tunnel]
+    advice = list(map(message_fields, judged.wind_tunnel))
     place: dict[str, Any] = {
         "lon": round(site.frame.lon, 7),
         "lat": round(site.frame.lat, 7),
@@ -97,7 +99,7 @@ def _fields(batch: Batch, row: int, judged: Judged) -> dict[str, Any]:
         "overrides": ()
         if request.overrides is NO_OVERRIDES
         else [AppliedOverride(**one) for one in _overrides(batch, row)],
-        "warnings": [one.told() for one in judged.warnings],
+        "warnings": list(map(message_fields, judged.warnings)),
         "sources": sources(batch.layers[row]),
         "thresholds": _THRESHOLD_VALUES,
         "request": request,
@@ -111,9 +113,7 @@ def tell(batch: Batch, row: int, judged: Judged) -> Assessment:
 
 def tell_as_json(batch: Batch, row: int, judged: Judged) -> bytes:
     """The JSON of the same, without the hundred small models that take as long to build as all its numbers."""
-    text = to_json(fields := _fields(batch, row, judged))
-    # The models refuse a number that is none.
-    return to_json(Assessment.model_validate(fields)) if b"NaN" in text or b"Infinity" in text else text
+    return orjson.dumps(_fields(batch, row, judged), lambda model: orjson.Fragment(to_json(model)))
 
 
 def situation_of(result: Assessment) -> Situation:

@@ -15,8 +15,8 @@ from service.settings import Settings
 
 QUICK_RETRY_S = 2
 SLOW_RETRY_S = 15
-MOST_GATHERED = 8
-"""Other kinds of request wait for no more than this many."""
+MOST_GATHERED = 5
+"""More at once would save a little work, but make the slowest answers slower."""
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

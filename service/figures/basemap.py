@@ -15,7 +15,7 @@ from geodata.arrays import Array, Bounds, Floats, Geometries, Mask
 from geodata.builtin import land, terrain, urban
 from geodata.builtin.cells import CELLS_PER_DEG
 from geodata.builtin.packs import DATA
-from geodata.ground.buildings import buildings_in
+from geodata.ground.nearby import buildings_in
 from geodata.ground.surface import read_surface
 from geodata.store import grid
 from geodata.store.catalog import Catalog

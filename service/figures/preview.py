@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from geodata.arrays import Floats
 from geodata.builtin import land
-from geodata.ground.buildings import buildings_in
+from geodata.ground.nearby import buildings_in
 from geodata.ingest.legends import COVER_NAMES
 from geodata.store import grid
 from geodata.store.cover import Cover

@@ -10,7 +10,7 @@ import shapely
 import windsite
 from benchmarks.regions import GEODATA, REGIONS
 from geodata.coordinates.frame import Frame
-from geodata.ground.buildings import buildings_in
+from geodata.ground.nearby import buildings_in
 from geodata.ingest.add import add_layer
 from geodata.ingest.options import Options
 from geodata.store.catalog import open_catalog

@@ -10,7 +10,8 @@ import shapely
 
 from geodata.arrays import Bounds, Floats, Mask, any_in_row
 from geodata.coordinates.frame import Frame, overlap
-from geodata.ground.buildings import Block, buildings_in, keys_of, least_rectangle_sides, sharing_blocks
+from geodata.ground.buildings import keys_of, least_rectangle_sides
+from geodata.ground.nearby import Block, buildings_in, sharing_blocks
 from geodata.ground.outlines import Outlines, outlines_of
 from geodata.store.catalog import Catalog
 from geodata.store.grid import Window
@@ -31,6 +32,7 @@ from pipelines.core.roughness.cells import Channel
 from pipelines.core.site import Site
 from pipelines.core.subject import Plan
 from pipelines.core.topography.terrain import Dems
+from pipelines.models.request import NO_OVERRIDES
 from pipelines.thresholds import THRESHOLDS
 from windcodes.gb50009.exposure import HALF_CIRCLE_RADIUS_M
 from windcodes.gb50009.interference import CLAUSE_LIMIT
@@ -75,7 +77,7 @@ class Interference(NamedTuple):
 
     def name_of(self, site: int, entry: Entry) -> str | None:
         around = self.around[site]
-        return (around.block.columns.name[int(entry.row)] or None) if around else None
+        return (around.block.stock.columns.name[int(entry.row)] or None) if around else None
 
 
 def is_mapped(catalog: Catalog, frame: Frame, bounds: Bounds) -> bool:
@@ -118,7 +120,8 @@ def _subjects(sites: Sequence[Site], plans: Sequence[Plan], dems: Sequence[Dems]
         searched.append(site.frame.box(math.hypot(*centre_m) + max(CHART_REACH_B * span_m, THRESHOLDS.least_search_m)))
     most = max((sum(map(len, plan.cleared.ids.values())) for plan in plans if plan.cleared), default=1)
     frames, absent = np.array([site.frame for site in sites]), np.full((len(sites), most), NOBODY, np.int64)
-    return Subjects(frames, np.array(rows), np.array(searched), absent, outlines_of(shapes_m), hulls_m)
+    is_overridden = np.array([site.request.overrides is not NO_OVERRIDES for site in sites])
+    return Subjects(frames, np.array(rows), np.array(searched), absent, is_overridden, outlines_of(shapes_m), hulls_m)
 
 
 def _absent_keys(plan: Plan, block: Block) -> list[int]:
@@ -129,13 +132,14 @@ def _absent_keys(plan: Plan, block: Block) -> list[int]:
 def _survey_block(
     out: Surveys, block: Block, numbers: list[int], subjects: Subjects, dems: Sequence[Dems], catalog: Catalog
 ) -> None:
-    table, by_dems = block.columns, defaultdict[tuple[Layer, ...], list[int]](list)
+    stock, by_dems = block.stock, defaultdict[tuple[Layer, ...], list[int]](list)
     repeated = block.repeats(subjects.searched[number] for number in numbers)
     for number in numbers:
         by_dems[dems[number].layers].append(number)
     for layers, some in by_dems.items():
-        columns = table.height_m, table.width_m, table.box, table.centre, block.ground_m(catalog, layers)
-        nearby = Nearby(block.keys, *columns, repeated, block.outlines, np.empty((block.most_corners, 2)))
+        own = block.rows, block.keys, block.ground_m(catalog, layers), repeated
+        columns = stock.columns.height_m, stock.columns.width_m, stock.columns.box, stock.columns.centre
+        nearby = Nearby(*own, *columns, stock.outlines, np.empty((stock.most_corners, 2)))
         survey(out, np.array(some, np.int64), subjects, nearby, charts_for(out.percents.shape[1]))
 
 

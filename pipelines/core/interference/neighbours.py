@@ -33,15 +33,16 @@ class Subject(NamedTuple):
 
 
 class Nearby(NamedTuple):
-    """Columns of mapped buildings, in WGS 84."""
+    """Mapped buildings in WGS 84. The first four are those of a block, and the rest are the columns of its stock."""
 
+    row: Ints
     key: Ints
+    ground_m: Floats
+    is_repeated: Mask
     height_m: Floats
     width_m: Floats
     box: Floats
     centre: Floats
-    ground_m: Floats
-    is_repeated: Mask
     outlines: Outlines
     room: Floats
     """For the corners of one plan."""
@@ -51,7 +52,7 @@ class Candidates(NamedTuple):
     """Columns of the neighbours that could matter."""
 
     row: Ints
-    """In `Nearby`."""
+    """In the stock."""
     rise_m: Floats
     top_m: Floats
     gap_m: Floats
@@ -78,18 +79,19 @@ class Effects(NamedTuple):
     matters: Mask
 
 
-def keep_candidates(own: Subject, nearby: Nearby, rows: Ints, out: Candidates) -> int:
-    """Note and count those of some rows that could matter. One of unknown height is as tall as it could be."""
+def keep_candidates(own: Subject, nearby: Nearby, places: Ints, out: Candidates) -> int:
+    """Note and count those at some places in the block that could matter. An unknown height is taken at its most."""
     count, own_box, box = 0, box_around(own.hull_m), nearby.box
     lon, lat, east_m_per_deg, north_m_per_deg = own.frame
-    for place in range(len(rows)):
-        row = rows[place]
+    for number in range(len(places)):
+        place = places[number]
+        row = nearby.row[place]
         west_m, east_m = (box[row, 0] - lon) * east_m_per_deg, (box[row, 2] - lon) * east_m_per_deg
         south_m, north_m = (box[row, 1] - lat) * north_m_per_deg, (box[row, 3] - lat) * north_m_per_deg
         away_m, height_m = box_gap_m(own_box, Box(west_m, south_m, east_m, north_m)), nearby.height_m[row]
         if math.isnan(height_m):
             height_m = steps.height_if_tall_m(nearby.width_m[row])
-        rise_m = steps.ground_rise_m(own.ground_m, nearby.ground_m[row], own.level_error_m)
+        rise_m = steps.ground_rise_m(own.ground_m, nearby.ground_m[place], own.level_error_m)
         top_m = steps.seen_top_m(height_m, rise_m)
         if steps.could_matter(away_m, top_m, own.height_m, own.span_m):
             out.row[count], out.rise_m[count], out.top_m[count], out.gap_m[count] = row, rise_m, top_m, away_m
@@ -99,11 +101,11 @@ def keep_candidates(own: Subject, nearby: Nearby, rows: Ints, out: Candidates) -
     return count
 
 
-def find_candidates(own: Subject, nearby: Nearby, rows: Ints) -> Candidates:
-    """Among some rows."""
-    size = len(rows)
+def find_candidates(own: Subject, nearby: Nearby, places: Ints) -> Candidates:
+    """Among some places in the block."""
+    size = len(places)
     room = Candidates(np.empty(size, np.int64), np.empty(size), np.empty(size), np.empty(size), np.empty((size, 2)))
-    count = keep_candidates(own, nearby, rows, room)
+    count = keep_candidates(own, nearby, places, room)
     return Candidates(
         room.row[:count], room.rise_m[:count], room.top_m[:count], room.gap_m[:count], room.offset_m[:count]
     )

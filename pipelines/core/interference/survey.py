@@ -54,6 +54,7 @@ class Subjects(NamedTuple):
     """WGS 84 bounds."""
     absent: Ints
     """The keys of the buildings that it replaces, filled up with `NOBODY`."""
+    is_overridden: Mask
     outlines_m: Outlines
     hulls_m: Outlines
 
@@ -62,7 +63,7 @@ class Entry(NamedTuple):
     """A neighbour that a result names. What does not apply to it is NaN."""
 
     row: float
-    """In its block."""
+    """In its stock."""
     lon: float
     lat: float
     height_m: float
@@ -98,7 +99,7 @@ class Tally(NamedTuple):
     """In the first of the directions that have the most on the chart at once."""
     along_percent_if_tall: int
     across_percent_if_tall: int
-    """What the chart would give, were those of unknown height as tall as they could be."""
+    """What the chart would give, were those of unknown height as tall as they could be. 0 if it cannot matter."""
 
 
 class Surveys(NamedTuple):
@@ -150,19 +151,20 @@ def _is_absent(absent: Ints, site: int, key: int) -> bool:
 
 
 def _in_reach(subjects: Subjects, site: int, nearby: Nearby, known: Ints, unknown: Ints) -> tuple[int, int, int, int]:
-    """Note and count the rows with a height and those without. Then the first two counts of a `Tally`."""
+    """Note and count the places of those with a height and those without. Then the first two counts of a `Tally`."""
     west, south, east, north = subjects.searched[site]
     box, with_height, without, seen, seen_with_height = nearby.box, 0, 0, 0, 0
-    for row in range(len(box)):
+    for place in range(len(nearby.row)):
+        row = nearby.row[place]
         if box[row, 0] <= east and box[row, 2] >= west and box[row, 1] <= north and box[row, 3] >= south:
             has_height = not math.isnan(nearby.height_m[row])
             seen, seen_with_height = seen + 1, seen_with_height + 1 if has_height else seen_with_height
-            if nearby.is_repeated[row] or _is_absent(subjects.absent, site, nearby.key[row]):
+            if nearby.is_repeated[place] or _is_absent(subjects.absent, site, nearby.key[place]):
                 continue
             if has_height:
-                known[with_height], with_height = row, with_height + 1
+                known[with_height], with_height = place, with_height + 1
             else:
-                unknown[without], without = row, without + 1
+                unknown[without], without = place, without + 1
     return with_height, without, seen, seen_with_height
 
 
@@ -223,6 +225,14 @@ def _write_readings(
     return _name(nearest, named, count)
 
 
+def _is_at_limits(percents: Ints) -> bool:
+    """Whether no neighbour of unknown height could raise either factor."""
+    along = across = 0
+    for direction in range(len(percents)):
+        along, across = max(along, percents[direction, ALONG]), max(across, percents[direction, ACROSS])
+    return along >= _ALONG_LIMIT_PERCENT and across >= _ACROSS_LIMIT_PERCENT
+
+
 def _percents_if_tall(own: Subject, offsets_m: Floats, figures: Charts, framed: Framed) -> tuple[int, int]:
     """The largest readings of figures 6 and 7, or any that are at the limits of the clause."""
     along, across, winds = 0, 0, figures.winds
@@ -240,10 +250,10 @@ def _percents_if_tall(own: Subject, offsets_m: Floats, figures: Charts, framed: 
 @kernel(
     "Surveys(int64[:, :, ::1], int64[:, :, ::1], int64[:, ::1], int64[:, ::1], int64[:, ::1], float64[:, :, ::1], "
     "boolean[:, ::1]), int64[::1], "
-    "Subjects(float64[:, ::1], float64[:, ::1], float64[:, ::1], int64[:, ::1], "
+    "Subjects(float64[:, ::1], float64[:, ::1], float64[:, ::1], int64[:, ::1], boolean[::1], "
     "Outlines(float64[:, ::1], int64[:, ::1]), Outlines(float64[:, ::1], int64[:, ::1])), "
-    "Nearby(int64[::1], float64[::1], float64[::1], float64[:, ::1], float64[:, ::1], float32[::1], boolean[::1], "
-    "Outlines(float32[:, ::1], int64[:, ::1]), float64[:, ::1]), "
+    "Nearby(int64[::1], int64[::1], float32[::1], boolean[::1], float64[::1], float64[::1], float64[:, ::1], "
+    "float64[:, ::1], Outlines(float32[:, ::1], int64[:, ::1]), float64[:, ::1]), "
     "Charts(uint8[:, :, ::1], uint8[:, :, ::1], float64[:, ::1], float64[:, :, ::1])"
 )
 def survey(out: Surveys, sites: Ints, subjects: Subjects, nearby: Nearby, figures: Charts) -> None:
@@ -272,7 +282,8 @@ def survey(out: Surveys, sites: Ints, subjects: Subjects, nearby: Nearby, figure
         towers = tallest != NOBODY and is_much_taller(found.top_m[tallest], own.height_m)
         much_taller, entries = _name(tallest if towers else NOBODY, named, entries)
         _write_entries(out, site, nearby, found, effects, named[:entries], own.height_m)
-        _, offsets_m = similar_ones(own.height_m, find_candidates(own, nearby, unknown[:without]))
+        in_doubt = subjects.is_overridden[site] or not _is_at_limits(readings.percents)
+        _, offsets_m = similar_ones(own.height_m, find_candidates(own, nearby, unknown[: without if in_doubt else 0]))
         along, across = _percents_if_tall(own, offsets_m, figures, room_for(len(offsets_m)))
         tally = Tally(
             seen,

@@ -39,7 +39,7 @@ def test_candidates_are_measured_in_metres_from_the_subject():
     boxes = np.array([(100.05, 29.99, 100.07, 30.01), (101, 31, 101.1, 31.1)])
     centres, frame = (boxes[:, :2] + boxes[:, 2:]) / 2, Frame(100.0, 30.0, 1000.0, 1000.0)
     own = Subject(frame, 50, 45, 40, 0, 0, ground_m=12, level_error_m=0, outline_m=HULL_M, hull_m=HULL_M)
-    nearby = Nearby(None, np.full(2, 50.0), None, boxes, centres, np.full(2, 20.0), None, None, None)
+    nearby = Nearby(np.arange(2), None, np.full(2, 20.0), None, np.full(2, 50.0), None, boxes, centres, None, None)
     found = find_candidates(own, nearby, np.arange(2))
     assert np.concatenate([column.ravel() for column in found]) == pytest.approx([0, 8, 58, 30, 60, 0])
 

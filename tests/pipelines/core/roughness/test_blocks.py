@@ -3,7 +3,8 @@
 import numpy as np
 
 from geodata.coordinates.frame import Frame
-from geodata.ground.buildings import buildings_in, clearing
+from geodata.ground.buildings import clearing
+from geodata.ground.nearby import buildings_in
 from geodata.store.catalog import open_catalog
 from geodata.store.grid import Window
 from pipelines.core.roughness.blocks import NEAR_LEVEL, read_blocks

@@ -1,15 +1,21 @@
 """Finding stored buildings, against a search of all of them."""
 
 import numpy as np
+import pytest
 import shapely
 
 from geodata.coordinates.frame import Frame
-from geodata.ground.buildings import buildings_in
+from geodata.ground import nearby
+from geodata.ground.nearby import buildings_in
 from geodata.store.catalog import open_catalog
 from tests.made_up import at, block, to_wgs84
 
 
-def test_a_box_of_any_size_finds_each_building_that_it_meets_once(region):
+@pytest.mark.parametrize("kept", [7, 100, 10_000])
+def test_a_box_of_any_size_finds_each_building_that_it_meets_once(region, monkeypatch, kept):
+    """However often the stock is full."""
+    monkeypatch.setattr(nearby, "KEPT_BUILDINGS", kept)
+    monkeypatch.setattr(nearby, "_STOCKS", [nearby.Stock(0, 0)])
     random = np.random.default_rng(0)
     plans_m = [
         block(east_m, north_m, 300) for east_m in range(-6000, 6001, 1000) for north_m in range(-6000, 6001, 1000)
