@@ -17,12 +17,12 @@ from geodata.store.catalog import Catalog
 from geodata.store.grid import Window
 from geodata.store.layers import Layer
 
-SHARED_CELLS = 96
-"""Sites in one square of this side read the same window."""
+SHARED_CELLS = (32, 96, 96, 96, 96)
+"""By level: sites in one square of this side read the same window. The finest are seldom read twice."""
 MARGIN_STEP_CELLS = 8
 
 
-@lru_cache(maxsize=96)
+@lru_cache(maxsize=160)
 def _cells(catalog: Catalog, layer: Layer, window: Window, *, cleared: bool) -> Floats:
     if cleared:
         return read_ground(catalog, layer, window)
@@ -76,15 +76,15 @@ def fill_rays(
     for samples, wanted_level in levels:
         level = max(wanted_level, layer.info.level)
         cells_per_deg, reach_m = grid.cells_per_deg(level), distances_m.item(samples[-1])
-        sharing = defaultdict(list)
+        side, sharing = SHARED_CELLS[level], defaultdict(list)
         for site, frame in frames.items():
             row, col = grid.position(frame.lon, frame.lat, level)
             rows_per_m, cols_per_m = cells_per_deg / frame.north_m_per_deg, cells_per_deg / frame.east_m_per_deg
-            square = int(row - 0.5) // SHARED_CELLS, int(col - 0.5) // SHARED_CELLS
+            square = int(row - 0.5) // side, int(col - 0.5) // side
             key = square, _margin(reach_m * rows_per_m), _margin(reach_m * cols_per_m)
             sharing[key].append((site, row - 0.5, col - 0.5, rows_per_m, cols_per_m))
         for (square, rows, cols), origins in sharing.items():
-            window = Window.of_tile(square, level, SHARED_CELLS).padded(rows, cols)
+            window = Window.of_tile(square, level, side).padded(rows, cols)
             within = [(site, row - window.top, col - window.left, *per_m) for site, row, col, *per_m in origins]
             cells = _cells(catalog, layer, window, cleared=cleared)
             _fill(rays_m, samples.start, samples.stop, distances_m, axes, cells, np.array(within), filled)

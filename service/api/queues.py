@@ -15,7 +15,7 @@ from service.settings import Settings
 
 QUICK_RETRY_S = 2
 SLOW_RETRY_S = 15
-MOST_GATHERED = 5
+MOST_GATHERED = 4
 """More at once would save a little work, but make the slowest answers slower."""
 
 Item = TypeVar("Item")

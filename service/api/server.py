@@ -1,5 +1,6 @@
 """Listening on an address."""
 
+import gc
 import logging
 import socket
 
@@ -37,4 +38,6 @@ def run(settings: Settings, listener: socket.socket, url: str) -> None:
         config = uvicorn.Config(
             app, log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=SHUTDOWN_S
         )
+        # A pass of the cycle collector over all that is loaded would hold up every client at once.
+        gc.freeze()
         uvicorn.Server(config).run([listener])
