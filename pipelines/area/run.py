@@ -22,9 +22,8 @@ from geodata.errors import InputError
 from geodata.findings import Finding, Message, finding
 from geodata.store.catalog import Catalog
 from pipelines.area.boundary import Outline
-from pipelines.area.cells import BANDS, assess_cells, band_names
+from pipelines.area.cells import BANDS, SpotCheck, assess_cells, band_names, check_patch, spot_warnings
 from pipelines.area.lattice import AreaRequest, Lattice, Patch, check_area
-from pipelines.area.spot_checks import SpotCheck, check_patch, spot_warnings
 from pipelines.judge.layers import of_layers
 from pipelines.models.parsing import parse
 from pipelines.models.result import ResultModel, Source

@@ -16,9 +16,8 @@ from pipelines.core.flow.check import Flow, run_flow
 from pipelines.core.interference.directions import Interference, find_interference
 from pipelines.core.pressure.choice import Pressure, choose_pressure, stations_around
 from pipelines.core.pressure.climate import Climate, find_climates
-from pipelines.core.refusals import Refusals
 from pipelines.core.roughness.directions import Roughness, find_roughness
-from pipelines.core.site import Site, bearings_deg, locate_all
+from pipelines.core.site import Refusals, Site, bearings_deg, locate_all
 from pipelines.core.subject import Plan, find_plan, tallest_at
 from pipelines.core.surroundings import Changes, changes_at
 from pipelines.core.topography.directions import Topography, find_topography

@@ -1,8 +1,8 @@
-"""Where each request is."""
+"""Where each request is, and which requests of a batch are refused."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,13 +12,29 @@ from geodata.builtin.counties import County, counties_at, county_at
 from geodata.builtin.terrain import Relief, relief_at
 from geodata.coordinates import crs, gauss_kruger
 from geodata.coordinates.frame import Frame
-from geodata.errors import InputError
-from pipelines.core.refusals import Refusals
+from geodata.errors import DataError, InputError
 from pipelines.models.request import NO_OVERRIDES, AssessRequest, DirectionalValues
 
+Result = TypeVar("Result")
 LARGEST_LATITUDE = 80.0
 # Gauss-Krüger and UTM zones are often used somewhat beyond their edges.
 AREA_OF_USE_MARGIN_DEG = 4.0
+
+
+class Refusals(dict[int, InputError]):
+    """The errors of a batch, by the numbers of their requests."""
+
+    def attempt(self, step: Callable[[int], Result], numbers: Iterable[int]) -> dict[int, Result]:
+        """The result of a step for each number that it does not refuse. Damaged data stops them all."""
+        results = {}
+        for number in numbers:
+            try:
+                results[number] = step(number)
+            except DataError:
+                raise
+            except InputError as error:
+                self[number] = error
+        return results
 
 
 class Site(NamedTuple):

@@ -1,21 +1,25 @@
-"""What a reader should know of the layers behind a result."""
+"""What a reader should know of the data behind a result: its layers, and the planned buildings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 
 from geodata.arrays import Bounds
+from geodata.coordinates import crs
 from geodata.coordinates.frame import Frame
 from geodata.fetch.datasets import DATASETS, GEDTM30, Dataset
 from geodata.fetch.lacking import is_covered, is_fetched
+from geodata.files.text import first_few
 from geodata.findings import Finding, finding
 from geodata.ground.seams import seam_of
 from geodata.store.catalog import Catalog
 from geodata.store.layers import Layer, LayerInfo, merged
+from pipelines.core.surroundings import Changes
 from pipelines.thresholds import THRESHOLDS
 from windcodes.gb55001.site import fetch_m
 
 LASTING_NOTES = ("placeholder_height", "old_datum", "layer_in_sea", "dem_scale_doubtful", "heights_like_storeys")
+LISTED = 10
 
 
 def needed_box(dataset: Dataset, frame: Frame, height_m: float) -> Bounds:
@@ -56,3 +60,27 @@ def of_layers(catalog: Catalog, layers: tuple[Layer, ...]) -> tuple[Finding, ...
     seams = ((layer.info.name, seam_of(catalog, layer)) for layer in layers if layer.info.kind == "dem")
     weaknesses = (one for info in merged(layer.info for layer in layers) for one in _weaknesses(info))
     return (*weaknesses, *(seam.note(name) for name, seam in seams if seam))
+
+
+def listing(code: str, names: Iterable[str]) -> list[Finding]:
+    """One finding that gives the first few names. Empty if there are none."""
+    return [finding(code, names=first_few(listed, LISTED))] if (listed := list(names)) else []
+
+
+@lru_cache(maxsize=8)
+def of_changes(changes: Changes) -> tuple[Finding, ...]:
+    """The same for every site among them."""
+    add, remove, lost = changes.given.add, changes.given.remove, changes.built_over
+    missed = (f"({remove[number].lon:.12g}, {remove[number].lat:.12g})" for number in changes.missed)
+    towers = (
+        f"{name or '({:.5f}, {:.5f})'.format(*centre)} {height_m:.0f} m"
+        for name, centre, height_m in zip(lost.name, lost.centre, lost.height_m, strict=True)
+    )
+    unturned = (one.name or f"add.{n}" for n, one in enumerate(add) if one.width_m and one.orientation_deg is None)
+    return (
+        finding("surroundings_changed", added=len(add), removed=len(changes.pulled_down.id)),
+        *listing("nothing_to_remove", missed),
+        *listing("tower_built_over", towers),
+        *listing("planned_faces_north", unturned),
+        *([finding("old_datum")] if crs.system(changes.crs).old_datum else []),
+    )

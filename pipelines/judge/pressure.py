@@ -1,22 +1,50 @@
-"""What may be wrong with a w0, and how much that matters at this site."""
+"""What may be wrong with a w0 or with the rest of table E.5, and how much that matters at this site."""
 
+import tomllib
 from collections.abc import Iterator
-from typing import get_args
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple, get_args
 
-from geodata.findings import Finding, Severity, finding
+from geodata.findings import Finding, Severity, finding, verbatim
 from pipelines.core.pressure import table
 from pipelines.core.pressure.choice import Choice, Pressure
+from pipelines.core.pressure.climate import Climate
 from pipelines.core.pressure.contour_map import MapReading, read_map
 from pipelines.core.pressure.table import Nearest
 from pipelines.core.pressure.zones import LocalReading
 from pipelines.core.site import Site
-from pipelines.judge.local_codes import local_code
 from pipelines.thresholds import THRESHOLDS
+from windcodes.gb50009.climate import MOUNTAIN_SNOW_FACTOR, ClimateStation
 from windcodes.gb50009.pressure import Station
 from windcodes.gb50009.records import USUAL_YEARS
 
 UNCONFIRMED = ("doubtful", "revised-one-source")
 _ROUNDING_KPA = 1e-9
+
+
+class LocalCode(NamedTuple):
+    warning: Finding
+    least_kpa: float
+    """The least pressure that it is known to give at the site, or 0."""
+
+
+@cache
+def _regions() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+
+
+def local_code(site: Site) -> LocalCode | None:
+    """That of the site's province, if it has one."""
+    county = site.county
+    if county is None or (region := _regions().get(county.province)) is None:
+        return None
+    offshore = site.offshore_km > THRESHOLDS.inshore_km
+    warning = finding("local_code", region=verbatim(region["en"], county.province))
+    for known in region.get("known", ()):
+        if county.full_name.startswith(county.province + known["place"]) and (offshore or not known.get("offshore")):
+            return LocalCode(warning.judged("medium", verbatim(known["en"], known["zh"])), known.get("least_kpa", 0))
+    return LocalCode(warning, 0)
 
 
 def too_low(warning: Finding, w0_kpa: float, higher_kpa: float, severity: Severity = "high") -> Finding:
@@ -159,3 +187,28 @@ def of_pressure(site: Site, found: Pressure) -> Iterator[Finding]:
         # It is a mere reminder for who brought a value.
         warning = code.warning.judged("info" if choice.method in ("user", "local") else "medium")
         yield too_low(warning, w0_kpa, code.least_kpa) if code.least_kpa > w0_kpa else warning
+
+
+def _of_climate_row(station: ClimateStation) -> Iterator[Finding]:
+    if station.snow_2001_kpa:
+        yield finding("snow_below_2001", name=station.name, earlier=station.snow_2001_kpa)
+    elif station.snow_status in UNCONFIRMED:
+        warning = finding("snow_unconfirmed", name=station.name, status=status(station.snow_status))
+        yield warning.judged("medium" if station.snow_status == "doubtful" else "info")
+    if station.temperature_status == "doubtful":
+        yield finding("temperature_withheld", name=station.name)
+
+
+def of_climate(site: Site, climate: Climate) -> Iterator[Finding]:
+    """The doubts about its station's row, and the snow of mountains."""
+    station, others = climate
+    yield from _of_climate_row(station) if station else ()
+    if site.relief != "high":
+        return
+    warning = finding("snow_in_mountains", factor=MOUNTAIN_SNOW_FACTOR)
+    # A summit's own record already holds the mountain.
+    if station and station.snow_kpa and station.kind != "mountain-top":
+        raised_kpa = MOUNTAIN_SNOW_FACTOR * station.snow_kpa
+        yield warning.judged("info", finding("stake_snow", raised=raised_kpa, altitude=station.altitude_m))
+    elif any(one.snow_kpa for one, _ in others):
+        yield warning

@@ -11,15 +11,12 @@ from geodata.builtin import land
 from geodata.coordinates import crs
 from geodata.findings import Finding, finding
 from pipelines.core.compute import Batch
-from pipelines.judge.climate import of_climate
 from pipelines.judge.directions import Found
-from pipelines.judge.flow import of_flow
-from pipelines.judge.ground import of_roughness, of_topography
+from pipelines.judge.ground import of_flow, of_roughness, of_topography
 from pipelines.judge.interference import of_interference, tunnel_advice
-from pipelines.judge.layers import of_downloads, of_layers
-from pipelines.judge.pressure import of_pressure
+from pipelines.judge.layers import of_changes, of_downloads, of_layers
+from pipelines.judge.pressure import of_climate, of_pressure
 from pipelines.judge.severity import Situation, judged_at
-from pipelines.judge.surroundings import of_changes
 from windcodes.gb50009.exposure import CATEGORIES
 
 

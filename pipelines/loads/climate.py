@@ -8,7 +8,7 @@ import numpy as np
 from geodata.arrays import Floats
 from geodata.errors import InputError
 from geodata.findings import Finding, finding
-from pipelines.core.pressure.periods import at_return_period, check_order
+from pipelines.core.pressure.choice import at_return_period, check_order
 from pipelines.judge.severity import judged_at
 from pipelines.loads.coverage import required
 from pipelines.models.load_parts import Step, steps

@@ -6,24 +6,27 @@ from typing import Any
 
 from geodata.arrays import any_in_row
 from geodata.errors import DataError, InputError
-from geodata.findings import Message, finding
+from geodata.findings import Finding, Message, Reference, finding
 from geodata.store.catalog import Catalog
 from pipelines.core.compute import Batch, compute
 from pipelines.core.pressure.climate import values_of
-from pipelines.core.refusals import Refusals
-from pipelines.core.roughness.categories import A
+from pipelines.core.roughness.directions import A
+from pipelines.core.site import Refusals
 from pipelines.core.topography.directions import OFFSHORE_TABLE_END_KM
 from pipelines.explain.relevance import thresholds_that_bore
 from pipelines.explain.study import Study
 from pipelines.judge.sites import Judged, judge
+from pipelines.loads.calculate import comparison_at
+from pipelines.models.loads_request import LoadsRequest
 from pipelines.models.parsing import parse
 from pipelines.models.request import AssessRequest
 from pipelines.models.result import Assessment
-from pipelines.portfolio.earlier import compared
 from pipelines.runs.store import Result
 from pipelines.runs.task import Detail, Task
 from pipelines.sheets.rows import only_request
 from pipelines.tell.assessment import tell
+from windcodes.editions import CURRENT, RULES
+from windcodes.gb50009.along_wind import RIGID_HEIGHT_M
 
 DIRECTION_COLUMNS = (
     "wind_from_deg",
@@ -40,6 +43,38 @@ DIRECTION_COLUMNS = (
 )
 
 logger = logging.getLogger("windsite")
+
+
+def compared(site: Assessment, design: dict[str, Any]) -> tuple[dict[str, Any], list[Finding]]:
+    """The result columns and their warnings. `design` has any of design_year, edition and design_w0_kpa."""
+    try:
+        return _compared(site, design)
+    except InputError as error:
+        return {}, [finding("not_compared", why=error.with_field())]
+
+
+def _compared(site: Assessment, design: dict[str, Any]) -> tuple[dict[str, Any], list[Finding]]:
+    if design.get("edition") == CURRENT:
+        design = {"design_year": RULES[CURRENT].first_year} | design
+    elif "edition" in design:
+        design = {name: value for name, value in design.items() if name != "design_year"}
+    height_m, subject = site.site.height_m, site.interference.subject
+    # The ratios of a wall, and of a building too low to vibrate, are the same for any plan.
+    any_plan = {"width_m": height_m, "depth_m": height_m}
+    blocks: dict[str, Any] = {"cladding": any_plan | {"levels_m": [height_m]}}
+    has_plan = subject is not None and subject.basis != "assumed"
+    if has_plan or height_m <= RIGID_HEIGHT_M:
+        blocks["structure"] = {"kind": "building"} | ({} if has_plan else any_plan)
+    found, warnings = comparison_at(parse(LoadsRequest, {"site": site.request, **design, **blocks}), site)
+    if "structure" not in blocks:
+        needed = finding("input_needed", field=(Reference("field", "width_m"), Reference("field", "depth_m")))
+        warnings.append(finding("structure_not_compared", why=needed))
+    if found is None:
+        return {}, warnings
+    ratios = {name: getattr(found, name) for name in ("mean_pressure_ratio", "cladding_ratio", "structure_ratio")}
+    return {"design_edition": found.edition} | {
+        name: value and round(value, 3) for name, value in ratios.items()
+    }, warnings
 
 
 def failure(error: InputError) -> Result:

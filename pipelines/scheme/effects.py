@@ -18,8 +18,7 @@ from geodata.store.layers import LayerKind
 from pipelines.core.interference.chart import CHART_REACH_B
 from pipelines.core.interference.directions import find_interference, is_mapped
 from pipelines.core.interference.survey import Entry
-from pipelines.core.refusals import Refusals
-from pipelines.core.site import Site, locate
+from pipelines.core.site import Refusals, Site, locate
 from pipelines.core.subject import plan_of
 from pipelines.core.surroundings import Changes, changes_of, own_outline
 from pipelines.core.topography.terrain import Dems, read_dems

@@ -26,7 +26,7 @@ from geodata.ingest.vectors import find_column
 from geodata.store.cover import STOREY_HEIGHT_M
 from pipelines.core.site import locate
 from pipelines.core.surroundings import FARTHEST_M, own_outline, planned_outline
-from pipelines.judge.surroundings import LISTED
+from pipelines.judge.layers import LISTED
 from pipelines.models.parsing import parse
 from pipelines.models.request import LARGEST_SCHEME, LONGEST_NAME, AssessRequest, Planned, Surroundings
 from pipelines.sheets.columns import Layout, missing_column, read_header

@@ -23,7 +23,7 @@ from pipelines.models.result import (
     Site,
     SiteClimate,
 )
-from pipelines.tell import ground, neighbours
+from pipelines.tell.directions import interference, records, roughness, topography
 from pipelines.tell.pressure import basic_pressure, replaced_pressures, site_climate
 from pipelines.tell.sources import sources
 from pipelines.thresholds import THRESHOLDS
@@ -69,11 +69,11 @@ def _overrides(batch: Batch, row: int) -> Iterator[dict[str, Any]]:
 def _fields(batch: Batch, row: int, judged: Judged) -> dict[str, Any]:
     """Every field of an `Assessment`, in its order."""
     site, climate, profiles = batch.sites[row], batch.climates[row], batch.topography.dems[row].profiles
-    request, (whole, factors) = site.request, neighbours.interference(batch, row)
-    directions = ground.records(
+    request, (whole, factors) = site.request, interference(batch, row)
+    directions = records(
         wind_from_deg=list(batch.bearings_deg),
-        roughness=ground.roughness(batch, row),
-        topography=ground.topography(batch, row),
+        roughness=roughness(batch, row),
+        topography=topography(batch, row),
         interference=factors,
         mu_z_top=batch.mu_z_top[row].tolist(),
     )

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from pipelines.core.pressure.choice import Pressure
+from pipelines.core.pressure.choice import Fit, Pressure
 from pipelines.core.pressure.climate import Climate, values_of
-from pipelines.core.pressure.records import Fit
 from pipelines.models.request import AssessRequest
 from windcodes.gb50009 import records
 from windcodes.gb50009.pressure import BASIC_RETURN_PERIOD_YEARS

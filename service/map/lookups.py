@@ -20,7 +20,7 @@ from pipelines.core.site import locate
 from pipelines.core.subject import tallest_at
 from pipelines.core.surroundings import changes_of
 from pipelines.explain.evidence import outline_of
-from pipelines.judge.surroundings import LISTED
+from pipelines.judge.layers import LISTED
 from pipelines.models.parsing import parse
 from pipelines.models.request import AssessRequest, Surroundings
 from pipelines.places import find_places, latin_name

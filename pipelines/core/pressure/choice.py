@@ -1,23 +1,72 @@
-"""Choosing w0: a local table, else the national one where it applies, else the map, else the stations around."""
+"""Choosing w0 from a local table, the national one, the map, the stations around or a record, and other periods."""
 
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from geodata.errors import InputError
+from geodata.errors import InputError, field_reference
 from geodata.store.catalog import Catalog
 from pipelines.core.pressure import table
 from pipelines.core.pressure.contour_map import MapReading, read_map
-from pipelines.core.pressure.periods import at_return_period, check_order
-from pipelines.core.pressure.records import Fit
 from pipelines.core.pressure.table import Nearest
 from pipelines.core.pressure.zones import Entry, LocalReading, read_local
 from pipelines.core.site import Site, positions
+from pipelines.models.request import LARGEST_W0_KPA, Records
 from pipelines.models.terms import Method
 from pipelines.thresholds import THRESHOLDS
-from windcodes.gb50009.pressure import BASIC_RETURN_PERIOD_YEARS, LEAST_W0_KPA, Station, stations
+from windcodes.gb50009 import records
+from windcodes.gb50009.pressure import (
+    BASIC_RETURN_PERIOD_YEARS,
+    LEAST_W0_KPA,
+    Station,
+    pressure_for_return_period,
+    stations,
+)
 
 TAIWAN = "台湾省"
+
+
+def check_order(w0_kpa: float, w10_kpa: float | None, w100_kpa: float | None, parent: str) -> None:
+    """Refuse pressures that do not rise with the return period."""
+    if not (w10_kpa or 0) <= w0_kpa <= (w100_kpa or math.inf):
+        w10, w100 = field_reference(f"{parent}.w10_kpa"), field_reference(f"{parent}.w100_kpa")
+        raise InputError.of("conflicting_fields.return_periods", parent, w0=w0_kpa, w10=w10, w100=w100)
+
+
+def at_return_period(years: float, w0_kpa: float, w10_kpa: float | None, w100_kpa: float | None, parent: str) -> float:
+    """The pressure for a return period."""
+    if tabulated := {10: w10_kpa, BASIC_RETURN_PERIOD_YEARS: w0_kpa, 100: w100_kpa}.get(years):
+        return tabulated
+    if w10_kpa is not None and w100_kpa is not None:
+        w_kpa = pressure_for_return_period(years, w10_kpa, w100_kpa)
+        # The formula ignores w0, so near 50 years it can land on the wrong side of it.
+        w_kpa = round(max(w_kpa, w0_kpa) if years > BASIC_RETURN_PERIOD_YEARS else min(w_kpa, w0_kpa), 3)
+        if w_kpa > 0:
+            return w_kpa
+    w10, w100 = field_reference(f"{parent}.w10_kpa"), field_reference(f"{parent}.w100_kpa")
+    if years in (10, 100):
+        raise InputError.of("no_return_period", "return_period_years", needed=w10 if years == 10 else w100)
+    raise InputError.of("no_return_period.both", "return_period_years", w10=w10, w100=w100)
+
+
+class Fit:
+    """A Gumbel distribution fitted to a record."""
+
+    def __init__(self, given: Records) -> None:
+        self.gumbel = records.Gumbel.fit(records.speed_at_10_m(given.annual_maxima_ms, given.anemometer_height_m))
+        self.density_t_m3 = records.density_at_altitude(given.altitude_m or 0)
+        if given.air:
+            self.density_t_m3 = records.density_of_air(**given.air.model_dump())
+        w0_kpa = self.pressure_kpa(BASIC_RETURN_PERIOD_YEARS)
+        if len(set(given.annual_maxima_ms)) == 1 or w0_kpa > LARGEST_W0_KPA:
+            raise InputError.of("implausible_records", "overrides.records.annual_maxima_ms", w0=w0_kpa)
+
+    def of_speed_kpa(self, speed_ms: float) -> float:
+        return round(records.pressure_kpa(speed_ms, self.density_t_m3), 3)
+
+    def pressure_kpa(self, years: float) -> float:
+        """The pressure with this return period, before any floor."""
+        return self.of_speed_kpa(self.gumbel.at_return_period(years))
 
 
 class Choice(NamedTuple):

@@ -13,8 +13,8 @@ from geodata.store.catalog import Catalog
 from pipelines.core.site import Site
 from pipelines.core.topography.profiles import read_profiles
 from pipelines.core.topography.slopes import REFERENCE_HEIGHT_M
+from pipelines.core.topography.steps import gap_eta
 from pipelines.core.topography.terrain import Dems, Terrain, read_dems, search_terrain
-from pipelines.core.topography.walls import gap_eta
 from pipelines.models.request import DirectionalValues
 from pipelines.models.terms import Feature, TerrainBasis
 from pipelines.thresholds import THRESHOLDS

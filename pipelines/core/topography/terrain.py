@@ -20,8 +20,7 @@ from pipelines.core.topography.slopes import (
     kappa_of,
 )
 from pipelines.core.topography.smoothing import Smoother, smooth
-from pipelines.core.topography.steps import Profile
-from pipelines.core.topography.walls import wall_slope, walls_of
+from pipelines.core.topography.steps import Profile, wall_slope, walls_of
 from windcodes.gb50009.topography import KAPPA, eta_on_slope
 
 ZERO_FILL_RADIUS_M = 200.0

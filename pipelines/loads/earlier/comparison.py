@@ -7,7 +7,7 @@ from typing import TypeVar
 from geodata.errors import InputError
 from geodata.findings import finding
 from pipelines.core.pressure import table
-from pipelines.core.pressure.periods import at_return_period
+from pipelines.core.pressure.choice import at_return_period
 from pipelines.loads.climate import Climate, Wind
 from pipelines.loads.coverage import WithFindings, gathered, is_floor, required
 from pipelines.loads.envelope.cladding import cladding_loads

@@ -20,7 +20,7 @@ from geodata.ingest.buildings.outlines import closed_shapes
 from geodata.ingest.buildings.parts import SAME_HEIGHT_RATIO
 from geodata.ingest.names import layer_words, theme_of
 from geodata.store.cover import STOREY_HEIGHT_M
-from pipelines.judge.surroundings import LISTED
+from pipelines.judge.layers import LISTED
 from pipelines.models.request import LARGEST_PLAN_M
 from pipelines.scheme.drawn.nesting import NOTICED_M2, PLOT_AREA_RATIO, Outline, buildings_among
 

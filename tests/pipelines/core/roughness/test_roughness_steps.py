@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from geodata.store.cover import Cover
-from pipelines.core.roughness.categories import BASES, B, C, D, Means, basis_of, categories_of, classify
 from pipelines.core.roughness.cells import CHANNELS, Cell, Channel, add_cell, block_means, builtin_means
+from pipelines.core.roughness.directions import BASES, B, C, D, Means, basis_of, categories_of, classify
 
 NEAR_FOOTPRINT, NEAR_KNOWN_HEIGHT = 1, 3
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pipelines.core.topography import steps, walls
+from pipelines.core.topography import steps
 from pipelines.core.topography.profiles import mend
 from pipelines.core.topography.slopes import Slope, counts, find_slopes, governing
 from pipelines.core.topography.smoothing import Smoother, smooth
@@ -140,14 +140,14 @@ def test_a_knoll_governs_low_down_and_a_mountain_higher_up():
 
 
 def test_a_wall_is_high_and_near():
-    assert walls.wall_slope(np.array([0, 50, 200, 400, 1600]), np.array([10, 50, 70, 110, 2000])) == 0.3
+    assert steps.wall_slope(np.array([0, 50, 200, 400, 1600]), np.array([10, 50, 70, 110, 2000])) == 0.3
 
 
 def test_gap_and_valley():
     cases = (0, 0.05, 0.3, 0.4), (0, 0.1, 0.3, 0.4), (0, 0, 0.19, 0.4)
-    assert [walls.gap_slope(*case) for case in cases] == [0.3, 0, 0]
-    assert walls.valley_slope(0.5, 0.2) == 0.2
-    assert walls.valley_slope(0.5, 0.19) == 0
+    assert [steps.gap_slope(*case) for case in cases] == [0.3, 0, 0]
+    assert steps.valley_slope(0.5, 0.2) == 0.2
+    assert steps.valley_slope(0.5, 0.19) == 0
 
 
 def test_a_short_void_is_bridged_and_a_long_one_ends_the_ray():
