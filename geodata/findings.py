@@ -93,8 +93,7 @@ class Finding:
 
     def text(self, language: Language, terms: Terms = request_terms) -> str:
         """Its template with the blanks filled."""
-        blanks = _inline_references(language, terms) | self.values
-        blanks["rise"] = self.rise
+        blanks = {**_inline_references(language, terms), "rise": self.rise, **self.values}
         for name, value in self.values.items():
             if not isinstance(value, (str, int, float)):
                 blanks[name] = _worded(value, language, terms)

@@ -29,7 +29,7 @@ class Stock:
     """
 
     def __init__(self, buildings: int, corners: int) -> None:
-        self.columns = Buildings(*(np.empty((buildings, *one.shape[1:]), one.dtype) for one in NONE))
+        self.columns = Buildings._make(np.empty((buildings, *one.shape[1:]), one.dtype) for one in NONE)
         self.outlines = Outlines(np.empty((corners, 2), np.float32), np.empty((buildings, 2), np.int64))
         self.buildings = self.corners = self.most_corners = 0
         self._tiles: dict[tuple[Layer, TileKey], Ints] = {}

@@ -23,28 +23,9 @@ UNCONFIRMED = ("doubtful", "revised-one-source")
 _ROUNDING_KPA = 1e-9
 
 
-class LocalCode(NamedTuple):
-    warning: Finding
-    least_kpa: float
-    """The least pressure that it is known to give at the site, or 0."""
-
-
 @cache
 def _regions() -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
-
-
-def local_code(site: Site) -> LocalCode | None:
-    """That of the site's province, if it has one."""
-    county = site.county
-    if county is None or (region := _regions().get(county.province)) is None:
-        return None
-    offshore = site.offshore_km > THRESHOLDS.inshore_km
-    warning = finding("local_code", region=verbatim(region["en"], county.province))
-    for known in region.get("known", ()):
-        if county.full_name.startswith(county.province + known["place"]) and (offshore or not known.get("offshore")):
-            return LocalCode(warning.judged("medium", verbatim(known["en"], known["zh"])), known.get("least_kpa", 0))
-    return LocalCode(warning, 0)
+    return tomllib.loads(Path(__file__).with_name("local_codes.toml").read_text(encoding="utf-8"))
 
 
 def too_low(warning: Finding, w0_kpa: float, higher_kpa: float, severity: Severity = "high") -> Finding:
@@ -137,6 +118,22 @@ def _of_local_rows(w0_kpa: float, local: LocalReading) -> Iterator[Finding]:
             yield too_low(warning, w0_kpa, highest.zone.pressures.w0_kpa)
 
 
+def _of_local_code(site: Site, choice: Choice) -> Iterator[Finding]:
+    """High where a province's own code is known to give more, and a mere reminder for who brought a value."""
+    county = site.county
+    if county is None or (region := _regions().get(county.province)) is None:
+        return
+    warning = finding("local_code", region=verbatim(region["en"], county.province))
+    severity: Severity = "info" if choice.method in ("user", "local") else "medium"
+    offshore = site.offshore_km > THRESHOLDS.inshore_km
+    for known in region.get("known", ()):
+        if county.full_name.startswith(county.province + known["place"]) and (offshore or not known.get("offshore")):
+            warning, least_kpa = warning.judged(severity, verbatim(known["en"], known["zh"])), known.get("least_kpa", 0)
+            yield too_low(warning, choice.w0_kpa, least_kpa) if least_kpa > choice.w0_kpa else warning
+            return
+    yield warning.judged(severity)
+
+
 def _of_override(found: Pressure) -> Iterator[Finding]:
     choice, derived = found.choice, filter(None, (found.national, found.from_local))
     highest = max(derived, key=lambda one: one.w0_kpa, default=choice)
@@ -183,10 +180,7 @@ def of_pressure(site: Site, found: Pressure) -> Iterator[Finding]:
         yield from _of_higher_map(site, w0_kpa, choice.station, found.reading)
         yield from _of_higher_station(site, w0_kpa, choice.station, found.nearest)
     yield from _of_local_rows(w0_kpa, found.local)
-    if code := local_code(site):
-        # It is a mere reminder for who brought a value.
-        warning = code.warning.judged("info" if choice.method in ("user", "local") else "medium")
-        yield too_low(warning, w0_kpa, code.least_kpa) if code.least_kpa > w0_kpa else warning
+    yield from _of_local_code(site, choice)
 
 
 def _of_climate_row(station: ClimateStation) -> Iterator[Finding]:
