@@ -40,19 +40,8 @@ def assess(
     is screening from built-in data. The other arguments are the fields of an assess request (docs/reference.md).
     Raises `InputError`, which names the field and the cure.
     """
-    values = {
-        "lon": lon,
-        "lat": lat,
-        "height_m": height_m,
-        "crs": crs,
-        "directions": directions,
-        "building": building,
-        "surroundings": surroundings,
-        "return_period_years": return_period_years,
-        "overrides": overrides or NO_OVERRIDES,
-        "flow_check": flow_check,
-        "project": project,
-        "schema_version": schema_version,
+    values = {name: value for name, value in locals().items() if name != "data"} | {
+        "overrides": overrides or NO_OVERRIDES
     }
     return assess_request(parse(AssessRequest, values), open_catalog(chosen_data(data)))
 

@@ -6,7 +6,7 @@ Such a case gets a cautious value, or a refusal of that part alone.
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -95,7 +95,7 @@ def cause_of(error: OutOfRangeError) -> Finding:
     """The variable, its value and its limits. A variable that has no symbol is worded in messages.toml."""
     key = f"variable.{error.name}"
     named = Reference("field", error.name) if error.name in field_names() else error.name
-    values = {"variable": finding(key) if key in texts() else named, "value": error.value}
+    values: dict[str, Any] = {"variable": finding(key) if key in texts() else named, "value": error.value}
     if isinstance(error, IllegibleCellError):
         return finding("limits.illegible", **values)
     if 0 < error.low < 10**-PUBLISHED_DECIMALS and math.isinf(error.high):

@@ -17,7 +17,9 @@ from pipelines.models.result import Roughness, SlopeFound, Topography
 from pipelines.thresholds import THRESHOLDS
 from windcodes.gb50009.exposure import CATEGORIES, HALF_CIRCLE_RADIUS_M, category_numbers
 
-_LETTERS = np.array(CATEGORIES, object)
+_LETTERS, _NULL = np.array(CATEGORIES, object), np.array(None)
+_SLOPE_FIELDS = tuple(SlopeFound.model_fields)
+_HEIGHTS = [Channel.FOOTPRINT_HEIGHT, Channel.HEIGHT]
 # A result gives degrees to six places, lengths and bearings to one, and factors to two.
 _PER_UNIT = np.array(Entry(1, 1e6, 1e6, 10, 10, 10, 10, 10, 100, 100, 100, 100, 100, 10))
 
@@ -30,10 +32,10 @@ def records(**columns: list[Any]) -> list[dict[str, Any]]:
 def roughness(batch: Batch, row: int) -> list[dict[str, Any]]:
     """The fields of each direction's `Roughness`."""
     found, means = batch.roughness, batch.roughness.means
-    category, smoother, half_circle = found.category[row], found.smoother[row], means.half_circle[row].round(2)
-    has_footprints, footprint_m = (
-        means.half_circle[row, :, Channel.FOOTPRINT_HEIGHT] > 0,
-        half_circle[:, Channel.FOOTPRINT_HEIGHT],
+    category, smoother, half_circle = found.category[row], found.smoother[row], means.half_circle[row]
+    has_footprints, (footprint_m, height_m) = (
+        half_circle[:, Channel.FOOTPRINT_HEIGHT] > 0,
+        half_circle.T[_HEIGHTS].round(2),
     )
     reaches = [
         records(
@@ -48,19 +50,19 @@ def roughness(batch: Batch, row: int) -> list[dict[str, Any]]:
         category=_LETTERS[category].tolist(),
         basis=[ROUGHNESS_BASES[basis] for basis in found.basis[row].tolist()],
         coverage=found.coverage[row].tolist(),
-        half_circle_height_m=np.where(has_footprints, footprint_m, np.array(None)).tolist(),
-        half_circle_category=np.where(has_footprints, _LETTERS[category_numbers(footprint_m)], np.array(None)).tolist(),
-        half_circle_all_data_m=half_circle[:, Channel.HEIGHT].tolist(),
+        half_circle_height_m=np.where(has_footprints, footprint_m, _NULL).tolist(),
+        half_circle_category=np.where(has_footprints, _LETTERS[category_numbers(footprint_m)], _NULL).tolist(),
+        half_circle_all_data_m=height_m.tolist(),
         reaches=list(zip(*reaches, strict=True)),
         borderline=found.borderline[row].tolist(),
-        could_be=np.where(smoother < category, _LETTERS[smoother], np.array(None)).tolist(),
+        could_be=np.where(smoother < category, _LETTERS[smoother], _NULL).tolist(),
         clause=[Roughness.model_fields["clause"].default] * len(category),
     )
 
 
 def _slope(values: list[float]) -> dict[str, Any]:
     slope = Measured(*values)
-    return dict(zip(SlopeFound.model_fields, (slope.feature, *slope[1:]), strict=True))
+    return dict(zip(_SLOPE_FIELDS, (slope.feature, *slope[1:]), strict=True))
 
 
 def topography(batch: Batch, row: int) -> list[dict[str, Any]]:
@@ -69,18 +71,15 @@ def topography(batch: Batch, row: int) -> list[dict[str, Any]]:
     bases, (eta_10m, eta_top) = [BASES[basis] for basis in found.basis[row].tolist()], known(found.etas[row].T)
     walls = np.where(terrain.gap_slope[row] > 0, terrain.gap_slope[row], terrain.valley_slope[row]).round(3).tolist()
     # Beyond the offshore table the DEM is not used.
-    reaches_m = np.minimum(
-        terrain.upwind_data_m[row], 0 if np.isnan(found.table_etas[row]) else THRESHOLDS.profile_length_m
-    )
+    longest_m = 0 if np.isnan(found.table_etas[row]) else THRESHOLDS.profile_length_m
+    reaches_m = np.minimum(terrain.upwind_data_m[row], longest_m)
     slopes: list[list[Any]] = [
         [*map(_slope, terrain.slopes[row, direction, :count].tolist())] if count and basis == "dem" else []
         for direction, (basis, count) in enumerate(zip(bases, terrain.slope_counts[row].tolist(), strict=True))
     ]
     for direction, source in batch.sites[row].overriding("eta", "topography").items():
-        slopes[direction], reaches_m[direction] = (
-            [SlopeFound(**dict(source.topography))] if source.topography else [],
-            0,
-        )
+        slopes[direction] = [SlopeFound(**dict(source.topography))] if source.topography else []
+        reaches_m[direction] = 0
     return records(
         status=["not_assessed" if basis == "none" else "assessed" for basis in bases],
         feature=[FEATURES[feature] for feature in found.feature[row].tolist()],
@@ -99,10 +98,8 @@ def topography(batch: Batch, row: int) -> list[dict[str, Any]]:
 
 def _subject(batch: Batch, row: int) -> dict[str, Any]:
     plan, shape_m = batch.plans[row], batch.plans[row].shape_m
-    outline_m = shapely.get_coordinates(
-        shape_m.exterior if isinstance(shape_m, shapely.Polygon) else shape_m.convex_hull
-    )
-    footprint = batch.sites[row].frame.to_lonlat(outline_m).round(7).tolist()
+    outline_m = shape_m.exterior if isinstance(shape_m, shapely.Polygon) else shape_m.convex_hull
+    footprint = batch.sites[row].frame.to_lonlat(shapely.get_coordinates(outline_m)).round(7).tolist()
     about = {"basis": plan.basis, "name": plan.name, "mapped_height_m": plan.mapped_height_m}
     return about | batch.interference.sizes[row]._asdict() | {"footprint": footprint}
 
@@ -110,7 +107,7 @@ def _subject(batch: Batch, row: int) -> dict[str, Any]:
 def interference(batch: Batch, row: int) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     """The fields of an `Interference` up to its advice, and those of each `DirectionInterference`."""
     found, design, around = batch.interference, batch.designs[row], batch.interference.around[row]
-    surveys, paired = found.surveys, known(found.two_neighbours[row])
+    surveys, factors, paired = found.surveys, known(found.factors[row]), known(found.two_neighbours[row])
     values = surveys.entries[row, : around.tally.entries if around else 0]
     named: list[list[int]] = surveys.neighbours[row].tolist()
     governing, interferers, listed = {number for numbers in named for number in numbers}, {}, []
@@ -146,9 +143,7 @@ def interference(batch: Batch, row: int) -> tuple[dict[str, Any], list[dict[str,
             "two_neighbours": of_two,
             "pair": (interferers[a], interferers[b]) if of_two else (),
         }
-        for (along, across), (for_along, for_across, a, b), of_two in zip(
-            known(found.factors[row]), named, paired, strict=True
-        )
+        for (along, across), (for_along, for_across, a, b), of_two in zip(factors, named, paired, strict=True)
     ]
     whole = {
         "status": "assessed" if found.is_assessed[row] else "not_assessed",
