@@ -1,8 +1,10 @@
 """Finding a station, a city, a county or a town by name, in Chinese or in pinyin."""
 
 import re
+import tomllib
 from collections import defaultdict
 from functools import cache
+from pathlib import Path
 
 from geodata.builtin.places import Place, Rank, places, plain, stem
 from geodata.errors import InputError
@@ -10,25 +12,7 @@ from geodata.findings import Message, finding
 from pipelines.core.pressure import table
 from windcodes.gb50009.pressure import Station, stations
 
-# Names that are not usually written in plain pinyin.
-SPELLINGS = {
-    "香港": "Hong Kong",
-    "澳门": "Macao",
-    "台北": "Taipei",
-    "台中": "Taichung",
-    "高雄": "Kaohsiung",
-    "哈尔滨": "Harbin",
-    "呼和浩特": "Hohhot",
-    "拉萨": "Lhasa",
-    "乌鲁木齐": "Urumqi",
-    "喀什": "Kashgar",
-    "和田": "Hotan",
-    "西安": "Xi'an",
-    "朝阳": "Chaoyang",
-    "陕西省": "Shaanxi",
-    "内蒙古自治": "Inner Mongolia",
-    "西藏自治": "Tibet",
-}
+SPELLINGS: dict[str, str] = tomllib.loads(Path(__file__).with_name("spellings.toml").read_text(encoding="utf-8"))
 LISTED_CANDIDATES = 12
 LONGEST_QUERY = 200
 _RANK_WORDS = ("province", "prefecture", "county", "district", "city", "town", "china", "中国")
@@ -85,8 +69,6 @@ def _importance(place: Place) -> tuple[int, int, str]:
 
 def _meant(found: list[Place]) -> Place | None:
     """A city or county outranks towns of its name, and a city the counties of its name inside it."""
-    if not found:
-        return None
     first, *others = found
     rivals = [
         one for one in others if first.rank == Rank.TOWN or (one.rank != Rank.TOWN and first.name not in one.within)

@@ -39,11 +39,8 @@ def _texts(path: Path) -> Iterator[str]:
         return
     try:
         with zipfile.ZipFile(path) as archive:
-            members = [
-                member
-                for member in archive.infolist()
-                if member.filename.lower().endswith("kml") and "__MACOSX" not in member.filename
-            ]
+            named = (one for one in archive.infolist() if one.filename.lower().endswith("kml"))
+            members = [one for one in named if "__MACOSX" not in one.filename]
             if sum(member.file_size for member in members) > LARGEST_KML_BYTES:
                 raise too_large("files", LARGEST_KML_BYTES)
             for member in members:

@@ -17,7 +17,8 @@ from pipelines.sheets.columns import Layout, read_header
 from pipelines.sheets.features import LARGEST_ZIP_BYTES
 from pipelines.sheets.readers import open_table
 from pipelines.sheets.reading import Reading, reading_of, sampled
-from pipelines.sheets.rows import Table, only_request, request_values, too_many_rows
+from pipelines.sheets.rows import only_request, request_values, too_many_rows
+from pipelines.sheets.tables import Table
 
 
 @dataclass(frozen=True)
@@ -55,8 +56,7 @@ def open_source(source: Source) -> Iterator[tuple[Table, Layout]]:
         yield read_masterplan(*arguments, source.height_m)
         return
     with open_table(*arguments) as table:
-        flags = source.columns, source.crs, source.height_m
-        layout = read_header(table.header, *flags, table.crs, has_geometry=table.has_geometry)
+        layout = read_header(table, source.columns, source.crs, source.height_m)
         yield sampled(table, layout), layout
 
 

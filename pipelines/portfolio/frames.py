@@ -17,8 +17,7 @@ from pipelines.runs.task import make_task
 from pipelines.sheets.columns import Layout, read_header
 from pipelines.sheets.features import frame_table
 from pipelines.sheets.reading import reading_of, sampled
-from pipelines.sheets.rows import Table, at
-from pipelines.sheets.tables import INPUT_PREFIX, RESULT_COLUMNS, kept_columns
+from pipelines.sheets.tables import INPUT_PREFIX, RESULT_COLUMNS, Table, at, kept_columns
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,7 +42,7 @@ def read_frame(sites: object, source: "Source") -> tuple[Table, Layout]:
         from pipelines.scheme.rows import as_scheme
 
         return as_scheme(table, source.columns, source.crs, source.height_m)
-    layout = read_header(table.header, source.columns, source.crs, source.height_m, has_geometry=table.has_geometry)
+    layout = read_header(table, source.columns, source.crs, source.height_m)
     return sampled(table, layout), layout
 
 

@@ -17,17 +17,8 @@ from pipelines.runs.task import Task
 from pipelines.runs.work import work_through
 from pipelines.scheme.effects import effects_of
 from pipelines.sheets.columns import Layout
-from pipelines.sheets.rows import (
-    TEXT_FIELDS,
-    Row,
-    Table,
-    only_request,
-    place_key,
-    request_values,
-    row_label,
-    too_many_rows,
-)
-from pipelines.sheets.tables import RESULT_COLUMNS
+from pipelines.sheets.rows import TEXT_FIELDS, only_request, place_key, request_values, row_label, too_many_rows
+from pipelines.sheets.tables import RESULT_COLUMNS, Row, Table
 
 BATCH_ROWS = 100
 LARGEST_ROW_COUNT = 10_000_000

@@ -1,8 +1,8 @@
 """The header of a table of pressures: where it is, and which column holds what."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import islice
 
 from geodata.errors import InputError
@@ -13,9 +13,8 @@ from pipelines.sheets.fields import KILOPASCALS
 from pipelines.sheets.grids import HEADER_SEARCH_ROWS, Grid, not_applied, top_rows
 from pipelines.sheets.headers import LONGEST_HEADER, Said, is_note, name_and_notes, read_notes
 from pipelines.sheets.readers import Subject
-from pipelines.sheets.rows import Row, Table, at
 from pipelines.sheets.stacked import header_texts, own_texts, stacked_around
-from pipelines.sheets.tables import make_table
+from pipelines.sheets.tables import Row, Table, at, make_table
 from pipelines.sheets.titles import stated_for, states_something
 
 PERIODS = ("10", "50", "100")
@@ -101,9 +100,8 @@ def _names(top: Sequence[Row], index: int) -> list[str]:
     block, places, names = _header_rows(top, index), _place_columns(top[index]), []
     for column, texts in enumerate(zip(*header_texts(top[block.start : block.stop]), strict=True)):
         name, *notes = [text for text in dict.fromkeys(texts) if text] or [""]
-        names.append(
-            str(top[index].cells[column]) if column in places else " ".join([name, *(f"({one})" for one in notes)])
-        )
+        noted = " ".join([name, *(f"({one})" for one in notes)])
+        names.append(str(top[index].cells[column]) if column in places else noted)
     return names
 
 
@@ -126,7 +124,7 @@ def _with_notes(name: str, sentences: str, titles: str) -> str:
     return noted
 
 
-def limited(rows: Iterator[Row]) -> list[Row]:
+def limited(rows: Iterable[Row]) -> list[Row]:
     """The rows that are not empty. Raises `InputError` past the limit."""
     filled = (row for row in rows if row.geometry is not None or not all(map(is_blank, row.cells)))
     found = list(islice(filled, LARGEST_ROW_COUNT + 1))
@@ -158,10 +156,9 @@ def _table(grid: Grid, sheet_name: str) -> Table:
     while not names[-1]:
         names.pop()
     header = (_with_notes(name, sentences, " ".join(titles)) for name in names)
-    table = make_table(header, [row for row in rows if row.number not in footnotes])
     left = [text for text in titles if _AMENDS.search(tidy(text))]
     left += [text for text in footnotes.values() if not _is_understood(text)]
-    return replace(table, notes=list(map(not_applied, left)))
+    return make_table(header, [row for row in rows if row.number not in footnotes], list(map(not_applied, left)))
 
 
 def missing_columns(header: Sequence[object]) -> InputError:
@@ -189,12 +186,6 @@ class Columns:
     unused: list[int]
 
 
-def _only(found: list[int], header: Sequence[str]) -> int:
-    if len(found) > 1:
-        raise InputError.of("ambiguous_column.pressures", "files", names=tuple(header[index] for index in found))
-    return found[0]
-
-
 def read_columns(table: Table) -> Columns:
     """Raises `InputError` unless the places and w0 are clear."""
     header = table.header
@@ -203,9 +194,11 @@ def read_columns(table: Table) -> Columns:
     said = {index: one for index, name in enumerate(plain) if (one := _said(name))}
     pressures = {}
     for period in PERIODS:
-        if found := [index for index, one in said.items() if (one.one("period") or "50") == period]:
-            index = _only(found, header)
-            pressures[period] = index, KILOPASCALS[said[index].one("pressure") or "kpa"]
+        found = [index for index, one in said.items() if (one.one("period") or "50") == period]
+        if len(found) > 1:
+            raise InputError.of("ambiguous_column.pressures", "files", names=tuple(header[index] for index in found))
+        if found:
+            pressures[period] = found[0], KILOPASCALS[said[found[0]].one("pressure") or "kpa"]
     levels = sorted((level, index) for index, name in enumerate(plain) if (level := _place_level(name)) is not None)
     places, codes = [index for _, index in levels], [index for index, name in enumerate(plain) if _is_code(name)]
     if "50" not in pressures or not (places or codes or table.has_geometry):

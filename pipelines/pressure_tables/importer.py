@@ -27,7 +27,8 @@ from pipelines.pressure_tables.columns import PERIODS, PRESSURES, Columns, limit
 from pipelines.sheets.fields import KILOPASCALS, TOPICS
 from pipelines.sheets.headers import read_notes
 from pipelines.sheets.readers import open_file
-from pipelines.sheets.rows import Row, Table, at, check_count
+from pipelines.sheets.rows import check_count
+from pipelines.sheets.tables import Row, Table, at
 
 LEAST_PLAUSIBLE_KPA = 0.1
 LISTED_ROWS = 40
@@ -95,9 +96,8 @@ def _pressures(row: Row, table: Table, columns: Columns) -> Pressures | None:
 
 def _polygon(geometry: shapely.Geometry, system: crs.System) -> shapely.Geometry:
     moved = shapely.transform(geometry, crs.zoned(system, shapely.get_coordinates(geometry)).to_wgs84)
-    polygon = (
-        shapely.make_valid(moved, method="structure", keep_collapsed=False) if np.isfinite(moved.bounds).all() else None
-    )
+    is_finite = np.isfinite(moved.bounds).all()
+    polygon = shapely.make_valid(moved, method="structure", keep_collapsed=False) if is_finite else None
     if not polygon or not any(county_at(*point) for point in _some_points(polygon)):
         raise InputError.of("unreadable_cell.polygon_abroad", "files")
     return polygon
@@ -208,7 +208,7 @@ def _read_file(path: Path, options: Options, found: _Findings) -> None:
     with open_file(path, PRESSURES, options.layer, options.crs) as table:
         columns, system = read_columns(table), crs.system(options.crs or table.crs or "wgs84")
         found.above = {}
-        for row in limited(iter(table.rows)):
+        for row in limited(table.rows):
             try:
                 _read_row(row, table, columns, system, found)
             except InputError as error:

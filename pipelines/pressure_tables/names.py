@@ -68,9 +68,8 @@ def _units(name: str) -> list[Place]:
 
 @cache
 def _a_city_of_each_province() -> list[Place]:
-    return list(
-        {place.within[0]: place for place in places() if place.rank != Rank.TOWN and len(place.within) == 1}.values()
-    )
+    cities = (place for place in places() if place.rank != Rank.TOWN and len(place.within) == 1)
+    return list({city.within[0]: city for city in cities}.values())
 
 
 @lru_cache(maxsize=4096)

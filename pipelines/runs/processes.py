@@ -37,9 +37,8 @@ def _run_tied(lifeline: Connection, action: Callable[[], object] | None) -> None
 @contextmanager
 def process_pool(count: int, prepare: Callable[[], object] | None = None) -> Iterator[ProcessPoolExecutor]:
     """Up to `count` workers, each of which calls `prepare` first."""
-    context = _context()
-    lifeline, held = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(count, context, _run_tied, (lifeline, prepare))
+    lifeline, held = pipe()
+    pool = ProcessPoolExecutor(count, _context(), _run_tied, (lifeline, prepare))
     # The pipe closes first, which ends a worker that is still busy.
     with lifeline, pool, held:
         yield pool
@@ -54,9 +53,8 @@ def pipe() -> tuple[Connection, Connection]:
 @contextmanager
 def process(action: Callable[[], object]) -> Iterator[BaseProcess]:
     """Run `action` in a process of its own, which is stopped if it is still running when the block ends."""
-    context = _context()
-    lifeline, held = context.Pipe(duplex=False)
-    child = context.Process(target=_run_tied, args=(lifeline, action))
+    lifeline, held = pipe()
+    child = _context().Process(target=_run_tied, args=(lifeline, action))
     with lifeline, held:
         child.start()
         try:

@@ -24,7 +24,7 @@ from pipelines.scheme.rows import as_scheme
 from pipelines.sheets.columns import Layout
 from pipelines.sheets.features import frame_table, unzipped
 from pipelines.sheets.readers import FEATURE_SUFFIXES, KML_SUFFIXES, open_table
-from pipelines.sheets.rows import Table
+from pipelines.sheets.tables import Table
 
 
 def _imported_table(path: Path, found: Any, crs: str | None, bounds: Bounds) -> Table:
@@ -63,8 +63,8 @@ def _drawing(path: Path, layer: str | None, crs: str | None, height_m: float | N
     # By the middle one, since a title block or a key plan may be drawn at the origin.
     table = _imported_table(path, found, crs, tuple(boxes[np.argsort(x + y)[len(x) // 2]]))
     rows = [
-        row._replace(read=InputError.about("geometry", fault)) if fault else row
-        for row, fault in zip(table.rows, (one.fault for one in buildings), strict=True)
+        row._replace(read=InputError.about("geometry", one.fault)) if one.fault else row
+        for row, one in zip(table.rows, buildings, strict=True)
     ]
     return replace(table, rows=rows), doubts
 

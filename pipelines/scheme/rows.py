@@ -32,7 +32,8 @@ from pipelines.models.request import LARGEST_SCHEME, LONGEST_NAME, AssessRequest
 from pipelines.sheets.columns import Layout, missing_column, read_header
 from pipelines.sheets.headers import matches
 from pipelines.sheets.reading import sampled
-from pipelines.sheets.rows import Row, Table, at, only_request, read_cell, request_values, row_label, too_many_rows
+from pipelines.sheets.rows import only_request, read_cell, request_values, row_label, too_many_rows
+from pipelines.sheets.tables import Row, Table, at
 
 STOREYS = "storeys"
 _DASHES = " -–—－/"
@@ -57,11 +58,9 @@ def layout_with_storeys(table: Table, given: Mapping[str, str], crs: str | None,
     if storeys and height_m is not None:
         raise InputError.of("conflicting_fields.height_and_storeys", "column", column=storeys)
     if storeys is None:
-        return read_header(header, columns, crs, height_m, table.crs, has_geometry=table.has_geometry)
+        return read_header(table, columns, crs, height_m)
     # Any height satisfies the header where the storeys give the real ones.
-    layout = read_header(
-        header, columns, crs, None if has_heights else STOREY_HEIGHT_M, table.crs, has_geometry=table.has_geometry
-    )
+    layout = read_header(table, columns, crs, None if has_heights else STOREY_HEIGHT_M)
     index = header.index(storeys)
     unused = [one for one in layout.unused if one != index]
     return replace(layout, positions=layout.positions | {STOREYS: index}, unused=unused, height_m=None)

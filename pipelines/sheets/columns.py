@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 from geodata.coordinates import crs
@@ -11,6 +12,7 @@ from geodata.files.quantities import METRES, tidy
 from geodata.findings import finding
 from pipelines.sheets.fields import ALIASES, KILOPASCALS, NOTE_KINDS, PLACE_FIELDS, PLAN_FIELDS, TOPICS, UNITS
 from pipelines.sheets.headers import Said, field_of, matches, name_and_notes, place_columns, read_notes, said_by
+from pipelines.sheets.tables import Table
 
 _UNIT_HEADER = re.compile(r"(?:(.*?)[\s_]*)(?:单位|單位|units?)")
 _UNNAMED = re.compile(r"column_\d+|unnamed: \d+")
@@ -87,9 +89,8 @@ def _positions(header: Sequence[str], given: Mapping[str, str]) -> dict[str, int
     for field in ALIASES:
         found = _candidates(header, field, given)
         if len(found) > 1 and field != "id":
-            raise InputError.of(
-                "ambiguous_column.sites", "column", wanted=field, names=tuple(header[index] for index in found)
-            )
+            names = tuple(header[index] for index in found)
+            raise InputError.of("ambiguous_column.sites", "column", wanted=field, names=names)
         if found:
             positions[field] = found[0]
         elif given.get(field):
@@ -153,21 +154,14 @@ def _settle_height(
         raise InputError.of("ambiguous_column.letter_h", "column", name=name)
 
 
-def read_header(
-    header: Sequence[str],
-    given: Mapping[str, str],
-    crs_name: str | None,
-    height_m: float | None,
-    stated_crs: str | None = None,
-    *,
-    has_geometry: bool,
-) -> Layout:
-    """Find each field's column. `given` maps fields to headers, and `stated_crs` is from a title or a footnote."""
+def read_header(table: Table, given: Mapping[str, str], crs_name: str | None, height_m: float | None) -> Layout:
+    """Find each field's column. `given` maps fields to headers."""
+    header = table.header
     # Features are placed by their geometry, whatever their attributes say.
-    places = () if has_geometry else ("lonlat",) if len(place_columns(header, given)) == 1 else ("lon", "lat")
+    places = () if table.has_geometry else ("lonlat",) if len(place_columns(header, given)) == 1 else ("lon", "lat")
     positions = _positions(header, {**given} | {field: "" for field in PLACE_FIELDS if field not in places})
     said = {field: _checked(header[positions[field]], field) for field in places if field in positions}
-    system = _system(said, crs_name, stated_crs)
+    system = _system(said, crs_name, table.crs)
     if "height_m" in positions and "height_m" not in given and is_letter_h(header[positions["height_m"]]):
         _settle_height(header, positions, system, height_m)
     for field in (*places, "height_m") if height_m is None else places:
@@ -179,11 +173,7 @@ def read_header(
     parts = {axis: _angle_parts(header, positions[axis], axis) for axis in places if axis != "lonlat"}
     parts = parts if all(parts.values()) or not any(_UNNAMED.fullmatch(tidy(one)) for one in header) else {}
     units = _unit_columns(header, positions)
-    used = {
-        *positions.values(),
-        *(one.position for one in units.values()),
-        *(index for some in parts.values() for index in some),
-    }
+    used = {*positions.values(), *(one.position for one in units.values()), *chain(*parts.values())}
     letters = [re.sub("[^a-z]", "", name_and_notes(header[positions[axis]])[0]) for axis in places]
     either_order = letters == ["x", "y"] and not any("axis" in said[axis].of or axis in given for axis in places)
     unused = [index for index in range(len(header)) if index not in used]

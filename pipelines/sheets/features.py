@@ -15,8 +15,7 @@ from geodata.causes import with_texts
 from geodata.errors import InputError
 from geodata.files.text import too_large
 from geodata.findings import Finding, finding
-from pipelines.sheets.rows import Row, Table
-from pipelines.sheets.tables import geometry_mover, make_table
+from pipelines.sheets.tables import Row, Table, geometry_mover, make_table
 
 FEATURE_BATCH = 5000
 LARGEST_KML_BYTES = 200_000_000
@@ -57,7 +56,7 @@ def feature_table(path: Path, layer: str | None, crs: str | None, stack: ExitSta
     names = [name for name in schema.names if name != geometry]
     notes: list[Finding] = []
     rows = _features(batches, names, geometry, geometry_mover(path, own_crs, crs, notes) if geometry else None)
-    return replace(make_table(names, rows, has_geometry=bool(geometry)), notes=notes)
+    return make_table(names, rows, notes, has_geometry=bool(geometry))
 
 
 def frame_table(path: Path, sites: Any, crs: str | None) -> Table:
@@ -72,7 +71,7 @@ def frame_table(path: Path, sites: Any, crs: str | None) -> Table:
     )
     cells = attributes.astype(object).where(attributes.notna(), None).to_numpy().tolist()
     rows = (Row(number, *pair) for number, pair in enumerate(zip(cells, shapes, strict=True), 1))
-    return replace(make_table(attributes.columns, rows, has_geometry=bool(geometry)), notes=notes)
+    return make_table(attributes.columns, rows, notes, has_geometry=bool(geometry))
 
 
 def kml_table(path: Path, layer: str | None, crs: str | None) -> Table:

@@ -12,9 +12,8 @@ from geodata.files import quantities
 from geodata.files.quantities import is_blank, tidy
 from geodata.findings import Finding, finding
 from pipelines.sheets.headers import field_of, place_columns
-from pipelines.sheets.rows import Row, Table, at
 from pipelines.sheets.stacked import MOST_FURTHER_ROWS, header_rows, own_texts, stacked_names
-from pipelines.sheets.tables import make_table
+from pipelines.sheets.tables import Row, Table, at, make_table
 from pipelines.sheets.titles import annotated, stated_for, states_something
 
 HEADER_SEARCH_ROWS = 50
@@ -78,6 +77,12 @@ def _named_fields(row: Row) -> dict[int, str]:
     return {index: tidy(cell) for index, cell in enumerate(row.cells) if field_of(cell) not in (None, "id")}
 
 
+def _is_header(row: Row, places: Sequence[int], given: Mapping[str, str]) -> bool:
+    """A row of x and y in the coordinates' own columns is a placeholder, and fails alone."""
+    is_placeholder = _named_fields(row) == dict(zip(places, "xy", strict=False))
+    return not is_placeholder and bool(place_columns(row.cells, given, paired=False))
+
+
 def _survey(
     rows: Iterable[Row], header: Sequence[Row], main: Row, given: Mapping[str, str]
 ) -> tuple[set[int], list[str]]:
@@ -90,11 +95,10 @@ def _survey(
         plain = len(cells) == 2 and not row.merged_across and all(_STARTS_A_NUMBER.match(str(one)) for one in cells)
         if not plain and not own_texts(row):
             continue
-        # A row of x and y in the coordinates' own columns is a placeholder, and fails alone.
-        is_placeholder = not plain and _named_fields(row) == dict(zip(places, "xy", strict=False))
-        is_header = not (plain or is_placeholder) and place_columns(row.cells, given, paired=False)
-        if not plain and (own_texts(row) in repeats or is_header):
-            if own_texts(row) not in repeats and _named_fields(row) != _named_fields(main):
+        if not plain and own_texts(row) in repeats:
+            skipped.add(row.number)
+        elif not plain and _is_header(row, places, given):
+            if _named_fields(row) != _named_fields(main):
                 raise InputError.of("second_header", "column", row=row.number)
             skipped.add(row.number)
         elif not plain and len(notes) < MOST_NOTES and _is_note(row, places):
@@ -103,9 +107,8 @@ def _survey(
             if not first_site and any(stated_for(notes[-1], field) for field in ("lon", "height_m", "w0_kpa")):
                 waiting = row
         elif waiting and any(re.search(r"\d[.°度,:]\d", str(one)) for one in cells if len(own_texts(row)) > 1):
-            raise InputError.of(
-                "unclear_note.among_rows", "column", row=waiting.number, text=own_texts(waiting)[0][:80]
-            )
+            text = own_texts(waiting)[0][:80]
+            raise InputError.of("unclear_note.among_rows", "column", row=waiting.number, text=text)
         else:
             first_site = False
     return skipped, notes
@@ -140,4 +143,4 @@ def table_of(grid: Grid, given: Mapping[str, str], flag: str | None, sheet_name:
     rows = islice(grid.rows(), block.stop, None)
     sites = (_site(row, names) for row in rows if row.number not in skipped and not all(map(is_blank, row.cells)))
     notes += [not_applied(text) for text in footnotes if not states_something(text)]
-    return replace(make_table(names, sites), crs=system, notes=notes)
+    return replace(make_table(names, sites, notes), crs=system)

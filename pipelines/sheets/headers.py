@@ -3,15 +3,18 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
+from string import Template
 from typing import NamedTuple
 
 from geodata.coordinates.crs_names import named_in
 from geodata.files.quantities import METRES, is_blank, tidy
-from pipelines.sheets.fields import ALIASES, ASSUMED, KILOPASCALS, NOTE_KINDS, PLACE_FIELDS, UNITS
+from pipelines.sheets.fields import ALIASES, ASSUMED, KILOPASCALS, NOTE_KINDS, PLACE_FIELDS, UNITS, VOCABULARY
 
-_YEARS = {"十": "10", "三十": "30", "五十": "50", "百": "100", "一百": "100"}
+_YEARS: dict[str, str] = VOCABULARY["notes"]["years"]
+_FILLER = re.compile("|".join(VOCABULARY["notes"]["fillers"]))
 LONGEST_HEADER = 120
 _BRACKET = re.compile(r"[(\[【〔]([^()\[\]【】〔〕]*)(?:[)\]】〕]|$)")
+_EDGE = "(?:(?<![a-z])|(?![a-z]))"
 _LETTER_AXES = {"x": "lon", "y": "lat"}
 
 
@@ -19,32 +22,13 @@ def _any_of(words: Iterable[str]) -> str:
     return "|".join(map(re.escape, sorted(words, key=len, reverse=True)))
 
 
-# The kind, the value (None for the words themselves) and the pattern. Each takes its words from those that follow.
-_TABLE: tuple[tuple[str, str | None, str], ...] = (
-    ("notation", "dd.mmss", r"度\.分+秒+|d+\.mm? ?s+|°\.['′\"]+"),
-    ("notation", "ddmmss", r"d{2,3}mmss(?:\.s+)?|度{2,3}分分秒秒"),
-    ("notation", "ddmm.mm", r"d{2,3}mm\.m+"),
-    ("notation", "dms", r"度\W?分(?:\W?秒)?|dms|d+[°: -]m+['′: -]s+[\"′]*|° ?['′][ '′\"]*"),
-    ("notation", "degrees", r"十进制度?|小数度?|decimal|degrees?|deg|d{2,3}(?:\.d+)?|(?<![经纬經緯高宽寬长角])度|°"),
-    ("period", None, r"(?:(?:[rnt]|重[现現]期)[\s=:为]*|1/)\d+\s*(?:年|years?|yrs?|[ya])?"),
-    ("period", None, rf"(?:(?<![\d.])\d{{1,3}}|{_any_of(_YEARS)})[\s_-]*(?:年|years?|yrs?|[ya])|^(?:[1235]0|25|100)$"),
-    ("speed", None, "m/s|米/秒|km/h"),
-    ("pressure", None, _any_of(KILOPASCALS)),
-    ("length", None, _any_of(METRES)),
-    ("storeys", None, "[层層]数?|floors?|storeys?|stories|f"),
-    ("part", "seconds", "秒|seconds?|sec|s|′′|''|[\"”]"),
-    ("part", "minutes", "分|minutes?|min|['′’]"),
-    ("axis", "lon", "[东東][经經向]?|[经經]度|横|east(?:ing)?|longitude|long?|lng|e"),
-    ("axis", "lat", "北[纬緯向]?|[纬緯]度|纵|north(?:ing)?|latitude|lat|n"),
-)
-_PATTERNS = [
-    (kind, value, re.compile(rf"(?:(?<![a-z])|(?![a-z]))(?:{words})(?:(?<![a-z])|(?![a-z]))"))
-    for kind, value, words in _TABLE
-]
-_FILLER = re.compile(
-    r"单位|單位|格式|[坐座][标標]系?|经纬度|一遇|重[现現]期|必填|约|[选可]填|可选|[取数]?值|大地|中心点?|项目|场地|^\d+$|[\W_]"
-    r"|(?<![a-z])(?:units?|in(?= )|required|optional|value|coord(?:inate)?s?|return period|site|point)(?![a-z])"
-)
+def _whole(words: str) -> re.Pattern[str]:
+    """A pattern of the vocabulary, which neither starts nor ends inside a Latin word."""
+    lists = {"years": _any_of(_YEARS), "pressures": _any_of(KILOPASCALS), "lengths": _any_of(METRES)}
+    return re.compile(f"{_EDGE}(?:{Template(words).safe_substitute(lists)}){_EDGE}")
+
+
+_PATTERNS = [(one["kind"], one.get("value"), _whole(one["words"])) for one in VOCABULARY["notes"]["patterns"]]
 
 
 class Said(NamedTuple):
@@ -113,11 +97,7 @@ def name_and_notes(header: str) -> tuple[str, tuple[str, ...]]:
 def _spelt(aliases: str) -> re.Pattern[str]:
     """Any of these, with or without gaps. A single letter must stand alone."""
     words = sorted(aliases.split(), key=len, reverse=True)
-    gapped = (r"[\W_]*".join(word) for word in words)
-    forms = (
-        f"{one}(?![a-z])|{word}" if word[1:] else f"(?<![a-z]){word}(?![a-z])"
-        for word, one in zip(words, gapped, strict=True)
-    )
+    forms = (r"[\W_]*".join(one) + f"(?![a-z])|{one}" if one[1:] else f"(?<![a-z]){one}(?![a-z])" for one in words)
     return re.compile("|".join(forms))
 
 
@@ -164,7 +144,7 @@ def _is_named(header: str, field: str, group: str, *, qualified: bool) -> bool:
 def _ranks(field: str) -> Iterator[tuple[str, bool]]:
     """Plain names come before those with a system or a unit joined on, such as 高德经度, except that H comes last."""
     groups = ALIASES[field]
-    last = groups[-1:] if field == "height_m" else ()
+    last = groups[-1:] if field == "height_m" else []
     for some in groups[: len(groups) - len(last)], last:
         yield from ((group, False) for group in some)
         yield from ((group, True) for group in some if field in UNITS or field in PLACE_FIELDS)
@@ -174,9 +154,8 @@ def _ranks(field: str) -> Iterator[tuple[str, bool]]:
 def rank(header: str, field: str) -> int | None:
     """How well a header names a field: 0 is best, and None not at all."""
     ranks = enumerate(_ranks(field)) if len(header) <= LONGEST_HEADER else ()
-    return next(
-        (index for index, (group, qualified) in ranks if _is_named(header, field, group, qualified=qualified)), None
-    )
+    fitting = (index for index, (group, qualified) in ranks if _is_named(header, field, group, qualified=qualified))
+    return next(fitting, None)
 
 
 def field_of(header: object) -> str | None:

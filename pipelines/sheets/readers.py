@@ -16,8 +16,8 @@ from geodata.findings import finding
 from pipelines.sheets.columns import missing_column
 from pipelines.sheets.features import LARGEST_ZIP_BYTES, feature_table, kml_table, unzipped
 from pipelines.sheets.grids import Grid, find_header, table_of
-from pipelines.sheets.rows import Row, Table
 from pipelines.sheets.stacked import own_texts
+from pipelines.sheets.tables import Row, Table
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".et", ".ods")

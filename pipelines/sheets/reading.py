@@ -10,7 +10,8 @@ from geodata.findings import Finding, Message, finding
 from pipelines.sheets.columns import Layout, is_letter_h
 from pipelines.sheets.fields import TOPICS
 from pipelines.sheets.headers import field_of, name_and_notes
-from pipelines.sheets.rows import Row, Table, at, period_may_be_of_w0
+from pipelines.sheets.rows import period_may_be_of_w0
+from pipelines.sheets.tables import Row, Table, at
 
 SAMPLED_ROWS = 1000
 LEAST_PACKED_ANGLES = 12
@@ -44,10 +45,9 @@ def _warnings(table: Table, layout: Layout, given: Mapping[str, str]) -> Iterato
             yield finding("column_not_used", name=name, wanted=field)
     for name in (table.header[index] for index in table.hidden_columns if index in layout.positions.values()):
         yield finding("hidden_column", name=name)
-    if "height_m" in layout.positions.keys() - given and is_letter_h(
-        name := table.header[layout.positions["height_m"]]
-    ):
-        yield finding("height_from_h", name=name)
+    heights = layout.positions.get("height_m")
+    if heights is not None and "height_m" not in given and is_letter_h(table.header[heights]):
+        yield finding("height_from_h", name=table.header[heights])
     if period_may_be_of_w0(table, layout):
         yield finding("w0_for_50_years")
 

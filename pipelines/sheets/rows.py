@@ -2,9 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import shapely
 
@@ -12,10 +11,10 @@ from geodata.coordinates import crs
 from geodata.errors import InputError
 from geodata.files import quantities
 from geodata.files.quantities import METRES, is_blank, tidy
-from geodata.findings import Finding
 from pipelines.sheets.columns import Layout
 from pipelines.sheets.fields import DESIGN_FIELDS, KILOPASCALS, LENGTH_FIELDS, PLAN_FIELDS, UNITS
 from pipelines.sheets.headers import is_note
+from pipelines.sheets.tables import Row, Table, at
 from pipelines.sheets.titles import check_remarks
 from windcodes.gb50009.pressure import BASIC_RETURN_PERIOD_YEARS
 
@@ -56,11 +55,6 @@ _PARSERS: dict[str, Callable[[object], object]] = {
 }
 
 
-def at(cells: Sequence[object], index: int | None) -> object:
-    """A cell, or None if it is blank or not there."""
-    return None if index is None or index >= len(cells) or is_blank(cells[index]) else cells[index]
-
-
 def _angle(value: object, axis: str, notation: str | None) -> float:
     if notation in (None, "degrees") or not (plain := re.fullmatch(r"\D*?(\d+(?:[.,]\d+)?)\s*[ensw°]?", tidy(value))):
         return quantities.coordinate(value, axis)
@@ -90,12 +84,11 @@ def _measure(field: str, value: object, cells: Sequence[object], layout: Layout)
     if (column := layout.unit_columns.get(field)) and (beside := at(cells, column.position)) is not None:
         unit = tidy(beside).replace(" ", "")
         # 单位 is also the firm that a site belongs to.
-        like_a_unit = is_note(unit) or (column.own and len(unit) <= (4 if unit.isascii() else 1))
-        if (
-            unit in units
-            or (like_a_unit and (column.own or unit not in METRES | KILOPASCALS))
-            or (column.own and "/" in unit)
-        ):
+        if column.own:
+            like_a_unit = is_note(unit) or "/" in unit or len(unit) <= (4 if unit.isascii() else 1)
+        else:
+            like_a_unit = is_note(unit) and unit not in METRES | KILOPASCALS
+        if unit in units or like_a_unit:
             stated.add(unit)
     sizes = {units.get(str(unit), 0.0) for unit in stated} or {1.0}
     if len(sizes) > 1 or 0 in sizes:
@@ -136,36 +129,6 @@ def read_cell(field: str, value: object, cells: Sequence[object], layout: Layout
         raise InputError.of("unreadable_cell.other", field, shown=shown, example=_EXAMPLES.get(field, "1.2")) from None
 
 
-class Row(NamedTuple):
-    """One site as its source has it."""
-
-    number: int
-    """As a person would count it there: the line, the row or the feature."""
-    cells: Sequence[object]
-    geometry: Any = None
-    merged_across: frozenset[int] = frozenset()
-    """The columns whose cell is merged with the one on its left."""
-    read: dict[str, Any] | InputError | None = None
-    """What `request_values` is to give, in a scheme, whose rows are read together."""
-
-
-@dataclass(frozen=True)
-class Table:
-    """A source of sites. Rows are read once, as they are needed."""
-
-    header: list[str]
-    rows: Iterable[Row]
-    has_geometry: bool = False
-    crs: str | None = None
-    """The system that the file states, in a title, a footnote or a mark."""
-    notes: list[Finding] = field(default_factory=list)
-    """Warnings. Reading the rows may add some."""
-    hidden_columns: frozenset[int] = frozenset()
-    split_by_spaces: bool = False
-    is_output: bool = False
-    """Of an earlier run, so that its geometry is in WGS 84."""
-
-
 def period_may_be_of_w0(table: Table, layout: Layout) -> bool:
     """Whether a column of return periods may say what the pressures are for, and not what is wanted."""
     if not {"w0_kpa", "return_period_years"} <= layout.positions.keys() or "period" in layout.said["w0_kpa"].of:
@@ -175,7 +138,7 @@ def period_may_be_of_w0(table: Table, layout: Layout) -> bool:
 
 def check_count(row: Row, table: Table) -> None:
     """Refuse a row whose cells may have shifted."""
-    if not all(map(quantities.is_blank, row.cells[len(table.header) :])):
+    if not all(map(is_blank, row.cells[len(table.header) :])):
         raise InputError.of("extra_cells", "row")
     if table.split_by_spaces and len(row.cells) < len(table.header):
         raise InputError.of("missing_cells", "row")
@@ -213,17 +176,11 @@ def _place(found: dict[str, Any], row: Row, table: Table, layout: Layout) -> Non
 def _from_geometry(geometry: Any) -> dict[str, Any]:
     parts = shapely.get_parts(geometry)
     part = parts[shapely.area(parts).argmax()] if len(parts) else None
-    if (
-        part is None
-        or part.is_empty
-        or not (part.geom_type == "Polygon" or (part.geom_type == "Point" and len(parts) == 1))
-    ):
+    if part and part.geom_type == "Point" and len(parts) == 1:
+        return {"lon": part.x, "lat": part.y}
+    if not part or part.geom_type != "Polygon":
         raise InputError.of("bad_geometry.row", "geometry")
-    lon, lat = shapely.get_coordinates(part if part.geom_type == "Point" else part.envelope.centroid)[0].tolist()
-    if part.geom_type == "Point":
-        return {"lon": lon, "lat": lat}
-    if part.is_valid:
-        lon, lat = part.centroid.coords[0]
+    lon, lat = (part if part.is_valid else part.envelope).centroid.coords[0]
     return {"lon": lon, "lat": lat, "building": {"footprint": shapely.get_coordinates(part.exterior).tolist()}}
 
 

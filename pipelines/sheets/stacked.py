@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 
-from geodata.files.quantities import is_blank, tidy
+from geodata.files.quantities import tidy
 from pipelines.sheets.fields import NOTE_KINDS, TOPICS, UNITS
 from pipelines.sheets.headers import field_of, is_note, name_and_notes, place_columns, read_notes
-from pipelines.sheets.rows import Row
+from pipelines.sheets.tables import Row, at
 from pipelines.sheets.titles import stated_for
 
 MOST_FURTHER_ROWS = 3
@@ -21,7 +21,7 @@ _UNITS_LABEL = re.compile(r"(?:单位|單位|units?):?")
 
 
 def _text(row: Row, column: int) -> str:
-    return "" if column >= len(row.cells) or is_blank(row.cells[column]) else str(row.cells[column]).strip()
+    return "" if (cell := at(row.cells, column)) is None else str(cell).strip()
 
 
 def own_texts(row: Row) -> list[str]:

@@ -1,8 +1,9 @@
-"""What all sources of sites share: tidy headers, and geometries in a known system."""
+"""What all sources of sites share: rows, tidy headers, and geometries in a known system."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import shapely
 
@@ -12,7 +13,6 @@ from geodata.errors import InputError
 from geodata.files.quantities import is_blank
 from geodata.findings import Finding
 from pipelines.sheets.headers import place_columns
-from pipelines.sheets.rows import Row, Table
 
 # The columns that a run adds to a table, by which an earlier output is also recognised.
 RESULT_COLUMNS: dict[str, type] = {
@@ -55,6 +55,41 @@ INPUT_PREFIX = "input_"
 LARGEST_COLUMN_COUNT = 500
 
 
+class Row(NamedTuple):
+    """One site as its source has it."""
+
+    number: int
+    """As a person would count it there: the line, the row or the feature."""
+    cells: Sequence[object]
+    geometry: Any = None
+    merged_across: frozenset[int] = frozenset()
+    """The columns whose cell is merged with the one on its left."""
+    read: dict[str, Any] | InputError | None = None
+    """What `request_values` is to give, in a scheme, whose rows are read together."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """A source of sites. Rows are read once, as they are needed."""
+
+    header: list[str]
+    rows: Iterable[Row]
+    has_geometry: bool = False
+    crs: str | None = None
+    """The system that the file states, in a title, a footnote or a mark."""
+    notes: list[Finding] = field(default_factory=list)
+    """Warnings. Reading the rows may add some."""
+    hidden_columns: frozenset[int] = frozenset()
+    split_by_spaces: bool = False
+    is_output: bool = False
+    """Of an earlier run, so that its geometry is in WGS 84."""
+
+
+def at(cells: Sequence[object], index: int | None) -> object:
+    """A cell, or None if it is blank or not there."""
+    return None if index is None or index >= len(cells) or is_blank(cells[index]) else cells[index]
+
+
 def unique_names(names: Iterable[object]) -> list[str]:
     """Headers as text, none empty and no two alike in any case."""
     found: dict[str, str] = {}
@@ -82,7 +117,9 @@ def kept_columns(header: Sequence[str]) -> dict[int, str]:
     return {index: restored.get(name, name) for index, name in enumerate(header) if name not in RESULT_COLUMNS}
 
 
-def make_table(names: Iterable[object], rows: Iterable[Row], *, has_geometry: bool = False) -> Table:
+def make_table(
+    names: Iterable[object], rows: Iterable[Row], notes: list[Finding], *, has_geometry: bool = False
+) -> Table:
     """A table with tidy headers and no earlier results."""
     header = unique_names(names)
     kept = kept_columns(header)
@@ -90,7 +127,7 @@ def make_table(names: Iterable[object], rows: Iterable[Row], *, has_geometry: bo
         # Our points are in WGS 84 already, whatever system the columns that they came from are in.
         has_geometry = has_geometry and not place_columns(list(kept.values()), {}, paired=False)
         rows = (row._replace(cells=[row.cells[index] for index in kept if index < len(row.cells)]) for row in rows)
-    return Table(list(kept.values()), rows, has_geometry, is_output=len(kept) < len(header))
+    return Table(list(kept.values()), rows, has_geometry, notes=notes, is_output=len(kept) < len(header))
 
 
 def geometry_mover(

@@ -64,14 +64,15 @@ def _kinds(field: str | None) -> list[str]:
     return sorted(NOTE_KINDS[field] - ({"period"} if field == "design_w0_kpa" else set())) if field in UNITS else []
 
 
-def _as_notes(values: set[str], kind: str) -> list[str]:
+def _notes(text: str, field: str, kind: str) -> list[str]:
+    values = _stated(text, field, kind)
     return [] if values <= _USUAL else [f"{value}年" if kind == "period" else value for value in sorted(values)]
 
 
 def stated_for(text: str, field: str | None) -> list[str]:
     """The notes for a field's header that a sentence amounts to."""
     systems = named_in(text).systems if field in PLACE_FIELDS else []
-    return [*systems, *(note for kind in _kinds(field) for note in _as_notes(_stated(text, str(field), kind), kind))]
+    return [*systems, *(note for kind in _kinds(field) for note in _notes(text, str(field), kind))]
 
 
 def states_something(text: str) -> bool:
@@ -93,9 +94,8 @@ def _doubts(text: str, names: Sequence[str], given: Mapping[str, str], *, settle
     years = ", ".join(sorted(_stated(text, "w0_kpa", "period") - {"50"}))
     if years and not matches(names, "return_period_years", given):
         yield finding("period_not_used", years=years)
-    if not settled and (
-        shifted := ", ".join(name for name in named_in(text, alone=True).systems if name in crs.SHIFTS)
-    ):
+    systems = [] if settled else named_in(text, alone=True).systems
+    if shifted := ", ".join(name for name in systems if name in crs.SHIFTS):
         yield finding("system_not_used", shifted=shifted)
 
 
@@ -123,7 +123,7 @@ def annotated(
     fields |= {index: field for field in UNITS for index in matches(names, field, given)}
     for index, field in fields.items():
         for kind in (kind for kind in _kinds(field) if kind not in said_by(names[index], field).of):
-            header[index] += "".join(f" ({note})" for note in _as_notes(_stated(text, field, kind), kind))
+            header[index] += "".join(f" ({note})" for note in _notes(text, field, kind))
     return header, system, list(_doubts(text, names, given, settled=bool(system or has_own or flag)))
 
 

@@ -68,9 +68,8 @@ def _outermost(outlines: list[Outline]) -> list[Outline]:
     shapes = shapely.make_valid(np.array([one.shape for one in ranked], object))
     inner, outer = shapely.STRtree(shapes).query(shapes, predicate="intersects")
     inner, outer = inner[outer < inner], outer[outer < inner]
-    holds = shapely.area(shapely.intersection(shapes[inner], shapes[outer])) >= INSIDE_SHARE * shapely.area(
-        shapes[inner]
-    )
+    shared_m2 = shapely.area(shapely.intersection(shapes[inner], shapes[outer]))
+    holds = shared_m2 >= INSIDE_SHARE * shapely.area(shapes[inner])
     parents = np.full(len(ranked), -1)
     np.maximum.at(parents, inner[holds], outer[holds])
     roots: list[Outline] = []

@@ -9,6 +9,7 @@ from geodata.errors import InputError
 
 LARGEST_CELL_COUNT = 20_000_000
 """From A1 to the last value, since calamine holds the empty cells in between as well."""
+LAST_COLUMN = 16_384
 TELLING_UNIT = re.compile(r"[cdm]m|ft|feet|[毫厘分]米|英尺|层|層|f|pa|帕|kgf?/.*|m/s", re.IGNORECASE)
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].')
 

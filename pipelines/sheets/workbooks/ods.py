@@ -4,9 +4,7 @@ import re
 import zipfile
 from xml.etree import ElementTree
 
-from pipelines.sheets.workbooks.marks import TELLING_UNIT, Marks, Span, check_size
-
-_LAST_COLUMN = 16_384
+from pipelines.sheets.workbooks.marks import LAST_COLUMN, TELLING_UNIT, Marks, Span, check_size
 
 
 def _attributes(element: ElementTree.Element) -> dict[str, str]:
@@ -63,7 +61,7 @@ def scan(archive: zipfile.ZipFile) -> dict[str, Marks]:
                 about = _attributes(element)
                 columns = range(column, column := column + max(int(about.get("number-columns-repeated", 1)), 1))
                 if about.get("visibility", "visible") != "visible":
-                    marks.hidden_columns.update(columns[:_LAST_COLUMN])
+                    marks.hidden_columns.update(columns[:LAST_COLUMN])
             elif tag == "table":
                 found[_attributes(element).get("name", "")], marks, row, column = marks, Marks(), 0, 0
                 # Calamine loads all sheets of this format at once.

@@ -17,7 +17,7 @@ import python_calamine
 from geodata.causes import cause_of
 from geodata.errors import InputError
 from geodata.files.text import too_large, unreadable
-from pipelines.sheets.rows import Row
+from pipelines.sheets.tables import Row
 from pipelines.sheets.workbooks import ods, xls, xlsx
 from pipelines.sheets.workbooks.marks import Marks, Span, formatted
 
@@ -107,10 +107,8 @@ def open_sheets(path: Path) -> Iterator[list[Sheet]]:
         raise InputError.of("unreadable_file.password", "sites", file=path.name) from None
     except BaseException as error:
         # A panic in calamine's Rust is no Exception, and its class cannot be imported.
-        if (
-            not isinstance(error, (*_DAMAGE, python_calamine.CalamineError))
-            and type(error).__name__ != "PanicException"
-        ):
+        is_panic = type(error).__name__ == "PanicException"
+        if not (is_panic or isinstance(error, (*_DAMAGE, python_calamine.CalamineError))):
             raise
         raise InputError.of("unreadable_file.workbook", "sites", file=path.name, cause=cause_of(error)) from error
     with book:

@@ -8,10 +8,9 @@ from xml.etree import ElementTree
 
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
 
-from pipelines.sheets.workbooks.marks import Marks, Span, is_telling
+from pipelines.sheets.workbooks.marks import LAST_COLUMN, Marks, Span, is_telling
 
 _TRUE = ("1", "true")
-_LAST_COLUMN = 16_384
 
 
 def _telling_styles(root: ElementTree.Element) -> dict[str | None, str]:
@@ -51,7 +50,7 @@ def _scan(file: IO[bytes], styles: dict[str | None, str], *, uncalculated: bool)
             left, top, right, bottom = (int(edge or 0) - 1 for edge in range_boundaries(cells))
             marks.spans.append(Span(top, left, bottom, right))
         elif tag == "col" and element.get("hidden") in _TRUE:
-            first, last = (min(max(int(element.attrib[end]), 1), _LAST_COLUMN) for end in ("min", "max"))
+            first, last = (min(max(int(element.attrib[end]), 1), LAST_COLUMN) for end in ("min", "max"))
             marks.hidden_columns.update(range(first - 1, last))
     return marks
 

@@ -9,7 +9,8 @@ from geodata.coordinates.crs import system
 from geodata.errors import InputError
 from geodata.files import quantities
 from pipelines.sheets.columns import read_header
-from pipelines.sheets.rows import Row, Table, request_values
+from pipelines.sheets.rows import request_values
+from pipelines.sheets.tables import Row, Table
 from tests.geodata.files.test_quantities import FULL_WIDTH
 
 
@@ -26,9 +27,9 @@ def test_a_header_gives_the_value_that_it_states_or_is_refused():
         header, row = zip(*draw.sample(cells, 3), strict=True)
         found = None
         with suppress(InputError):
-            found = request_values(
-                Row(1, row), read_header(header, {}, None, None, has_geometry=False), Table(header, [])
-            )["height_m"]
+            found = request_values(Row(1, row), read_header(Table(header, []), {}, None, None), Table(header, []))[
+                "height_m"
+            ]
         assert found == (units[unit] and pytest.approx(3000 * units[unit])), name
 
 
@@ -43,4 +44,4 @@ def test_noise_is_only_ever_refused():
         with suppress(InputError):
             system(text)
         with suppress(InputError):
-            read_header([f"lon{text}", "lat", text], {}, None, None, has_geometry=False)
+            read_header(Table([f"lon{text}", "lat", text], []), {}, None, None)

@@ -31,7 +31,7 @@ def read(path, crs=None, height_m=None, layer=None, **given):
     """Each row's values, or its error."""
     found = []
     with open_table(path, given, layer, crs) as table:
-        layout = read_header(table.header, given, crs, height_m, table.crs, has_geometry=table.has_geometry)
+        layout = read_header(table, given, crs, height_m)
         for row in table.rows:
             try:
                 values = request_values(row, layout, table)
