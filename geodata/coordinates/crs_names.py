@@ -1,36 +1,22 @@
 """Coordinate systems as people write them, alone or within a sentence."""
 
 import re
+import tomllib
+from pathlib import Path
 from typing import NamedTuple
 
 from geodata.coordinates.gauss_kruger import THREE_DEGREE_ZONES, zone_meridian
 from geodata.files.quantities import tidy
 
 BY_YEAR = {"84": "wgs84", "2000": "cgcs2000", "80": "xian80", "54": "beijing54"}
-DATUMS = ("wgs84", "cgcs2000", "xian80", "beijing54")
+DATUMS = tuple(BY_YEAR.values())
 MERIDIANS_DEG = (72, 138)
-_NO_COUNT = "(?! (?:[米号栋所层个家路]|中学|m\\b))"
-# These mean a system wherever they stand. A space in a pattern is any gap, or none.
-_NAMES = {
-    "bd09mc": "bd 09 mc|(?:百度|baidu|bd 09) (?:地图)? (?:墨卡托|mercator|米制|平面)",
-    "bd09": "bd 09(?: ll)?",
-    "gcj02": "gcj(?: 0?2)?(?: ll)?|(?:国测局|國測局)(?: 02)?|火星(?=坐标)",
-    "wgs84": "wgs(?: (?:19)?84)?|(?<![0-9])84(?=坐标)",
-    "cgcs2000": "cgcs(?: 2000)?|china geodetic coordinate system 2000|(?:国家|大地)+ 2000|2000 (?:国家|大地|(?=坐标))",
-    "xian80": f"(?:xi an|西安) (?:19)?80{_NO_COUNT}|(?:19)?80 年? 西安|(?<![0-9])80(?=坐标)",
-    "beijing54": f"(?:beijing|bj|北京) (?:19)?54{_NO_COUNT}|(?:19)?54 年? 北京|(?<![0-9])54(?=坐标)",
-    "EPSG:3857": "(?:web|pseudo|网络) (?:mercator|墨卡托)",
-    "EPSG:2326": "(?:hk|hong kong|香港) (?:19)?80 (?:grid|方格网|方格網)",
-}
-# These are also the names of firms and buildings.
-_MAKERS = {
-    "gcj02": "高德|腾讯|騰訊|火星|qq(?=地图)|amap|gaode|autonavi|tencent",
-    "bd09": "百度|baidu|(?<![a-z])(?:bmap|bd)(?![a-z])",
-    "wgs84": "gps|谷歌地球|google earth",
-    "cgcs2000": "天地图|tianditu",
-}
+_NAMES = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 _GAP = r"[\s_'’-]*"
-_SYSTEMS, _BRANDS = ({n: re.compile(p.replace(" ", _GAP)) for n, p in table.items()} for table in (_NAMES, _MAKERS))
+_SYSTEMS, _MAKERS = (
+    {name: re.compile(words.replace("{no_count}", _NAMES["no_count"]).replace(" ", _GAP)) for name, words in table}
+    for table in (_NAMES["systems"].items(), _NAMES["makers"].items())
+)
 _BEFORE_MAKER = re.compile(r"(?:坐标系?统?|座標系?統?|来源|取自|来自|采用|from|crs|coordinates?|source)[\s:=(为是于]*$")
 _AFTER_MAKER = re.compile(r"\s*(?:地图|地圖|坐标|座標|经纬|拾取|maps?\b|coord)")
 _EPSG = re.compile(r"epsg[\s:_=-]*([0-9]{4,6})")
@@ -80,12 +66,12 @@ def named_in(value: object, *, alone: bool = False) -> Named:
         text, count = pattern.subn(" ", text)
         if count:
             found.append(name)
-    for name, pattern in _BRANDS.items():
+    for name, pattern in _MAKERS.items():
         matches = pattern.finditer(text)
         if any(alone or _BEFORE_MAKER.search(text[: m.start()]) or _AFTER_MAKER.match(text, m.end()) for m in matches):
             # A GPS is also what measures in any other datum.
             if name != "wgs84" or not found:
-                found = [*found, name]
+                found.append(name)
             text = pattern.sub(" ", text)
     if found in (["wgs84"], []) and (utm := _UTM.search(text)):
         found, text = [f"EPSG:326{utm[1]}"], _UTM.sub(" ", text)

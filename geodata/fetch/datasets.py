@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,7 @@ from geodata.store.layers import LayerInfo, LayerKind
 MIRROR_PREFIX = "WINDSITE_MIRROR_"
 DEM_VARIABLE = "WINDSITE_FETCH_DEM"
 _RELEASE = ", release "
+_TABLES = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 
 
 class Host(NamedTuple):
@@ -80,76 +82,18 @@ class Dataset:
                 yield Piece(self.pieces_per_deg, col, row)
 
 
-_GLO30_TILE = "Copernicus_DSM_COG_10_{lat}_00_{lon}_00_DEM"
-_GEDTM30_FILE = "gedtm_rf_m_30m_s_20060101_20151231_go_epsg.4326.3855_v1.2.tif"
-_WORLDCOVER_TILE = "v200/2021/map/ESA_WorldCover_10m_2021_v200_{lat}{lon}_Map.tif"
-_OPENTOPOGRAPHY = "https://opentopography.s3.sdsc.edu"
+def _dataset(setting: str) -> Dataset:
+    about = dict(_TABLES[setting])
+    public_hosts = tuple(Host(**host) for host in about.pop("hosts"))
+    return Dataset(**about, setting=setting, public_hosts=public_hosts)
 
-GLO30 = Dataset(
-    "Copernicus GLO-30",
-    "dem",
-    4,
-    "European Space Agency",
-    "produced using Copernicus WorldDEM-30 © DLR e.V. 2010-2014 and © Airbus Defence and Space GmbH 2014-2018 "
-    "provided under COPERNICUS by the European Union and ESA; all rights reserved",
-    "GLO30",
-    (
-        Host("https://copernicus-dem-30m.s3.amazonaws.com", f"{_GLO30_TILE}/{_GLO30_TILE}.tif"),
-        Host(_OPENTOPOGRAPHY, "raster/COP30/COP30_hh/Copernicus_DSM_10_{lat}_00_{lon}_00_DEM.tif"),
-    ),
-)
-GEDTM30 = Dataset(
-    "GEDTM30 v1.2",
-    "dem",
-    4,
-    "OpenGeoHub",
-    "CC BY 4.0, Ho et al. 2025, OpenGeoHub, doi:10.7717/peerj.19673; data doi:10.5281/zenodo.18887460",
-    "GEDTM30",
-    (
-        Host("https://s3.opengeohub.org/global/dtm/v1.2", _GEDTM30_FILE),
-        Host(_OPENTOPOGRAPHY, f"raster/GEDTM30/GEDTM30_be/{_GEDTM30_FILE}"),
-    ),
-)
-WORLDCOVER = Dataset(
-    "ESA WorldCover 2021",
-    "landcover",
-    8,
-    "European Space Agency",
-    "CC BY 4.0, © ESA WorldCover project 2021 / Contains modified Copernicus Sentinel data (2021) "
-    "processed by ESA WorldCover consortium",
-    "WORLDCOVER",
-    (
-        Host("https://esa-worldcover.s3.eu-central-1.amazonaws.com", _WORLDCOVER_TILE),
-        Host(
-            "https://ai4edataeuwest.blob.core.windows.net/esa-worldcover",
-            _WORLDCOVER_TILE,
-            "https://planetarycomputer.microsoft.com/api/sas/v1/token/esa-worldcover",
-        ),
-    ),
-)
-BUILT_H = Dataset(
-    "GHS-BUILT-H 2018",
-    "heights",
-    4,
-    "European Commission",
-    "© European Union, Joint Research Centre, GHS-BUILT-H R2023A",
-    "GHSL",
-    (Host("https://jeodpp.jrc.ec.europa.eu/ftp/jrc-opendata/GHSL"),),
-)
-OVERTURE = Dataset(
-    "Overture buildings",
-    "buildings",
-    20,
-    "Overture Maps Foundation",
-    "ODbL 1.0, © OpenStreetMap contributors, Overture Maps Foundation, Microsoft; with data under CC BY 4.0 from "
-    "Qian Shi et al. 2023 (doi:10.5281/zenodo.8174931), Google Open Buildings and Esri Community Maps contributors",
-    "OVERTURE",
-    (
-        Host("https://overturemaps-us-west-2.s3.us-west-2.amazonaws.com"),
-        Host("https://overturemapswestus2.blob.core.windows.net"),
-    ),
-)
-OVERTURE_INDEX = (Host("https://stac.overturemaps.org"),)
+
+GLO30 = _dataset("GLO30")
+GEDTM30 = _dataset("GEDTM30")
+WORLDCOVER = _dataset("WORLDCOVER")
+BUILT_H = _dataset("GHSL")
+OVERTURE = _dataset("OVERTURE")
+OVERTURE_INDEX = tuple(Host(**host) for host in _TABLES["OVERTURE_INDEX"]["hosts"])
 
 DATASETS: dict[LayerKind, Dataset] = {dataset.kind: dataset for dataset in (GLO30, WORLDCOVER, BUILT_H, OVERTURE)}
 """What is fetched unless another DEM is chosen."""

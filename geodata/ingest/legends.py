@@ -2,9 +2,10 @@
 
 import csv
 import math
+import tomllib
 import unicodedata
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from geodata.errors import InputError
 from geodata.files.quantities import split_header
@@ -24,68 +25,21 @@ class Entry(NamedTuple):
 
 Legend: TypeAlias = dict[str, Entry]
 
-# Local climate zone: roof height, roof width and street width in metres, and urban fraction,
-# from the WRF model's URBPARM_LCZ.TBL.
-_LCZ_FORM = {
-    1: (37.5, 22.2, 20.0, 0.95),
-    2: (17.5, 22.0, 14.0, 0.90),
-    3: (6.5, 9.6, 5.2, 0.85),
-    4: (37.5, 42.86, 50.0, 0.65),
-    5: (17.5, 26.25, 35.0, 0.70),
-    6: (6.5, 13.0, 13.0, 0.60),
-    7: (3.0, 25.0, 3.33, 0.85),
-    8: (6.5, 28.9, 32.5, 0.85),
-    9: (6.5, 43.33, 43.3, 0.30),
-    10: (10.0, 23.8, 28.6, 0.55),
-}
-_LCZ_NATURAL = (Cover.FOREST, Cover.FOREST, Cover.OPEN, Cover.OPEN, Cover.OPEN, Cover.BARE, Cover.WATER)
-
 
 def _widened_mean_m(height_m: float, width_m: float, street_m: float, urban_fraction: float) -> float:
     """The mean height of square blocks, each widened by its height, with the green land spread between them."""
     return height_m * min(urban_fraction * ((width_m + 2 * height_m) / (width_m + street_m)) ** 2, 1)
 
 
-def _legend(**codes: str) -> Legend:
-    return {code: Entry(Cover[cover.upper()]) for cover, listed in codes.items() for code in listed.split()}
+def _legend(table: dict[str, Any]) -> Legend:
+    """A legend that has the forms of its built classes knows that the others have no buildings."""
+    covers = {str(code): Cover[cover.upper()] for cover, codes in table["codes"].items() for code in codes}
+    heights_m = {code: _widened_mean_m(**form) for code, form in table.get("forms", {}).items()}
+    return {code: Entry(cover, heights_m.get(code, 0.0) if heights_m else None) for code, cover in covers.items()}
 
 
-LEGENDS: dict[str, Legend] = {
-    "worldcover": _legend(forest="10 95", open="20 30 40 70 90 100", built="50", bare="60", water="80"),
-    # The code of the sea is not confirmed, so the coastline decides there.
-    "globeland30": _legend(forest="20", open="10 30 40 50 70 100", built="80", bare="90", water="60", unknown="255"),
-    "from-glc": _legend(forest="20", open="10 30 40 50 70 100", built="80", bare="90", water="60", unknown="120"),
-    "clcd": _legend(forest="2", open="1 3 4 6 9", built="8", bare="7", water="5"),
-    "esri": _legend(forest="2", open="3 4 5 6 9 11", built="7", bare="8", water="1", unknown="10"),
-    "lcz": {str(zone): Entry(Cover.BUILT, _widened_mean_m(*form)) for zone, form in _LCZ_FORM.items()}
-    | {str(first + index): Entry(cover, 0.0) for first in (11, 101) for index, cover in enumerate(_LCZ_NATURAL)}
-    | {letter: Entry(cover, 0.0) for letter, cover in zip("abcdefg", _LCZ_NATURAL, strict=True)},
-    "osm": _legend(
-        forest="wood forest tree tree_row mangrove",
-        open="grass farmland wetland rock ice meadow orchard scrub park pitch playground cemetery grassland heath "
-        "garden flowerbed plant_nursery vineyard allotments recreation_ground golf_course bare_rock glacier "
-        "shrub shrubbery tundra fell scree stone farmyard greenhouse_horticulture village_green animal_keeping "
-        "airfield brownfield greenfield construction landfill quarry logging peat_cutting grave_yard camp_site "
-        "dog_park driving_range driving_school fairway green rough tee track schoolyard plaza pedestrian "
-        "highway railway traffic_island static_caravan",
-        bare="sand beach desert dune shingle",
-        water="water ocean lake river pond reservoir dock basin sea bay lagoon strait oxbow canal fishpond salt_pond "
-        "aquaculture stream ditch drain moat tidal_channel fish_pass reflecting_pool swimming_pool water_storage "
-        "wastewater sewage water_hazard lateral_water_hazard marina shoal",
-        built="residential commercial industrial retail school university college kindergarten hospital library clinic "
-        "institutional religious works education doctors garages barracks military_hospital military_school "
-        "music_school stadium",
-    )
-    # These name an area, a line or a point, and say nothing of its surface.
-    | _legend(
-        unknown="land island islet archipelago peninsula cape hill peak ridge saddle valley volcano plateau cliff "
-        "mountain_range cave_entrance reef spring hot_spring geyser blowhole waterfall aboriginal_land national_park "
-        "state_park natural_monument nature_reserve strict_nature_reserve protected protected_landscape_seascape "
-        "species_management_area wilderness_area environmental military base naval_base bunker danger_area range "
-        "training_area trench obstacle_course nuclear_explosion_site resort beach_resort theme_park water_park zoo "
-        "winter_sports connection downhill nordic fatbike hike ice_skate ski_jump skitour sled sleigh snow_park"
-    ),
-}
+_TABLES = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+LEGENDS = {name: _legend(table) for name, table in _TABLES.items()}
 _COLUMNS = {
     **dict.fromkeys(("code", "代码"), "code"),
     **dict.fromkeys(("cover", "类别"), "cover"),
