@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -113,8 +114,6 @@ def agreed(names: Iterable[str]) -> str | None:
 @lru_cache(maxsize=64)
 def system(name: str) -> System:
     """Look up a name, a datum with a central meridian or a zone, or an EPSG code, as people write them."""
-    if name in _WITHOUT_PROJ:
-        return _WITHOUT_PROJ[name]
     key = _key(name)
     datum, _, meridian = key.partition(":")
     if key in _WITHOUT_PROJ:
@@ -129,10 +128,8 @@ def system(name: str) -> System:
     if code := re.fullmatch(r"(?:epsg|EPSG:)?([0-9]{4,6})", key):
         from pyproj.exceptions import ProjError
 
-        try:
+        with suppress(ProjError):
             return of_crs(_epsg(int(code[1])), f"EPSG:{int(code[1])}")
-        except ProjError:
-            pass
     raise InputError.of("unknown_crs", "crs", name=name)
 
 

@@ -56,11 +56,11 @@ def group_bounds(group: Any) -> Bounds:
     """The box of a row group, from its statistics."""
     columns = (group.column(index) for index in range(group.num_columns))
     ranges = {column.path_in_schema: column.statistics for column in columns}
-    found = [ranges.get(f"bbox.{edge}") for edge in EDGES]
+    found: list[Any] = [ranges.get(f"bbox.{edge}") for edge in EDGES]
     if not all(one is not None and one.has_min_max for one in found):
         return WORLD
-    west, south, east, north = (getattr(one, end) for one, end in zip(found, ("min", "min", "max", "max"), strict=True))
-    return west, south, east, north
+    west, south, east, north = found
+    return west.min, south.min, east.max, north.max
 
 
 def _indexed_names(session: Session, index: Host) -> list[str]:

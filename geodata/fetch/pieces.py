@@ -4,7 +4,7 @@ import math
 import os
 import tempfile
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -56,11 +56,9 @@ class Progress:
 
 
 def _timeout_s() -> float:
-    try:
+    with suppress(ValueError):
         if 0 < (seconds := float(os.environ.get(TIMEOUT_VARIABLE) or DEFAULT_TIMEOUT_S)) <= 3600:
             return seconds
-    except ValueError:
-        pass
     raise InputError.of("bad_setting.fetch_timeout", TIMEOUT_VARIABLE)
 
 

@@ -81,11 +81,6 @@ def _import(importer: Importer, tiles: Tiles, paths: list[Path], options: Option
     return LayerInfo.model_validate(found | imported.facts | entry)
 
 
-def _confirms_scale(info: LayerInfo) -> bool:
-    """Whoever says that the values are metres as they stand has checked."""
-    return float(info.options.get("scale", 0)) == 1
-
-
 def _with_seam(directory: Path, info: LayerInfo) -> LayerInfo:
     """How a survey meets the other DEMs changes with them, so it is shown and not stored."""
     now = catalog.open_catalog(directory)
@@ -117,9 +112,11 @@ def add_layer(
             kept, entry = new_entry(editor.infos, (options.kind, checksum, options.layer), stem, name, licence)
             tiles = editor.new_tiles()
             info = import_files(tiles, members, options, checksum=checksum, made_up=made_up, **entry)
-            place, doubts = whereabouts(Layer(info, tiles.folder))
-            if options.kind == "dem" and not made_up and not _confirms_scale(info):
-                doubts += scale_doubts(Layer(info, tiles.folder))
+            layer = Layer(info, tiles.folder)
+            place, doubts = whereabouts(layer)
+            # Whoever says that the values are metres as they stand has checked.
+            if options.kind == "dem" and not made_up and options.scale != 1:
+                doubts += scale_doubts(layer)
             reading = (*_told(place), *info.reading, *_told(passed_over))
             info = info.model_copy(update={"reading": reading, "notes": (*info.notes, *_told(doubts))})
             editor.commit([*kept, info])

@@ -1,7 +1,6 @@
 """Importing land cover and water, from rasters or polygons, and rasters of building height."""
 
 from collections import Counter
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -34,7 +33,6 @@ class _Classifier:
     """Turns codes into positions in a legend, and counts those that it lacks."""
 
     def __init__(self, legend: Legend) -> None:
-        self._legend = legend
         self._positions = {code: position for position, code in enumerate(legend)}
         self.entries = [*legend.values(), Entry(Cover.UNKNOWN)]
         self.unlisted: Counter[str] = Counter()
@@ -42,12 +40,14 @@ class _Classifier:
 
     def position(self, code: object, count: int = 1) -> float:
         key = code_key(code)
-        if key in self._positions or key not in (UNDECLARED_NODATA, "nan"):
+        if (position := self._positions.get(key)) is not None:
             self.total += count
-            if key not in self._positions:
-                self.unlisted[key] += count
-        # A class that says nothing of the surface must not hide the polygons under it.
-        return self._positions[key] if key in self._positions and self._legend[key].cover else np.nan
+            # A class that says nothing of the surface must not hide the polygons under it.
+            return position if self.entries[position].cover else np.nan
+        if key not in (UNDECLARED_NODATA, "nan"):
+            self.total += count
+            self.unlisted[key] += count
+        return np.nan
 
     def positions(self, codes: Floats, _cell_m: float) -> Floats:
         values, inverse, counts = np.unique(codes, return_inverse=True, return_counts=True)
@@ -65,7 +65,7 @@ class _Classifier:
         return [finding("unlisted_codes", share=share, codes=codes)]
 
 
-def _burnt(shapes: Floats, positions: Floats) -> Iterator[tuple[Window, Floats]]:
+def _burnt(shapes: Floats, positions: Floats) -> rasters.Chunks:
     # Small polygons go on top of the large ones that they lie in.
     order = np.argsort(-shapely.area(shapes), kind="stable")
     order = order[~np.isnan(positions[order])]
@@ -79,9 +79,7 @@ def _burnt(shapes: Floats, positions: Floats) -> Iterator[tuple[Window, Floats]]
             yield chunk, rasterize(pairs, chunk.shape, fill=np.nan, transform=transform, dtype="float32")
 
 
-def _from_polygons(
-    paths: list[Path], options: Options, classifier: _Classifier
-) -> tuple[Imported, Iterator[tuple[Window, Floats]]]:
+def _from_polygons(paths: list[Path], options: Options, classifier: _Classifier) -> tuple[Imported, rasters.Chunks]:
     read, positions = [read_polygons(path, options) for path in paths], []
     for polygons in read:
         if options.kind == "water" and not options.legend:
@@ -97,9 +95,7 @@ def _from_polygons(
     return imported, _burnt(joined, np.array(positions))
 
 
-def _from_rasters(
-    paths: list[Path], options: Options, prepare: rasters.Prepare
-) -> tuple[Imported, Iterator[tuple[Window, Floats]]]:
+def _from_rasters(paths: list[Path], options: Options, prepare: rasters.Prepare) -> tuple[Imported, rasters.Chunks]:
     sources = rasters.locate(paths, options)
     imported = rasters.describe(sources)
     return imported, rasters.warped(sources, imported.level, prepare, smooth=False)
@@ -108,10 +104,9 @@ def _from_rasters(
 def _shares_note(counts: Ints) -> Finding:
     """A wrong legend shows here at once."""
     present = [cover for cover in COVER_NAMES if cover != Cover.UNKNOWN and counts[cover]]
-    shares = (
-        finding(f"cover_share.{cover.name.lower()}", share=counts[cover] / counts[present].sum()) for cover in present
-    )
-    return finding("shares", shares=tuple(shares))
+    total = counts[present].sum()
+    shares = tuple(finding(f"cover_share.{cover.name.lower()}", share=counts[cover] / total) for cover in present)
+    return finding("shares", shares=shares)
 
 
 def import_cover(paths: list[Path], options: Options, tiles: Tiles) -> Imported:
@@ -167,9 +162,8 @@ def _mark_wide_bodies(tiles: Tiles, level: int, keys: list[TileKey]) -> None:
         tile = Window.of_tile(key, level)
         coarse = tile.at_level(max(level, BODY_LEVEL))
         margin = (WIDE_BODY_M + SHORE_MARGIN_M) * grid.cells_per_deg(coarse.level)
-        coarse = coarse.padded(
-            int(margin / tile.frame.north_m_per_deg) + 1, int(margin / tile.frame.east_m_per_deg) + 1
-        )
+        frame = tile.frame
+        coarse = coarse.padded(int(margin / frame.north_m_per_deg) + 1, int(margin / frame.east_m_per_deg) + 1)
         stored = coarse.at_level(level)
         around = grid.resample(tiles.read("cover", stored, np.uint8(Cover.UNKNOWN)), stored, coarse)
         for narrow, wide in ((Cover.WATER, Cover.WIDE_WATER), (Cover.BARE, Cover.WIDE_BARE)):

@@ -1,6 +1,7 @@
 """Where on the earth a file's coordinates are."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -73,11 +74,9 @@ def _fits_no_usual_system(corners: Floats) -> bool:
 
 
 def _declared(path: Path, own_crs: Any, corners: Floats) -> crs.System:
-    try:
+    with suppress(pyproj.exceptions.ProjError):
         if own_crs:
             return crs.of_crs(pyproj.CRS.from_user_input(own_crs).to_2d())
-    except pyproj.exceptions.ProjError:
-        pass
     if _fits_no_usual_system(corners):
         raise InputError.of("no_crs.local_grid", "crs", why=_local_grid(path, corners))
     raise InputError.of("no_crs.file", "crs", file=path.name)

@@ -52,18 +52,15 @@ def whereabouts(layer: Layer) -> tuple[list[Finding], list[Finding]]:
     keys = keys[:: math.ceil(len(keys) / SAMPLED_TILES)]
     west, south, east, north = layer.info.bounds
     middle = (west + east) / 2, (south + north) / 2
-    places = [
-        middle,
-        *((frame.lon, frame.lat) for frame in (Window.of_tile(key, layer.info.level).frame for key in keys)),
-    ]
+    frames = (Window.of_tile(key, layer.info.level).frame for key in keys)
+    places = [middle, *((frame.lon, frame.lat) for frame in frames)]
     county = next(filter(None, (county_at(*place) for place in places)), None)
     if county is None:
         return [], [finding("layer_outside_china", lon=middle[0], lat=middle[1])]
-    reading = finding("place", name=county.full_name)
     points = np.concatenate([_dry_points(layer, key) for key in keys])
     share = float(land.is_sea(*points.T).mean()) if len(points) else 0.0
     at_sea = finding("layer_in_sea", share=share)
-    return [reading], [at_sea] if share > LARGEST_SHARE_AT_SEA else []
+    return [finding("place", name=county.full_name)], [at_sea] if share > LARGEST_SHARE_AT_SEA else []
 
 
 def _verdict(ground_m: Floats, window: Window) -> int | None:

@@ -39,6 +39,8 @@ _NEXT_CELLS = ((0, 0), (1, 0), (0, 1))
 
 Prepare: TypeAlias = Callable[[Floats, float], Floats]
 """Takes source values (NaN for no data) and their cell size in metres, and gives the values to warp."""
+Chunks: TypeAlias = Iterator[tuple[Window, Floats]]
+"""Windows of the grid and their cells, with NaN for no data."""
 
 
 @dataclass(frozen=True)
@@ -103,20 +105,16 @@ def _scaling(path: Path, raster: Any, own_crs: Any, options: Options) -> tuple[f
     """The flag replaces all that the file declares but its offset."""
     tag, is_length = raster.scales[0], options.kind in ("dem", "heights")
     unit_m = _metres_per_value(raster, own_crs) if is_length else 1.0
-    if options.scale or tag == 1 or options.kind != "dem" or not raster.dtypes[0].startswith("float"):
-        return options.scale or tag * unit_m, raster.offsets[0] * unit_m, ()
-    doubt = finding("dem_scale_doubtful.tag", file=path.name, tag=tag)
-    return tag * unit_m, raster.offsets[0] * unit_m, (doubt,)
+    is_doubtful = not options.scale and tag != 1 and options.kind == "dem" and raster.dtypes[0].startswith("float")
+    doubts = (finding("dem_scale_doubtful.tag", file=path.name, tag=tag),) if is_doubtful else ()
+    return options.scale or tag * unit_m, raster.offsets[0] * unit_m, doubts
 
 
 def _locate(path: Path, options: Options) -> Source:
     with open_raster(path) as raster:
         _check_grid(path, raster)
-        own_crs, transform, (rows, cols) = (
-            own_system(path, raster.crs and raster.crs.to_wkt()),
-            raster.transform,
-            raster.shape,
-        )
+        own_crs = own_system(path, raster.crs and raster.crs.to_wkt())
+        transform, (rows, cols) = raster.transform, raster.shape
         scaling = _scaling(path, raster, own_crs, options)
     # A lattice of points, since the edges of a projected raster are curves in degrees.
     xy = np.stack(transform @ np.meshgrid(np.linspace(0, cols, 21), np.linspace(0, rows, 21)), axis=-1).reshape(-1, 2)
@@ -177,8 +175,8 @@ def tiles_of(chunk: Window, cells: Floats) -> Iterator[tuple[TileKey, Floats]]:
             yield key, tile
 
 
-def warped(sources: list[Source], level: int, prepare: Prepare, *, smooth: bool) -> Iterator[tuple[Window, Floats]]:
-    """Each chunk that has data, with NaN for none. The finest source wins where they overlap."""
+def warped(sources: list[Source], level: int, prepare: Prepare, *, smooth: bool) -> Chunks:
+    """Each chunk that has data. The finest source wins where they overlap."""
     ordered = sorted(sources, key=lambda source: round(source.resolution_m))
     for chunk in chunks([source.bounds for source in sources], level):
         cells = np.full(chunk.shape, np.nan, np.float32)
@@ -209,8 +207,7 @@ def _warp(source: Source, chunk: Window, prepare: Prepare, *, smooth: bool) -> F
         # A source far finer than the grid is thinned as it is read, to bound the memory.
         thinning = math.ceil(max(window.height, window.width) / LARGEST_SOURCE_WINDOW)
         shape = math.ceil(window.height / thinning), math.ceil(window.width / thinning)
-        values = raster.read(1, window=window, out_shape=shape, masked=True, out_dtype="float64")
-        values = values.filled(np.nan)
+        values = raster.read(1, window=window, out_shape=shape, masked=True, out_dtype="float64").filled(np.nan)
         values[values == source.nodata] = np.nan
         if raster.count == 2:
             values[raster.read(2, window=window, out_shape=shape) == 0] = np.nan

@@ -20,7 +20,6 @@ from geodata.coordinates.frame import overlap
 from geodata.errors import DataError, InputError
 from geodata.fetch.datasets import credited
 from geodata.findings import Message
-from geodata.store import catalog
 from geodata.store.cover import COARSE_DEM_M
 from geodata.store.layers import Layer, LayerInfo, LayerKind, Tiles, merged
 
@@ -271,12 +270,11 @@ def new_entry(
 
 def adopt_layer(directory: Path, draft: Path, name: str | None, licence: str | None) -> LayerInfo:
     """Copy the one layer of the data directory `draft`, as if its files had been added here."""
-    (layer,) = catalog.open_catalog(draft)
+    (layer,) = open_catalog(draft)
     info = layer.info
-    with catalog.edit(directory) as editor:
-        kept, entry = new_entry(
-            editor.infos, (info.kind, info.checksum, info.options.get("layer")), info.name, name, licence
-        )
+    identity = info.kind, info.checksum, info.options.get("layer")
+    with edit(directory) as editor:
+        kept, entry = new_entry(editor.infos, identity, info.name, name, licence)
         folder = editor.new_tiles().folder
         shutil.copytree(layer.tiles.folder, folder, dirs_exist_ok=True)
         info = info.model_copy(update=entry | {"id": folder.name})

@@ -34,15 +34,6 @@ BLOCK_CELLS = 2 * TILE_CELLS
 PLAN_HEIGHT_SHARE = 0.25
 
 
-class Squares(NamedTuple):
-    """The first and last row and column of squares that each of some boxes meets."""
-
-    top: Ints
-    left: Ints
-    bottom: Ints
-    right: Ints
-
-
 class Spill(Generic[Rows]):
     """Named columns whose first is an id. Threads may add rows at once, and later take squares at once."""
 
@@ -52,11 +43,11 @@ class Spill(Generic[Rows]):
         self._row_counts: Counter[TileKey] = Counter()
         self._lock = threading.Lock()
 
-    def squares(self, boxes: Floats) -> Squares:
-        """Where WGS 84 bounds lie."""
+    def squares(self, boxes: Floats) -> Ints:
+        """The top row, left column, bottom row and right column of the squares that WGS 84 bounds meet."""
         west, south, east, north = boxes.T
         cells = np.floor(np.array([90 - north, west + 180, 90 - south, east + 180]) * CELLS_PER_DEG).astype(np.int64)
-        return Squares(*(cells + self._shift_cells) // self.side_cells)
+        return np.asarray((cells + self._shift_cells) // self.side_cells)
 
     def add(self, rows: Rows, boxes: Floats) -> None:
         """Put each row into every square that its box meets."""

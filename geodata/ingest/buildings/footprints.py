@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import shapely
 
-from geodata.arrays import Array, Geometries, Mask
+from geodata.arrays import Array, Mask
 from geodata.errors import InputError
 from geodata.findings import Finding, finding
 from geodata.ground.buildings import BUILDINGS_GROUP, PARTS_GROUP, Plans, part_arrays, plan_arrays
@@ -61,19 +61,14 @@ def _marked_as_parts(polygons: Polygons) -> Mask:
     return np.asarray(marks.notna() & ~marks.astype(str).str.lower().isin(("", "no", "false", "0")))
 
 
-def _check_sizes(shapes: Geometries) -> None:
-    boxes = shapely.bounds(shapes)
-    if (boxes[:, 2:] - boxes[:, :2] > LARGEST_FOOTPRINT_DEG).any():
-        raise InputError.of("not_footprints", "files")
-
-
 def _read_file(path: Path, options: Options, grouping: Grouping, found: _Found) -> None:
     heights = None
     for polygons in polygon_batches(path, options):
         heights = heights or HeightReader(polygons, options)
         shapes, heights_m = polygons.shapes, heights.read_m(polygons)
-        _check_sizes(shapes)
         ids, boxes, wkb = found.polygons + np.arange(len(shapes)), shapely.bounds(shapes), shapely.to_wkb(shapes)
+        if (boxes[:, 2:] - boxes[:, :2] > LARGEST_FOOTPRINT_DEG).any():
+            raise InputError.of("not_footprints", "files")
         grouping.add(Footprints(ids, wkb, boxes, heights_m, _names(polygons), _marked_as_parts(polygons)))
         found.polygons += len(shapes)
         found.skipped += polygons.skipped

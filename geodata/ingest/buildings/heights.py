@@ -135,11 +135,9 @@ def _columns(polygons: Polygons, options: Options) -> tuple[str | None, str | No
         heights, storeys = polygons.column(*HEIGHT_FIELDS), polygons.column(*STOREY_FIELDS)
         if storeys and not counts_storeys(storeys):
             return heights or storeys, None
-    return (
-        (None, storeys or heights)
-        if heights and (heights == storeys or counts_storeys(heights))
-        else (heights, storeys)
-    )
+    if heights and (heights == storeys or counts_storeys(heights)):
+        return None, storeys or heights
+    return heights, storeys
 
 
 class HeightReader:

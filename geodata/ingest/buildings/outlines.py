@@ -58,10 +58,8 @@ def outlines(chosen: Any, drawing: Any) -> Any:
     label, inside = tree.query(labels.geometry.to_numpy(), predicate="within")
     largest_first = np.argsort(-areas_m2[inside], kind="stable")
     owners = dict(zip(label[largest_first].tolist(), inside[largest_first].tolist(), strict=True))
-    found, texts, layers = (
-        table[["height", "storeys"]].to_numpy(copy=True),
-        *(labels[name].tolist() for name in ("text", "layer")),
-    )
+    found = table[["height", "storeys"]].to_numpy(copy=True)
+    texts, layers = labels["text"].tolist(), labels["layer"].tolist()
     written = [""] * len(shapes)
     for index, owner in owners.items():
         written[owner] += f"{texts[index]}\n"

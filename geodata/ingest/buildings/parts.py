@@ -31,9 +31,8 @@ def yield_to_parts(shapes: Geometries, heights_m: Floats, names: Array, is_part:
     # In the file's order, so that what else is in the tree changes nothing.
     order = np.lexsort((outline, part))
     part, outline = parts[part[order]], outlines[outline[order]]
-    inside = shapely.area(shapely.intersection(shapes[part], shapes[outline])) >= INSIDE_SHARE * shapely.area(
-        shapes[part]
-    )
+    common = shapely.intersection(shapes[part], shapes[outline])
+    inside = shapely.area(common) >= INSIDE_SHARE * shapely.area(shapes[part])
     members = defaultdict(list)
     for whole, own in zip(outline[inside].tolist(), part[inside].tolist(), strict=True):
         members[whole].append(own)

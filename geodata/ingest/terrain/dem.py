@@ -4,7 +4,6 @@ import math
 import re
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -131,7 +130,7 @@ def as_raster(path: Path, scratch: Path) -> Path:
     return path
 
 
-def _in_chunks(window: Window, ground_m: Floats) -> Iterator[tuple[Window, Floats]]:
+def _in_chunks(window: Window, ground_m: Floats) -> rasters.Chunks:
     for key in window.tiles():
         tile = Window.of_tile(key, window.level)
         cells, part = np.full(tile.shape, np.nan, np.float32), tile.clipped(window)
@@ -155,7 +154,7 @@ def import_dem(paths: list[Path], options: Options, tiles: Tiles) -> Imported:
         return _store(imported, rasters.warped(sources, imported.level, _despike, smooth=True), options, tiles)
 
 
-def _store(imported: Imported, chunks: Iterable[tuple[Window, Floats]], options: Options, tiles: Tiles) -> Imported:
+def _store(imported: Imported, chunks: rasters.Chunks, options: Options, tiles: Tiles) -> Imported:
     """At the level that fits the source, and at every coarser one."""
     level, extremes_m = imported.level, []
     keys: set[TileKey] = set()

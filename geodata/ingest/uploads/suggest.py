@@ -40,9 +40,8 @@ FITTING_SHARE = 0.9
 LARGEST_PLACEHOLDER_M = 5.0
 LEAST_ZONED_EASTING_M = 13e6
 # What the names of files usually hold.
-_KIND_WORDS: dict[LayerKind, str] = {
-    "dem": r"(?<![a-z])(g?dem|dtm|dsm|srtm|elev)|高程|地形",
-    "heights": "height|built_h|cnbh|高度",
+_RASTER_WORDS = {"dem": r"(?<![a-z])(g?dem|dtm|dsm|srtm|elev)|高程|地形", "heights": "height|built_h|cnbh|高度"}
+_VECTOR_WORDS = {
     "buildings": "build|footprint|建筑|房屋",
     "water": "water|lake|river|水",
     "landcover": "land|cover|lcz|clcd|lulc|glc|土地|覆盖",
@@ -64,7 +63,7 @@ class Candidate:
     """What the importer takes if it is given none."""
 
 
-def _named(path: Path, words: dict[Any, str]) -> Any:
+def _named(path: Path, words: dict[str, str]) -> Any:
     return next((key for key, pattern in words.items() if re.search(pattern, path.stem.lower())), None)
 
 
@@ -94,7 +93,7 @@ def _raster(path: Path, legends: dict[str, Legend]) -> Candidate:
         counts = pd.Series(raster.read(1, out_shape=shape, masked=True).compressed()).value_counts()
         system_name, crs = _system(path, raster.crs and raster.crs.to_wkt(), raster.bounds)
     classes = len(counts) <= LARGEST_CLASS_COUNT and bool((counts.index % 1 == 0).all())
-    kind = _named(path, {kind: _KIND_WORDS[kind] for kind in ("dem", "heights")})
+    kind = _named(path, _RASTER_WORDS)
     if kind or not classes or path.suffix == ".hgt":
         surface = kind != "heights" and bool(re.search(_SURFACE_WORDS, path.name.lower()))
         options = Options(kind or "dem", surface=surface, crs=crs)
@@ -151,18 +150,14 @@ def _vector(path: Path, layer: str | None, legends: dict[str, Legend]) -> Candid
     height, storeys, classes = (find_column(table, *names) for names in (HEIGHT_FIELDS, STOREY_FIELDS, CLASS_FIELDS))
     counts = table[classes].astype(str).value_counts() if classes else pd.Series([], dtype=int)
     fits, legend = _legend(path, counts, legends)
-    named = _named(
-        Path(layer) if layer else path, {kind: _KIND_WORDS[kind] for kind in ("buildings", "water", "landcover")}
-    )
+    named = _named(Path(layer) if layer else path, _VECTOR_WORDS)
+    entries = legends[legend] if legend else {}
+    covers = {entries[code].cover for code in map(code_key, counts.index) if code in entries}
     if is_terrain:
         options = Options("dem")
     elif named == "buildings" or (not named and (height or storeys or not fits)):
         options = Options("buildings", unknown_height=_placeholder_m(table[height]) if height else None)
-    elif named == "water" or (
-        legend
-        and {legends[legend][code].cover for code in map(code_key, counts.index) if code in legends[legend]}
-        == {Cover.WATER}
-    ):
+    elif named == "water" or covers == {Cover.WATER}:
         options = Options("water")
     else:
         options = Options("landcover", legend=legend, class_field=classes)
@@ -187,9 +182,8 @@ def _joined(candidates: Iterable[Candidate]) -> Iterator[Candidate]:
         pattern = re.sub(r"[nsew]?(?<!\d)(?!(19|20)\d\d(?!\d))\d+", "", one.paths[0].name.lower())
         # The contours and the spot heights of a survey belong together.
         is_survey = one.options.kind == "dem" and form_of(one.paths[0]) != "raster"
-        groups.setdefault((one.options, one.own_system) if is_survey else (replace(one, paths=()), pattern), []).append(
-            one
-        )
+        key = (one.options, one.own_system) if is_survey else (replace(one, paths=()), pattern)
+        groups.setdefault(key, []).append(one)
     for members in groups.values():
         yield replace(members[0], paths=tuple(one.paths[0] for one in members))
 

@@ -1,6 +1,6 @@
 """The lines and points of a file that give the level of the ground."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -30,8 +30,8 @@ class Levels:
 
     shapes: Geometries
     placing: Placing
-    reading: list[Finding] = field(default_factory=list)
-    left_out: int = 0
+    reading: list[Finding]
+    left_out: int
     """Features that have no elevation."""
 
 

@@ -122,15 +122,14 @@ def survey_ground(paths: list[Path], options: Options) -> tuple[Imported, Window
     ground_m = np.full(window.shape, np.nan)
     if kept.sum() >= 3:
         ground_m = grid_levels(cells[kept], z_m[kept], is_line[feature[kept]], window.shape, cell_m)
-    if np.isnan(ground_m).all():
+    surveyed = (~np.isnan(ground_m)).sum()
+    if not surveyed:
         raise InputError.of("empty_layer.survey", "files")
 
-    spacing_m = cell_m * math.sqrt((~np.isnan(ground_m)).sum() / len(one_to_a_square(cells[kept], 1)))
+    spacing_m = cell_m * math.sqrt(surveyed / len(one_to_a_square(cells[kept], 1)))
     facts = {"resolution_m": round(max(spacing_m, cell_m), 1), "gridded": True}
     lines, spots = int(is_line[used].sum()), int((~is_line[used]).sum())
-    area_km2 = (
-        (~np.isnan(ground_m)).sum() * window.frame.east_m_per_deg * window.frame.north_m_per_deg / per_deg**2 / 1e6
-    )
+    area_km2 = surveyed * window.frame.east_m_per_deg * window.frame.north_m_per_deg / per_deg**2 / 1e6
     gridded = finding("gridded", lines=lines, spots=spots, area_km2=area_km2)
     window, ground_m = _with_sea(window, ground_m)
     imported = Imported(window.bounds, window.level, facts)
