@@ -82,12 +82,8 @@ def _of_site(site: Assessment, radius_m: float) -> Setting:
     basic, winds_deg = site.basic_pressure, dict[Category, list[float]]()
     for one in site.directions:
         winds_deg.setdefault(one.roughness.category, []).append(one.wind_from_deg)
-    pressures_kpa = {
-        10: basic.w10_kpa,
-        50: basic.w0_kpa,
-        100: basic.w100_kpa,
-        basic.return_period_years: basic.return_period_kpa,
-    }
+    pressures_kpa: dict[float, float | None] = {10: basic.w10_kpa, 50: basic.w0_kpa, 100: basic.w100_kpa}
+    pressures_kpa[basic.return_period_years] = basic.return_period_kpa
     near = tuple(one for one in site.interference.neighbours if one.gap_m <= radius_m)
     return Setting(
         {years: w_kpa for years, w_kpa in sorted(pressures_kpa.items()) if w_kpa},

@@ -111,18 +111,17 @@ def hand_off(result: Loads | None) -> Handoff:
     on_depth = on_width.second_axis or on_width
     if on_width.second_axis is None and given.shape not in ROUND_SHAPES:
         raise InputError.of("missing_field.both_axes", "structure.depth_m")
-    levels = [level for axis in (on_width, on_depth) for level in axis.levels]
+    levels = [level for axis in on_width.axes for level in axis.levels]
     least_eta, eta = min(level.eta for level in levels), max(level.eta for level in levels)
     # A lower w0 would also lower the resonance, so a valley's reduction is not folded in.
     factor = max(eta, 1) * on_width.direction_factor
     w0_kpa, comfort_kpa = _up(loads.pressure_kpa * factor), given.comfort_pressure_kpa or loads.w10_kpa
-    across = [one for axis in (on_width, on_depth) for one in axis.across_wind if one.levels]
-    across_factor = max(
-        (step.value for one in across for step in one.steps if step.symbol == "interference"), default=1
-    )
+    across = [one for axis in on_width.axes for one in axis.across_wind]
+    interference = [step.value for one in across if one.levels for step in one.steps if step.symbol == "interference"]
+    across_factor = max(interference, default=1)
     folded = {"w": loads.pressure_kpa, "eta": max(eta, 1), "direction": on_width.direction_factor, "result": w0_kpa}
     has_open_modes = any(one.code == "higher_modes_not_assessed" for one in loads.warnings)
-    has_across_wind = _switch((*on_width.across_wind, *on_depth.across_wind), is_open=has_open_modes)
+    has_across_wind = _switch(across, is_open=has_open_modes)
     has_torsion = _switch((on_width.torsion, on_depth.torsion))
     conditional = {
         finding("handoff_eta_varies", least=least_eta, most=eta): least_eta < eta or eta < 1,
@@ -133,9 +132,7 @@ def hand_off(result: Loads | None) -> Handoff:
         finding("handoff_own_modes"): given.own_modes is not None,
         finding("handoff_switch"): None in (has_across_wind, has_torsion),
     }
-    comfort_damping = required(
-        loads.description.comfort_damping if loads.description else None, "structure.comfort_damping"
-    )
+    comfort_damping = required(required(loads.description, "structure").comfort_damping, "structure.comfort_damping")
     shape = {"x": on_depth.shape_factor, "y": on_width.shape_factor, "factor": on_width.interference}
     return Handoff(
         given=given,

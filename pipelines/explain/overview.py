@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 from pydantic import Field
 
 from geodata.errors import InputError
@@ -72,10 +71,10 @@ def _loads(site: Assessment, structure: Structure) -> tuple[Loads, Message | Non
 def _figures(loads: Loads, site: Assessment, z_m: list[float]) -> Figures:
     climate = from_assessment(loads.request, site)
     design, *by_direction = (
-        tuple(gust.peak_pressure_kpa for gust in gusts(np.array(z_m), replace(climate, plain=winds)))
+        tuple(gust.peak_pressure_kpa for gust in gusts(z_m, replace(climate, plain=winds)))
         for winds in (climate.plain, *((wind,) for wind in climate.directions))
     )
-    axes = [axis for axis in (loads.structure, loads.structure and loads.structure.second_axis) if axis]
+    axes = loads.structure.axes if loads.structure else ()
     return Figures(
         peak_pressures_kpa=design,
         by_direction_kpa=tuple(by_direction),

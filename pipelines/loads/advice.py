@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from geodata.findings import Finding, Reference, finding
+from pipelines.loads.coverage import not_used
 from pipelines.loads.description import ROOFS, has_inside, has_own_roof
 from pipelines.loads.roof.shape import roof_plan_m
 from pipelines.loads.stakes import Trials
@@ -26,12 +27,8 @@ def _open_choices(request: LoadsRequest, subject: Description) -> Iterator[tuple
     structure, envelope, roof = request.structure, request.envelope, request.roof
     if structure and structure.shape_factor is None and subject.shape == "circle":
         yield "structure", "rib_ratio"
-    if (
-        structure
-        and subject.kind == "building"
-        and not structure.system
-        and (subject.shape == "circle" or subject.top_width_m)
-    ):
+    looks_like_a_tower = subject.shape == "circle" or subject.top_width_m
+    if structure and subject.kind == "building" and not structure.system and looks_like_a_tower:
         yield "structure", "kind"
     if request.cladding and request.cladding.local_shape_factor is None and not RULES[request.edition].is_earlier:
         yield from (("cladding", "opening_ratio"), ("cladding", "roof"))
@@ -84,13 +81,13 @@ def left_out_warnings(request: LoadsRequest, subject: Description, site: Assessm
     if subject.counts_as_open and (has_zones or request.envelope):
         yield finding("counts_as_open")
     if request.openings and not (has_zones or request.envelope or (request.roof and has_inside(request.roof))):
-        yield finding("not_used", field=Reference("field", "openings"))
+        yield not_used("openings")
     if site and request.site and site.site.height_m > request.site.height_m:
         yield finding("site_raised", given=request.site.height_m, top=site.site.height_m)
     if typed and typed.along_wind > 1 and not (request.structure or request.surfaces):
-        yield finding("not_used", field=Reference("field", "parameters.along_wind"))
+        yield not_used("parameters.along_wind")
     if typed and typed.across_wind > 1 and not request.structure:
-        yield finding("not_used", field=Reference("field", "parameters.across_wind"))
+        yield not_used("parameters.across_wind")
 
 
 def governing_roof(

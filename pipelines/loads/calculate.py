@@ -119,18 +119,13 @@ def _assess(site: AssessRequest, catalog: Catalog) -> Assessment:
 
 def _factors(request: LoadsRequest) -> list[Step]:
     rules = RULES[request.edition]
-    if rules.is_earlier:
-        return steps(rules.partial_factor_clause, gamma_w=rules.partial_factor)
-    combination = {
-        "psi_c": general.COMBINATION_FACTOR,
-        "psi_f": general.FREQUENT_FACTOR,
-        "psi_q": general.QUASI_PERMANENT_FACTOR,
-    }
-    return [
-        *steps(rules.partial_factor_clause, gamma_w=rules.partial_factor),
-        *steps("GB 55001 4.6.10" if rules.has_general_code else "8.1.4", "", **combination),
-        *steps("GB 55001 3.1.12", gamma_0=general.IMPORTANCE_FACTOR[request.safety_class]),
-    ]
+    found = steps(rules.partial_factor_clause, gamma_w=rules.partial_factor)
+    if not rules.is_earlier:
+        clause = "GB 55001 4.6.10" if rules.has_general_code else "8.1.4"
+        found += steps(clause, psi_c=general.COMBINATION_FACTOR, psi_f=general.FREQUENT_FACTOR)
+        found += steps(clause, psi_q=general.QUASI_PERMANENT_FACTOR)
+        found += steps("GB 55001 3.1.12", gamma_0=general.IMPORTANCE_FACTOR[request.safety_class])
+    return found
 
 
 def _subject(warning: Finding) -> Hashable:
@@ -232,7 +227,7 @@ def _blocks(case: _Case) -> WithFindings[dict[str, Any]]:
     findings: list[Finding] = []
     for name in BLOCKS:
         if getattr(case.request, name):
-            answers[name], of_block = attempt(name, partial(case.block, name, answers["structure"]))
+            answers[name], of_block = attempt(name, case.block, name, answers["structure"])
             findings += of_block
     if not any(answers.values()):
         raise as_error(refusals(findings)[0])
@@ -249,9 +244,7 @@ def loads_at(given: LoadsRequest, site: Assessment | None) -> Loads:
     case = _Case(request, subject, climate, today if is_earlier else climate, site)
     answers, of_blocks = _blocks(case)
     trials = Trials(request, subject, answers, partial(case.again, answers["structure"]))
-    comparison, compared = attempt(
-        "comparison", partial(_comparison, request, subject, today, site, answers["envelope"])
-    )
+    comparison, compared = attempt("comparison", _comparison, request, subject, today, site, answers["envelope"])
     top_m = greatest_height_m(request, subject)
     advice = [*([] if site else height_advice(top_m, today.plain[0].category)), *tunnel_advice(request, subject)]
     wind_tunnel = (*(site.interference.wind_tunnel if site else ()), *(one.told() for one in advice))

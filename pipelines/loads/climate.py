@@ -23,6 +23,7 @@ from windcodes.gb50009.topography import KAPPA, KAPPA_2001, Slope, eta_on_slope,
 from windcodes.gb55001 import loads as general
 from windcodes.gbj9.wind import hill_factor
 from windcodes.ranges import OutOfRangeError, within
+from windcodes.tables import Sizes
 
 
 def _rise_m(slope: SlopeFound) -> float:
@@ -33,10 +34,8 @@ def _rise_m(slope: SlopeFound) -> float:
 
 def worst_eta(z_m: float, slopes: Sequence[SlopeFound], uniform_eta: float, kappa: dict[Slope, float] = KAPPA) -> float:
     """Of the features of a direction, at `z_m` >= 0 metres above the ground."""
-    worst = uniform_eta
-    for one in slopes:
-        worst = max(worst, eta_on_slope(z_m, kappa[one.feature], one.height_m, one.tan_alpha, one.position))
-    return worst
+    etas = (eta_on_slope(z_m, kappa[one.feature], one.height_m, one.tan_alpha, one.position) for one in slopes)
+    return max([uniform_eta, *etas])
 
 
 def _eta_at(z_m: Floats, terrain: Topography, edition: Edition) -> Floats:
@@ -99,6 +98,10 @@ class Climate:
     """The worst eta and factors of any direction, with each category that occurs, the smoothest first."""
     importance_factor: float
 
+    @property
+    def is_earlier(self) -> bool:
+        return RULES[self.edition].is_earlier
+
     def mu_z(self, z_m: Floats, wind: Wind) -> Floats:
         return exposure.mu_z(z_m, wind.category, self.edition, self.coefficients)
 
@@ -107,14 +110,14 @@ class Climate:
         z_m = np.array([height_m])
         return float((self.mu_z(z_m, wind) * wind.eta(z_m))[0])
 
-    def least_pressure_kpa(self) -> float:
-        """mu_z times the pressure at the ground, in the roughest category."""
-        return self.pressure_kpa * min(float(self.mu_z(np.array(0.0), wind)) for wind in self.plain)
+    def round_wall_sizes(self, height_m: float, diameter_m: float) -> Sizes:
+        """The variables of the table for a round wall. The pressure is that at the ground, in the roughest category."""
+        least_kpa = self.pressure_kpa * min(float(self.mu_z(np.array(0.0), wind)) for wind in self.plain)
+        return {"H/d": height_m / diameter_m, "μz·w0·d²": least_kpa * diameter_m**2}.__getitem__
 
     def clauses(self, current: dict[str, str]) -> dict[str, str]:
         """An earlier edition is cited as a whole, since its clauses have other numbers."""
-        rules = RULES[self.edition]
-        return dict.fromkeys(current, rules.title) if rules.is_earlier else current
+        return dict.fromkeys(current, RULES[self.edition].title) if self.is_earlier else current
 
     def height_steps(self, height_m: float, wind: Wind) -> list[Step]:
         """The factors on the pressure at one height."""
@@ -197,18 +200,14 @@ def from_assessment(request: LoadsRequest, site: Assessment) -> Climate:
     return Climate(CURRENT, request.coefficients, *pressures, directions, plain, importance)
 
 
-def _taken_as_one(code: str, site: Assessment) -> Finding:
-    return judged_at(situation_of(site), [finding(code)])[0]
-
-
 def climate_findings(request: LoadsRequest, site: Assessment | None) -> Iterator[Finding]:
     """What today's climate takes for granted, and the floors that it meets."""
     if site:
         w_kpa = site.basic_pressure.return_period_kpa
         if any(one.topography.status == "not_assessed" for one in site.directions):
-            yield _taken_as_one("eta_taken_as_one", site)
+            yield from judged_at(situation_of(site), [finding("eta_taken_as_one")])
         if site.interference.status == "not_assessed":
-            yield _taken_as_one("interference_taken_as_one", site)
+            yield from judged_at(situation_of(site), [finding("interference_taken_as_one")])
     else:
         typed = required(request.parameters, "parameters")
         w_kpa, years = _typed_pressure(typed)

@@ -6,7 +6,7 @@ Such a case gets a cautious value, or a refusal of that part alone.
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from windcodes.tables import IllegibleCellError, Sizes
 DEFAULT_LEVEL_COUNT = 10
 
 Value = TypeVar("Value")
+Arguments = ParamSpec("Arguments")
 UNANSWERABLE = ("out_of_range", "missing_field", "vibration_factor_needed", "not_in_standard")
 """Any other error is a slip in the request, and refuses all of it."""
 
@@ -73,6 +74,11 @@ class Measures:
 def unused(field: str) -> InputError:
     """The error for a field that changes nothing."""
     return InputError.of("unused_field.in_this_case", field)
+
+
+def not_used(field: str) -> Finding:
+    """The warning for such a field, where it is no sign of a slip."""
+    return finding("not_used", field=Reference("field", field))
 
 
 def gathered(results: Iterable[WithFindings[Answer]]) -> WithFindings[list[Answer]]:
@@ -149,10 +155,12 @@ def at_nearest(
             missed.append(error)
 
 
-def attempt(part: str, calculate: Callable[[], WithFindings[Answer]]) -> WithFindings[Answer | None]:
+def attempt(
+    part: str, calculate: Callable[Arguments, WithFindings[Answer]], *args: Arguments.args, **kwargs: Arguments.kwargs
+) -> WithFindings[Answer | None]:
     """The answer with its findings, or None with the refusal alone."""
     try:
-        return calculate()
+        return calculate(*args, **kwargs)
     except InputError as error:
         if error.code not in UNANSWERABLE:
             raise

@@ -66,9 +66,8 @@ def own_plan(structure: Structure) -> Plan:
 def _site_plan(request: LoadsRequest, site: Assessment | None) -> Plan:
     building, subject = request.site and request.site.building, site and site.interference.subject
     if building and building.width_m:
-        return Plan(
-            building.width_m, building.depth_m, building.orientation_deg if building.says("orientation_deg") else None
-        )
+        orientation_deg = building.orientation_deg if building.says("orientation_deg") else None
+        return Plan(building.width_m, building.depth_m, orientation_deg)
     # A plan that was given to the assessment but not by the site is the structure's own.
     if subject and (building or subject.basis == "mapped"):
         return Plan(subject.width_m, subject.depth_m, subject.orientation_deg, from_footprint=True)
@@ -268,10 +267,8 @@ def _completed_envelope(given: Envelope, beside: Cladding, subject: Description)
         shared["podium_height_m"] = subject.podium_height_m
     if has_round_wall(subject, None, None):
         names_corners = given.corner or any(test.zone not in ("windward", "side") for test in given.wind_tunnel)
-        if (
-            has_round_wall(subject, given.width_m or beside.width_m, given.depth_m or beside.depth_m)
-            and not names_corners
-        ):
+        is_round = has_round_wall(subject, given.width_m or beside.width_m, given.depth_m or beside.depth_m)
+        if is_round and not names_corners:
             shared["shape"] = "circle"
         elif given.shape == "rectangle":
             findings.append(_differs("envelope.shape", given.shape, "circle"))

@@ -8,7 +8,7 @@ from geodata.errors import InputError
 from geodata.findings import Finding, Severity, finding
 from pipelines.models.envelope import EnvelopeLoads
 from pipelines.models.loads_request import LoadsRequest
-from pipelines.models.loads_result import Axis, CladdingLoads, Description, StructureLoads, SurfaceLoads
+from pipelines.models.loads_result import CladdingLoads, Description, StructureLoads, SurfaceLoads
 from pipelines.models.roof import RoofLoads
 from pipelines.thresholds import THRESHOLDS
 from windcodes.editions import RULES
@@ -25,14 +25,10 @@ Rises: TypeAlias = dict[str, float]
 """By the kind of load, the share by which it grows. A main structure's kinds are codes of messages."""
 
 
-def _axes(structure: StructureLoads) -> list[Axis]:
-    return [structure, *filter(None, [structure.second_axis])]
-
-
 def _design_values(answer: Answer) -> Iterator[tuple[tuple[str, object], float | None]]:
     """Each with the code that names its kind, and what tells it from others of that kind."""
     if isinstance(answer, StructureLoads):
-        for number, axis in enumerate(_axes(answer)):
+        for number, axis in enumerate(answer.axes):
             yield ("rise_along", number), axis.base_moment_knm
             yield from ((("rise_across", (number, one.mode)), one.base_moment_knm) for one in axis.across_wind)
             yield ("rise_torsion", number), axis.torsion.base_torque_knm
@@ -91,9 +87,8 @@ def _period(warning: Finding, trials: Trials) -> Finding:
     """Appendix F's range by storeys reaches further than its formulas by plan. An estimate is never certain."""
     if trials.subject.kind == "tower" or trials.subject.system in STEEL_SYSTEMS:
         return warning
-    return _with_stake(
-        warning, finding("choice_longer_period"), trials.rises("structure", system="concrete_storeys"), "medium"
-    )
+    rises = trials.rises("structure", system="concrete_storeys")
+    return _with_stake(warning, finding("choice_longer_period"), rises, "medium")
 
 
 def _shape_standard(warning: Finding, trials: Trials) -> Finding:
@@ -114,7 +109,7 @@ def _diagonal(warning: Finding, trials: Trials) -> Finding:
 def _directions(warning: Finding, trials: Trials) -> Finding:
     """From the result itself, which has every direction."""
     along, across = [0.0], [0.0]
-    for axis in _axes(trials.answers["structure"]):
+    for axis in trials.answers["structure"].axes:
         levels = zip(axis.envelope, axis.levels, strict=False)
         along += [worst.shear_kn / plain.shear_kn - 1 for worst, plain in levels if plain.shear_kn]
         if plain_knm := max(abs(one.base_moment_knm or 0) for one in axis.across_wind):

@@ -1,14 +1,16 @@
 """What the facade and the roof share: the peak pressure, the load on a zone, wind tunnel results, and members."""
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from geodata.arrays import Floats
 from geodata.errors import InputError
 from pipelines.loads.climate import Climate
-from pipelines.loads.coverage import WithFindings, attempt, required, unused
-from pipelines.models.load_parts import Gust, Member, Step, TunnelLoad, TunnelTest, ZoneLoad, steps
+from pipelines.loads.coverage import WithFindings, required, unused
+from pipelines.models.load_parts import Gust, Member, Step, TunnelLoad, TunnelTest, ZoneLoad, rows, steps
+from windcodes import grades
 from windcodes.editions import RULES
 from windcodes.envelope import members
 from windcodes.envelope.facade import strong_wind_beta_gz, tunnel_load_kpa
@@ -18,13 +20,13 @@ DRAFT = "T/CECS draft"
 
 
 def gusts(
-    z_m: Floats, climate: Climate, *, strong_wind: bool = False, amplification: float | None = None
+    heights_m: ArrayLike, climate: Climate, *, strong_wind: bool = False, amplification: float | None = None
 ) -> list[Gust]:
     """The peak pressure at each height. High up, a rougher category can give more than the smoothest.
 
     `strong_wind` takes the envelope draft's higher gust factors, and `amplification` stands in for either table.
     """
-    options = []
+    z_m, options = np.asarray(heights_m), []
     for wind in climate.plain:
         mu_z, unfloored, factor = gust_factors(z_m, wind.category, climate.edition, climate.coefficients)
         if amplification:
@@ -34,20 +36,8 @@ def gusts(
             unfloored = factor = strong_wind_beta_gz(z_m, wind.category)
         eta = wind.eta(z_m)
         peak_kpa = factor * mu_z * eta * wind.direction_factor * climate.pressure_kpa
-        options.append(
-            [
-                Gust(
-                    z_m=z_m[row],
-                    roughness=wind.category,
-                    mu_z=mu_z[row],
-                    eta=eta[row],
-                    beta_gz_unfloored=unfloored[row],
-                    beta_gz=factor[row],
-                    peak_pressure_kpa=peak_kpa[row],
-                )
-                for row in range(len(z_m))
-            ]
-        )
+        columns = {"z_m": z_m, "mu_z": mu_z, "eta": eta, "beta_gz_unfloored": unfloored, "beta_gz": factor}
+        options.append(rows(Gust, columns | {"peak_pressure_kpa": peak_kpa}, len(z_m), roughness=wind.category))
     return [max(level, key=lambda gust: gust.peak_pressure_kpa) for level in zip(*options, strict=True)]
 
 
@@ -80,29 +70,30 @@ def zone_load(
     )
 
 
+def graded(wk_kpa: float) -> dict[str, Any]:
+    """The fields that give a load with the grade of window or curtain wall that bears it."""
+    p3_kpa = grades.required_p3_kpa(wk_kpa)
+    return {"wk_kpa": wk_kpa, "required_p3_kpa": p3_kpa, "grade": grades.grade(p3_kpa)}
+
+
 def tunnel_loads(
     tests: Sequence[TunnelTest], zones_at: Callable[[float | None], Sequence[ZoneLoad]], field: str
-) -> tuple[TunnelLoad, ...]:
+) -> Iterator[TunnelLoad]:
     """Each test against the calculated load of its zone and sign."""
-    found = []
     for number, test in enumerate(tests):
-        zones, tested_kpa = zones_at(test.z_m), max(test.results_kpa, key=abs)
+        zones = zones_at(test.z_m)
         alike = {one.zone: one for one in zones if all(one.wk_kpa * result > 0 for result in test.results_kpa)}
         known = dict.fromkeys(one.zone for one in zones)
         calculated = alike.get(test.zone) or alike.get("all") or alike.get("windward")
         if calculated is None or test.zone not in known:
             raise InputError.of("unknown_zone", f"{field}.{number}", zones=tuple(known))
-        wk_kpa = tunnel_load_kpa(test.results_kpa, calculated.wk_kpa)
-        found.append(
-            TunnelLoad(
-                zone=test.zone,
-                z_m=calculated.z_m,
-                tested_kpa=tested_kpa,
-                calculated_kpa=calculated.wk_kpa,
-                wk_kpa=wk_kpa,
-            )
+        yield TunnelLoad(
+            zone=test.zone,
+            z_m=calculated.z_m,
+            tested_kpa=max(test.results_kpa, key=abs),
+            calculated_kpa=calculated.wk_kpa,
+            wk_kpa=tunnel_load_kpa(test.results_kpa, calculated.wk_kpa),
         )
-    return tuple(found)
 
 
 def _deflections(given: Member, field: str) -> Iterator[Step]:
@@ -113,10 +104,13 @@ def _deflections(given: Member, field: str) -> Iterator[Step]:
     yield from steps(f"{DRAFT} 8.0.2", "mm", L=span_mm, **{name: span_mm / one for name, one in limits.items()})
 
 
-def _member_checks(
+def member_steps(
     given: Member, kind: str, zones: Sequence[ZoneLoad], climate: Climate, field: str
-) -> tuple[Step, ...]:
-    """In the worst of the part's zones. Every design value has the importance factor in it."""
+) -> WithFindings[tuple[Step, ...]]:
+    """Chapter 8 of the draft, on a guard, a screen or a canopy, in the worst of its zones.
+
+    Every design value has the importance factor in it. It is attempted apart, so that a missing size spares the loads.
+    """
     wk_kpa, partial_factor = max(abs(zone.wk_kpa) for zone in zones), RULES[climate.edition].partial_factor
     own = members.CROWDED_IMPORTANCE_FACTOR if given.crowded else members.IMPORTANCE_FACTOR
     gamma_0, clause = max(own, climate.importance_factor), f"{DRAFT} 8.0.2"
@@ -136,11 +130,4 @@ def _member_checks(
         found += steps(clause, "kN·m/m", M_d=gamma_0 * moment_knm)
     if kind in members.SCREEN_KINDS:
         found += steps(f"{DRAFT} 8.0.5", "kPa", w_shear=gamma_0 * wk_kpa)
-    return tuple(found)
-
-
-def member_steps(
-    given: Member, kind: str, zones: Sequence[ZoneLoad], climate: Climate, field: str
-) -> WithFindings[tuple[Step, ...] | None]:
-    """Chapter 8 of the draft, on a guard, a screen or a canopy. One that lacks a size is refused, but not its loads."""
-    return attempt(field, lambda: (_member_checks(given, kind, zones, climate, field), []))
+    return tuple(found), []

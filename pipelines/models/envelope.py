@@ -21,7 +21,7 @@ from pipelines.models.load_parts import (
     TunnelTest,
     ZoneLoad,
 )
-from pipelines.models.request import Number, RequestModel, TellingModel, is_unset
+from pipelines.models.request import Number, RequestModel, TellingModel, later_field
 from pipelines.models.result import ResultModel
 from windcodes.envelope.glazing import Panel, Support
 
@@ -70,9 +70,9 @@ class Part(RequestModel):
     count: int | None = Field(None, ge=1, le=10_000)
     width_m: Size | None = Field(None, description="Of an opening")
     porosity: Share | None = Field(None, description="Of a panel, or of the outer skin")
-    span_m: Size | None = Field(None, exclude_if=is_unset, description="Of cables")
-    period_s: Number | None = Field(None, exclude_if=is_unset, ge=0.01, le=30, description="The first, of cables")
-    member: Member | None = Field(None, exclude_if=is_unset)
+    span_m: Size | None = later_field(None, description="Of cables")
+    period_s: Number | None = later_field(None, ge=0.01, le=30, description="The first, of cables")
+    member: Member | None = later_field(None)
 
 
 class Pane(RequestModel):
@@ -80,9 +80,9 @@ class Pane(RequestModel):
 
     width_mm: Millimetres
     height_mm: Millimetres
-    panel: Panel | None = Field(None, exclude_if=is_unset, description="Default: glass or metal, held on four sides")
-    panel_span_mm: Millimetres | None = Field(
-        None, exclude_if=is_unset, description="Of any other; between points, the longer spacing"
+    panel: Panel | None = later_field(None, description="Default: glass or metal, held on four sides")
+    panel_span_mm: Millimetres | None = later_field(
+        None, description="Of any other; between points, the longer spacing"
     )
     design_weight_kpa: Number | None = Field(None, gt=0, le=10, description="Factored; only if the sealant carries it")
     drift_ratio: Number | None = Field(None, gt=0, le=0.05, description="The structure's elastic limit")
@@ -109,8 +109,8 @@ class Envelope(TellingModel):
     parts: tuple[Part, ...] = Field((), max_length=50)
     wind_tunnel: tuple[TunnelTest, ...] = Field((), max_length=200)
     pane: Pane | None = None
-    features: tuple[Literal["complex_plan", "complex_elevation", "linked"], ...] = Field(
-        (), exclude_if=is_unset, max_length=3, description="Those of clause 4.1.4 that only the designer can judge"
+    features: tuple[Literal["complex_plan", "complex_elevation", "linked"], ...] = later_field(
+        (), max_length=3, description="Those of clause 4.1.4 that only the designer can judge"
     )
 
 

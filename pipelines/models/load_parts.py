@@ -1,12 +1,14 @@
 """The parts that the blocks of a loads request, and of its result, are made of."""
 
+from collections.abc import Mapping
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, Field, model_validator
 
+from geodata.arrays import Floats
 from geodata.errors import InputError
-from geodata.findings import Message
+from geodata.findings import Finding, Message
 from pipelines.models.request import LARGEST_HEIGHT_M, LARGEST_PLAN_M, Number, RequestModel
 from pipelines.models.result import ResultModel
 from windcodes.envelope.members import Material
@@ -39,6 +41,7 @@ Levels = Annotated[
 ]
 Millimetres = Annotated[Number, Field(ge=50, le=200_000)]
 Rounded = Annotated[float, AfterValidator(lambda value: float(f"{value:.6g}"))]
+Row = TypeVar("Row", bound=ResultModel)
 
 
 class TunnelTest(RequestModel):
@@ -85,6 +88,14 @@ class Check(ResultModel):
     note: Message | None = None
     steps: tuple[Step, ...] = ()
 
+    @classmethod
+    def not_required(cls, why: Finding, **fields: Any) -> Self:
+        return cls(status="not_required", note=why.told(), **fields)
+
+    @classmethod
+    def not_assessed(cls, why: Finding, **fields: Any) -> Self:
+        return cls(status="not_assessed", note=why.told(), **fields)
+
 
 class Gust(ResultModel):
     """The peak pressure at one height, in the roughness that makes it largest."""
@@ -129,6 +140,11 @@ def steps(clause: str, unit: str = "", **values: float) -> list[Step]:
     """Values that share a clause and a unit. A clause that names no standard is of GB 50009."""
     source = clause if clause.startswith(("GB", "JGJ", "T/CECS", "given", OWN)) else f"GB 50009 {clause}"
     return [Step(symbol=symbol, value=value, unit=unit, clause=source) for symbol, value in values.items()]
+
+
+def rows(model: type[Row], columns: Mapping[str, Floats], count: int, **shared: object) -> tuple[Row, ...]:
+    """The first `count` rows of a table whose columns are fields of `model`."""
+    return tuple(model(**shared, **{name: float(one[row]) for name, one in columns.items()}) for row in range(count))
 
 
 class OpenFace(RequestModel):

@@ -33,7 +33,7 @@ from pipelines.models.request import (
     TellingModel,
     Version,
     at_most_one,
-    is_unset,
+    later_field,
 )
 from pipelines.models.roof import Roof
 from windcodes.editions import CURRENT, RULES, Edition, edition_of
@@ -81,6 +81,7 @@ _ONLY_FOR_SHAPES = {
     "higher_periods_s": ("circle",),
     "corner": ("rectangle",),
 }
+_FOR_ZONES = ("width_m", "depth_m", "roof", "roof_slope_deg", "tributary_area_m2", "opening_ratio", "opening_zone")
 
 
 class Parameters(RequestModel):
@@ -96,10 +97,7 @@ class Parameters(RequestModel):
     w100_kpa: Pressure | None = None
     return_period_years: ReturnPeriod = BASIC_RETURN_PERIOD_YEARS
 
-    @model_validator(mode="after")
-    def _one_topography(self) -> Self:
-        at_most_one(self, "eta", "topography")
-        return self
+    EXCLUSIVE = (("eta", "topography"),)
 
 
 class Corner(RequestModel):
@@ -128,17 +126,15 @@ class Structure(TellingModel):
     """The main structure. The first axis is wind on its width. Sizes default to those of the site's building."""
 
     TELLING = ("kind", "shape", "rib_ratio")
+    EXCLUSIVE = (("mode_shape", "own_modes"),)
 
     kind: Kind = Field("building", description="Left out, it is tower where the system, the shape or the sizes say so")
     height_m: Height | None = None
     width_m: Size | None = Field(None, description="At the base; the diameter of a circle")
     depth_m: Size | None = None
     top_width_m: Size | None = Field(None, description="For an even taper, which the depth shares")
-    sections: tuple[Section, ...] = Field(
-        (),
-        max_length=LARGEST_SECTION_COUNT,
-        exclude_if=is_unset,
-        description="From the ground up, in place of one plan",
+    sections: tuple[Section, ...] = later_field(
+        (), max_length=LARGEST_SECTION_COUNT, description="From the ground up, in place of one plan"
     )
     orientation_deg: Number | None = Field(None, ge=-360, le=360, description="The bearing that the width faces")
     levels_m: Levels | None = Field(None, description="The top of each storey")
@@ -162,7 +158,7 @@ class Structure(TellingModel):
     system: System | None = Field(None, description="For estimating the period by appendix F")
     damping: Damping | None = None
     mode_shape: ModeShape = "table"
-    own_modes: OwnModes | None = Field(None, exclude_if=is_unset, description="In place of mode_shape")
+    own_modes: OwnModes | None = later_field(None, description="In place of mode_shape")
     xi: Number | None = Field(None, ge=1, le=10, description="For an earlier edition: amplification of the fluctuation")
     nu: Number | None = Field(None, ge=0.01, le=2, description="For an earlier edition: influence of the fluctuation")
     gyration_radius_m: Size | None = Field(None, description="Default: that of an even mass")
@@ -172,13 +168,10 @@ class Structure(TellingModel):
     mass_t_per_m: Number | None = Field(None, ge=0.001, le=1e6, description="Asks for accelerations")
     comfort_damping: Damping | None = Field(None, description="Default: 0.02 at most, or 0.01 for a steel system")
     comfort_pressure_kpa: Pressure | None = Field(None, description="Default: w10")
-    occupancy: Occupancy | None = Field(
-        None, exclude_if=is_unset, description="For the limit on accelerations; default: residential"
-    )
+    occupancy: Occupancy | None = later_field(None, description="For the limit on accelerations; default: residential")
 
     @model_validator(mode="after")
     def _nothing_ignored(self) -> Self:
-        at_most_one(self, "mode_shape", "own_modes")
         if self.own_modes and len(self.own_modes.higher) not in (0, len(self.higher_periods_s)):
             raise InputError.of("uneven_lists.higher_modes", "")
         unused = [name for name, shapes in _ONLY_FOR_SHAPES.items() if getattr(self, name) and self.shape not in shapes]
@@ -210,6 +203,7 @@ class Cladding(TellingModel):
     """A net local factor, or a building whose zones are wanted. What is left out comes from the other blocks."""
 
     TELLING = ("roof", "opening_ratio")
+    EXCLUSIVE = tuple(("local_shape_factor", name) for name in _FOR_ZONES)
 
     levels_m: Levels | None = Field(None, description="Default: ten equal steps to the eaves")
     local_shape_factor: Number | None = Field(None, ge=-10, le=10, description="Net of internal pressure and area")
@@ -223,17 +217,7 @@ class Cladding(TellingModel):
     opening_zone: Literal["Sa", "Sb"] = Field("Sa", description="The worst side zone that the opening lies in")
 
     @model_validator(mode="after")
-    def _one_form(self) -> Self:
-        for name in (
-            "width_m",
-            "depth_m",
-            "roof",
-            "roof_slope_deg",
-            "tributary_area_m2",
-            "opening_ratio",
-            "opening_zone",
-        ):
-            at_most_one(self, "local_shape_factor", name)
+    def _slope_fits(self) -> Self:
         if (self.roof == "flat") == bool(self.roof_slope_deg):
             raise InputError.of("bad_roof.slope", "")
         return self
@@ -251,12 +235,10 @@ class Surfaces(TellingModel):
     rise_ratio: Number | None = Field(None, ge=0, le=10)
     depth_ratio: Number | None = Field(None, gt=0, le=1000)
     spacing_ratio: Number | None = Field(None, ge=0, le=1000)
-    hill_slope_deg: Number | None = Field(None, exclude_if=is_unset, ge=0, le=90)
-    hill_height_ratio: Number | None = Field(
-        None, exclude_if=is_unset, gt=0, le=1000, description="Over the height of the ridge"
-    )
-    plan_area_m2: Number | None = Field(
-        None, exclude_if=is_unset, gt=0, le=1e6, description="Of an open roof; default: the description's"
+    hill_slope_deg: Number | None = later_field(None, ge=0, le=90)
+    hill_height_ratio: Number | None = later_field(None, gt=0, le=1000, description="Over the height of the ridge")
+    plan_area_m2: Number | None = later_field(
+        None, gt=0, le=1e6, description="Of an open roof; default: the description's"
     )
     solidity: Number | None = Field(None, gt=0, le=1)
     diameter_m: Size | None = None
@@ -276,6 +258,8 @@ class DirectionFactors(RequestModel):
 
 class LoadsRequest(RequestModel):
     """A site or typed parameters, and what to load."""
+
+    EXCLUSIVE = (("site", "parameters"), ("edition", "design_year"))
 
     site: AssessRequest | None = None
     parameters: Parameters | None = None
@@ -304,12 +288,9 @@ class LoadsRequest(RequestModel):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        at_most_one(self, "site", "parameters")
-        at_most_one(self, "edition", "design_year")
         if not (self.site or self.parameters) or not any(getattr(self, name) for name in BLOCKS):
-            raise InputError.of(
-                "missing_field.site_and_block", "", blocks=tuple(Reference("field", name) for name in BLOCKS)
-            )
+            blocks = tuple(Reference("field", name) for name in BLOCKS)
+            raise InputError.of("missing_field.site_and_block", "", blocks=blocks)
         return self
 
     @model_validator(mode="after")

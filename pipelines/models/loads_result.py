@@ -184,6 +184,10 @@ class StructureLoads(Axis):
     comfort: Comfort | None = Field(None, description="Null unless the mass is given")
     clauses: dict[str, str] = Field(description="For the fields of the levels")
 
+    @property
+    def axes(self) -> tuple[Axis, ...]:
+        return (self, self.second_axis) if self.second_axis else (self,)
+
 
 class Zone(ResultModel):
     surface: Literal["wall", "roof", "projection"]

@@ -1,7 +1,7 @@
 """What a caller asks for. Unknown keys are refused, so that a misspelt override is never dropped."""
 
 from contextlib import suppress
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
 
@@ -23,9 +23,9 @@ LONGEST_NAME = 80
 DIRECTION_COUNTS = (8, 12, 16, 24, 36)
 
 
-def is_unset(value: object) -> bool:
-    """Fields that 0.1.0 lacks are written only when set, so that its saved requests come back as they were."""
-    return value is None or value is False or value == ()
+def later_field(default: object, **options: Any) -> Any:
+    """A field that 0.1.0 lacks. It is written only when set, so that its saved requests come back as they were."""
+    return Field(default, exclude_if=lambda value: value == default, **options)
 
 
 def _no_boolean(value: object) -> object:
@@ -80,10 +80,20 @@ Vertex = Annotated[tuple[Number, ...], Field(min_length=2, max_length=3)]
 Ring = Annotated[
     tuple[Vertex, ...], Field(min_length=3, max_length=LARGEST_FOOTPRINT_VERTICES), BeforeValidator(_outer_ring)
 ]
+FieldGroups = tuple[tuple[str, ...], ...]
 
 
 class RequestModel(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    EXCLUSIVE: ClassVar[FieldGroups] = ()
+    """Only one field of each group may be set."""
+
+    @model_validator(mode="after")
+    def _no_conflict(self) -> Self:
+        for names in self.EXCLUSIVE:
+            at_most_one(self, *names)
+        return self
 
 
 class TellingModel(RequestModel):
@@ -91,10 +101,8 @@ class TellingModel(RequestModel):
 
     TELLING: ClassVar[tuple[str, ...]] = ()
 
-    left_out: tuple[str, ...] = Field(
-        (),
-        exclude_if=is_unset,
-        description="Written by windsite, so that a request saved whole runs the same: defaults that were not said",
+    left_out: tuple[str, ...] = later_field(
+        (), description="Written by windsite, so that a request saved whole runs the same: defaults that were not said"
     )
 
     @model_validator(mode="before")
@@ -200,10 +208,7 @@ class DirectionalValues(RequestModel):
     across_wind: InterferenceFactor | None = None
     reason: str | None = Field(None, max_length=1000)
 
-    @model_validator(mode="after")
-    def _one_topography(self) -> Self:
-        at_most_one(self, "eta", "topography")
-        return self
+    EXCLUSIVE: ClassVar[FieldGroups] = (("eta", "topography"),)
 
 
 class DirectionOverride(DirectionalValues):
@@ -228,10 +233,7 @@ class Records(RequestModel):
     altitude_m: Number | None = Field(None, ge=-200, le=6000, description="Sets the air density; default 1.25 kg/m3")
     air: Air | None = None
 
-    @model_validator(mode="after")
-    def _one_density(self) -> Self:
-        at_most_one(self, "altitude_m", "air")
-        return self
+    EXCLUSIVE = (("altitude_m", "air"),)
 
 
 class Overrides(DirectionalValues):
@@ -246,15 +248,10 @@ class Overrides(DirectionalValues):
     valley_eta: Number | None = Field(
         None, ge=VALLEY_ETA[0], le=VALLEY_ETA[1], description="Applied if the site is in a closed valley"
     )
-    two_neighbours: bool = Field(
-        False, exclude_if=is_unset, description="Apply the two-neighbour chart wherever a pair lies on it"
-    )
+    two_neighbours: bool = later_field(False, description="Apply the two-neighbour chart wherever a pair lies on it")
     directions: tuple[DirectionOverride, ...] = Field((), max_length=max(DIRECTION_COUNTS))
 
-    @model_validator(mode="after")
-    def _one_pressure(self) -> Self:
-        at_most_one(self, "w0_kpa", "station", "records")
-        return self
+    EXCLUSIVE = (*DirectionalValues.EXCLUSIVE, ("w0_kpa", "station", "records"))
 
 
 NO_OVERRIDES = Overrides()
@@ -273,10 +270,10 @@ class AssessRequest(RequestModel):
     )
     directions: Annotated[int, AfterValidator(direction_count)] = Field(16, description="8, 12, 16, 24 or 36")
     building: Building | None = None
-    surroundings: Surroundings | None = Field(None, exclude_if=is_unset)
+    surroundings: Surroundings | None = later_field(None)
     return_period_years: ReturnPeriod = BASIC_RETURN_PERIOD_YEARS
     overrides: Overrides = NO_OVERRIDES
-    flow_check: bool = Field(False, exclude_if=is_unset, description="Adds flow_factor, a second opinion on eta")
+    flow_check: bool = later_field(False, description="Adds flow_factor, a second opinion on eta")
     project: Project = None
     schema_version: Version = 1
 

@@ -20,7 +20,7 @@ from pipelines.models.load_parts import (
     TunnelTest,
     ZoneLoad,
 )
-from pipelines.models.request import Number, RequestModel, TellingModel, at_most_one, is_unset
+from pipelines.models.request import Number, RequestModel, TellingModel, at_most_one, later_field
 from pipelines.models.result import ResultModel
 from windcodes.envelope.enclosure import Enclosure
 from windcodes.gb50009.exposure import Category
@@ -148,17 +148,12 @@ class Equivalent(RequestModel):
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        _one_whole_group(
-            self,
-            "missing_field.analysis",
-            ("basis_kpa", "influence", "peak_responses"),
-            ("deviations_kpa", "correlations"),
-        )
+        forms = ("basis_kpa", "influence", "peak_responses"), ("deviations_kpa", "correlations")
+        _one_whole_group(self, "missing_field.analysis", *forms)
         at_most_one(self, "basis_kpa", "peak_factor")
         rows = filter(None, (*(self.basis_kpa or ()), *(self.influence or ()), self.deviations_kpa, self.correlations))
         _same_lengths("uneven_lists.points", *map(len, rows))
-        counts = len(self.influence or ()), len(self.peak_responses or ())
-        _same_lengths("uneven_lists.responses", *counts)
+        _same_lengths("uneven_lists.responses", len(self.influence or ()), len(self.peak_responses or ()))
         return self
 
 
@@ -181,7 +176,7 @@ class Roof(TellingModel):
     eaves_radius_m: Size | None = None
     chamfer_deg: Number | None = Field(None, ge=0, le=90)
     bridge: Bridge | None = None
-    member: Member | None = Field(None, exclude_if=is_unset, description="Of a canopy")
+    member: Member | None = later_field(None, description="Of a canopy")
     tributary_area_m2: TributaryArea = 1.0
     enclosure: Enclosure = "closed"
     tower: Tower | None = Field(None, description="Besides those that the site has")

@@ -51,13 +51,13 @@ def of_the_day(
     today: Climate, edition: Edition, request: LoadsRequest, site: Assessment | None, *, is_tall: bool
 ) -> WithFindings[Climate]:
     """The same site under another edition. `is_tall` includes any tower."""
-    rules = RULES[edition]
+    rules, of_1987 = RULES[edition], edition == "GBJ9-87"
     if rules.has_general_code and not request.design_w0_kpa:
         return today, []
 
     def then(wind: Wind) -> Wind:
         wind = replace(wind, edition=edition, direction_factor=wind.direction_factor if rules.has_general_code else 1.0)
-        if edition == "GBJ9-87":
+        if of_1987:
             wind = replace(wind, category=min(wind.category, "C"))
         return replace(wind, along_wind=1.0, across_wind=1.0) if site and rules.is_earlier else wind
 
@@ -68,27 +68,19 @@ def of_the_day(
         findings.append(finding("floor_earlier_pressure", value=w_kpa, least=rules.least_w0_kpa, edition=edition))
     w_kpa = max(w_kpa, rules.least_w0_kpa)
     # A pressure from the drawings, or one typed as this edition's, is taken as the design used it.
-    if (
-        edition == "GBJ9-87"
-        and is_tall
-        and not request.design_w0_kpa
-        and not (request.parameters and request.edition == edition)
-    ):
+    is_as_designed = request.design_w0_kpa or (request.parameters and request.edition == edition)
+    if of_1987 and is_tall and not is_as_designed:
         w_kpa = round(w_kpa * TALL_PRESSURE_FACTOR, 6)
         findings.append(finding("tall_pressure_of_1987", value=w_kpa))
-    terrains = today.plain[0].terrains if edition == "GBJ9-87" else ()
-    if any(
-        one.feature == "escarpment" and one.crest_upwind_m is None and one.position < 1
-        for terrain in terrains
-        for one in terrain.slopes
-    ):
+    escarpments = [one for terrain in today.plain[0].terrains for one in terrain.slopes if one.feature == "escarpment"]
+    if of_1987 and any(one.crest_upwind_m is None and one.position < 1 for one in escarpments):
         findings.append(finding("plateau_of_1987"))
     climate = replace(
         today,
         edition=edition,
-        coefficients="table" if edition == "GBJ9-87" else today.coefficients,
+        coefficients="table" if of_1987 else today.coefficients,
         pressure_kpa=w_kpa,
-        return_period_years=RETURN_PERIOD_YEARS if edition == "GBJ9-87" else today.return_period_years,
+        return_period_years=RETURN_PERIOD_YEARS if of_1987 else today.return_period_years,
         directions=tuple(map(then, today.directions)),
         plain=tuple(map(then, today.plain)),
     )
@@ -102,15 +94,8 @@ def _axes(given: Structure, subject: Description, today: Climate, then: Climate)
         new, old = ([along_wind_load(body, wind, climate) for wind in climate.plain] for climate in (today, then))
         today_kn, then_kn = (max(along.columns["shear_kn"][0] for along in loads) for loads in (new, old))
         findings += [one for along in (*new, *old) for one in along.findings]
-        ratios.append(
-            AxisRatio(
-                width_m=body.width_m,
-                widest_m=body.widest_m,
-                today_kn=today_kn,
-                then_kn=then_kn,
-                ratio=today_kn / then_kn,
-            )
-        )
+        shears_kn = {"today_kn": today_kn, "then_kn": then_kn}
+        ratios.append(AxisRatio(width_m=body.width_m, widest_m=body.widest_m, ratio=today_kn / then_kn, **shears_kn))
     return ratios, findings
 
 

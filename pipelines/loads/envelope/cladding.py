@@ -3,18 +3,16 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
-import numpy as np
-
 from geodata.findings import Finding, finding
 from pipelines.loads.climate import Climate
 from pipelines.loads.coverage import WithFindings, beyond, check_height, equal_levels_m, required
 from pipelines.loads.description import has_round_wall, ridge_height_m
-from pipelines.loads.zones import gusts
+from pipelines.loads.zones import graded, gusts
 from pipelines.models.load_parts import Gust
 from pipelines.models.loads_request import Cladding
 from pipelines.models.loads_result import CladdingLevel, CladdingLoads, Description, Zone
 from windcodes import grades
-from windcodes.editions import RULES, Edition
+from windcodes.editions import Edition
 from windcodes.envelope.facade import TABLES
 from windcodes.gb50009 import cladding
 from windcodes.gbj9.wind import LOCAL_FACTORS
@@ -62,13 +60,11 @@ def _layout(given: Cladding, box: Box) -> Iterator[tuple[cladding.Surface, WindO
 
 
 def _zone(gust: Gust, external: float, reduction: float, internal: float, **place: object) -> Zone:
+    """Unless `place` says more, the zone has no sizes and holds in any wind."""
     net = external * reduction - internal
-    wk_kpa = net * gust.peak_pressure_kpa
-    p3_kpa = grades.required_p3_kpa(wk_kpa)
     factors = {"external_factor": external, "area_reduction": reduction, "internal_factor": internal, "net_factor": net}
-    return Zone.model_validate(
-        place | factors | {"wk_kpa": wk_kpa, "required_p3_kpa": p3_kpa, "grade": grades.grade(p3_kpa)}
-    )
+    anywhere = {"wind_on": "any", "length_m": None, "breadth_m": None}
+    return Zone.model_validate(anywhere | place | factors | graded(net * gust.peak_pressure_kpa))
 
 
 def _zones(given: Cladding, box: Box, eaves: Gust, roof: Gust, *, is_open: bool) -> Iterator[Zone]:
@@ -79,24 +75,16 @@ def _zones(given: Cladding, box: Box, eaves: Gust, roof: Gust, *, is_open: bool)
         at_opening = min(around), max(around)
     highest, lowest = cladding.internal_factors(given.opening_ratio, *at_opening, is_open=is_open)
     for surface, wind_on, zones in _layout(given, box):
+        gust = eaves if surface == "wall" else roof
         for closed in zones:
             is_raised = is_open and surface == "roof"
             zone = cladding.on_open_building(closed, given.roof_slope_deg or 0) if is_raised else closed
+            place = {"name": zone.name, "wind_on": wind_on, "length_m": zone.along_m, "breadth_m": zone.across_m}
             for external, internal in ((zone.suction, highest), (zone.pressure, lowest)):
                 if external is not None:
-                    yield _zone(
-                        eaves if surface == "wall" else roof,
-                        external,
-                        cladding.area_reduction(external, surface, given.tributary_area_m2),
-                        internal,
-                        surface=surface,
-                        name=zone.name,
-                        wind_on=wind_on,
-                        length_m=zone.along_m,
-                        breadth_m=zone.across_m,
-                    )
-    place = {"surface": "projection", "name": "projection", "wind_on": "any", "length_m": None, "breadth_m": None}
-    yield _zone(eaves, cladding.PROJECTION_FACTOR, 1, 0, **place)
+                    reduction = cladding.area_reduction(external, surface, given.tributary_area_m2)
+                    yield _zone(gust, external, reduction, internal, surface=surface, **place)
+    yield _zone(eaves, cladding.PROJECTION_FACTOR, 1, 0, surface="projection", name="projection")
 
 
 def _earlier_zones(given: Cladding, eaves: Gust, diameter_m: float | None, edition: Edition) -> Iterator[Zone]:
@@ -108,30 +96,22 @@ def _earlier_zones(given: Cladding, eaves: Gust, diameter_m: float | None, editi
         # Item 36 (a) of GBJ 9-87 has the same values as today's item 37 (a).
         factors = factors | {"side": cladding.round_wall_factors(eaves.z_m, diameter_m)["side"]}
     for name, factor in factors.items():
-        surface = "projection" if name == "projection" else "wall"
-        yield _zone(
-            eaves, factor, reduction, 0, surface=surface, name=name, wind_on="any", length_m=None, breadth_m=None
-        )
+        yield _zone(eaves, factor, reduction, 0, surface="projection" if name == "projection" else "wall", name=name)
 
 
 def _level(gust: Gust, net_factor: float, zone_factors: dict[str, float]) -> CladdingLevel:
-    wk_kpa = net_factor * gust.peak_pressure_kpa
-    p3_kpa = grades.required_p3_kpa(wk_kpa)
     zones_kpa = {name: factor * gust.peak_pressure_kpa for name, factor in zone_factors.items()}
-    return CladdingLevel(
-        **dict(gust), wk_kpa=wk_kpa, zones_kpa=zones_kpa, required_p3_kpa=p3_kpa, grade=grades.grade(p3_kpa)
-    )
+    return CladdingLevel(**dict(gust), zones_kpa=zones_kpa, **graded(net_factor * gust.peak_pressure_kpa))
 
 
-def _as_in_atlas(graded: Graded) -> Graded:
-    return graded.model_copy(update={"grade": grades.atlas_grade(graded.required_p3_kpa)})
+def _as_in_atlas(load: Graded) -> Graded:
+    return load.model_copy(update={"grade": grades.atlas_grade(load.required_p3_kpa)})
 
 
 def _box(given: Cladding, eaves_m: float, subject: Description, climate: Climate) -> WithFindings[Box]:
     width_m = required(given.width_m or subject.width_m, "cladding.width_m")
     if has_round_wall(subject, given.width_m, given.depth_m):
-        variables = {"H/d": eaves_m / width_m, "μz·w0·d²": climate.least_pressure_kpa() * width_m**2}
-        outside = beyond("GB 50009 8.3.1 (37)", TABLES.stated("round_wall"), variables.__getitem__)
+        outside = beyond("GB 50009 8.3.1 (37)", TABLES.stated("round_wall"), climate.round_wall_sizes(eaves_m, width_m))
         return Box(eaves_m, width_m, width_m, is_round=True), [*outside, finding("round_roof")]
     findings = [] if subject.shape == "rectangle" else [finding("rectangle_stands_in", shape=subject.shape)]
     if len(subject.sections) > 1 and not given.width_m:
@@ -143,24 +123,24 @@ def _box(given: Cladding, eaves_m: float, subject: Description, climate: Climate
 def cladding_loads(given: Cladding, subject: Description, climate: Climate) -> WithFindings[CladdingLoads]:
     """Formula 8.1.1-2 at each level, for a given net factor or for the zones of clause 8.3.3."""
     height_m = given.height_m or subject.height_m
-    z_m = np.array(given.levels_m) if given.levels_m else equal_levels_m(required(height_m, "cladding.height_m"), None)
+    z_m = given.levels_m or equal_levels_m(required(height_m, "cladding.height_m"), None)
     found, roof, zones = gusts(z_m, climate), None, []
     findings: list[Finding] = []
     if given.local_shape_factor is not None:
         levels = [_level(gust, given.local_shape_factor, {}) for gust in found]
     else:
         eaves_m = required(height_m, "cladding.height_m")
-        if RULES[climate.edition].is_earlier:
+        if climate.is_earlier:
             is_round = has_round_wall(subject, given.width_m, given.depth_m)
             diameter_m = (given.width_m or subject.width_m) if is_round else None
-            zones = list(_earlier_zones(given, gusts(np.array([eaves_m]), climate)[0], diameter_m, climate.edition))
+            zones = list(_earlier_zones(given, gusts([eaves_m], climate)[0], diameter_m, climate.edition))
             findings.append(finding("cladding_of_2001" if climate.edition == "GB50009-2001" else "cladding_of_1987"))
         else:
             box, findings = _box(given, eaves_m, subject, climate)
             # The standard names no height for the pressure on a roof, and its top is the safe side.
             top_m = ridge_height_m(eaves_m, box.depth_m, given.roof, given.roof_slope_deg)
             check_height(z_m[-1], top_m + 1e-6, "cladding.levels_m", "cladding.height_m")
-            eaves, roof = gusts(np.array([eaves_m, top_m]), climate)
+            eaves, roof = gusts([eaves_m, top_m], climate)
             zones = list(_zones(given, box, eaves, roof, is_open=subject.counts_as_open))
         factors = {zone.name: zone.net_factor for zone in zones if zone.surface != "roof"}
         worst = max((zone.net_factor for zone in zones if zone.surface == "wall"), key=abs)

@@ -2,18 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
-
-import numpy as np
 
 from geodata.findings import Finding, finding
 from pipelines.loads.climate import Climate
 from pipelines.loads.coverage import WithFindings, attempt, beyond, check_height, equal_levels_m, required, unused
-from pipelines.loads.envelope.facade import Facade, Facing
+from pipelines.loads.envelope.facade import Facade, FacadeGust, Facing
 from pipelines.loads.envelope.parts import part_loads
-from pipelines.loads.zones import DRAFT, tunnel_loads
+from pipelines.loads.zones import DRAFT, graded, tunnel_loads
 from pipelines.models.envelope import Envelope, EnvelopeLoads, FacadeLevel, Pane
-from pipelines.models.load_parts import Gust, PartSteps, Step, ZoneLoad, steps
+from pipelines.models.load_parts import PartSteps, Step, ZoneLoad, steps
 from pipelines.models.loads_request import Cladding
 from pipelines.models.loads_result import Description
 from pipelines.models.result import Assessment
@@ -47,7 +44,7 @@ def _panel_limits_mm(pane: Pane) -> dict[str, float]:
     return {f"u_{name}": short_mm / one for name, one in glazing.PANEL_SPANS.items() if pane.panel in (None, name)}
 
 
-def _pane_steps(pane: Pane, walls: Facade, gusts: list[tuple[Gust, float]]) -> Iterator[Step]:
+def _pane_steps(pane: Pane, walls: Facade, gusts: list[FacadeGust]) -> Iterator[Step]:
     """Sections 5.2 and 7.2. The sealant's formulas are only for glass that is held on four sides."""
     # A pane is loaded directly, so it has no reduction for area.
     direct = replace(walls, given=walls.given.model_copy(update={"tributary_area_m2": 1.0}))
@@ -92,17 +89,10 @@ def _facade(
     return Facade(given, height_m, width_m, depth_m, climate, tuple(neighbours), subject.counts_as_open)
 
 
-def _level(at: tuple[Gust, float], zones: list[ZoneLoad]) -> FacadeLevel:
-    wk_kpa = max((zone.wk_kpa for zone in zones), key=abs)
-    p3_kpa = grades.required_p3_kpa(wk_kpa)
-    return FacadeLevel(
-        **dict(at[0]),
-        suction_pressure_kpa=at[1],
-        wk_kpa=wk_kpa,
-        zones_kpa={zone.zone: zone.wk_kpa for zone in zones},
-        required_p3_kpa=p3_kpa,
-        grade=grades.grade(p3_kpa),
-    )
+def _level(at: FacadeGust, zones: list[ZoneLoad]) -> FacadeLevel:
+    (gust, suction_kpa), zones_kpa = at, {zone.zone: zone.wk_kpa for zone in zones}
+    worst = graded(max(zones_kpa.values(), key=abs))
+    return FacadeLevel(**dict(gust), suction_pressure_kpa=suction_kpa, zones_kpa=zones_kpa, **worst)
 
 
 def _steps(walls: Facade) -> Iterator[Step]:
@@ -122,7 +112,8 @@ def _steps(walls: Facade) -> Iterator[Step]:
 
 def _notes(walls: Facade, subject: Description) -> Iterator[Finding]:
     if walls.given.shape == "circle":
-        yield from beyond(f"{DRAFT} 4.3.2", facade.TABLES.stated("round_wall"), walls.round_sizes.__getitem__)
+        sizes = walls.climate.round_wall_sizes(walls.height_m, walls.width_m)
+        yield from beyond(f"{DRAFT} 4.3.2", facade.TABLES.stated("round_wall"), sizes)
     yield finding("draft_standard")
     if walls.is_tall_rectangle or walls.given.parts:
         yield finding("zones_by_name")
@@ -145,7 +136,7 @@ def envelope_loads(
     """Chapter 4 at each level, with its parts, wind tunnel results and the checks of a pane."""
     beside = beside or Cladding()
     walls = _facade(given, beside, subject, climate, site)
-    z_m = np.array(given.levels_m or beside.levels_m or equal_levels_m(walls.height_m, None))
+    z_m = given.levels_m or beside.levels_m or equal_levels_m(walls.height_m, None)
     check_height(z_m[-1], walls.height_m, "envelope.levels_m", "envelope.height_m")
     gusts = walls.gusts(z_m)
     by_level = [list(walls.walls(at)) for at in gusts]
@@ -154,7 +145,7 @@ def envelope_loads(
     findings = list(_notes(walls, subject))
     for number, part in enumerate(given.parts):
         name = f"envelope.parts.{number}"
-        found, of_part = attempt(name, partial(part_loads, part, walls, name))
+        found, of_part = attempt(name, part_loads, part, walls, name)
         findings += of_part
         if found:
             parts += found.zones
@@ -164,7 +155,7 @@ def envelope_loads(
 
     def walls_at(height_m: float | None) -> list[ZoneLoad]:
         check_height(height_m or 0, walls.height_m, "envelope.wind_tunnel", "envelope.height_m")
-        return list(walls.walls(walls.gusts(np.array([height_m or walls.height_m]))[0]))
+        return list(walls.walls(walls.gusts([height_m or walls.height_m])[0]))
 
     levels = tuple(map(_level, gusts, by_level))
     if any(zone.floored for zones in (*by_level, parts) for zone in zones):
@@ -175,7 +166,7 @@ def envelope_loads(
         steps=tuple(_steps(walls)),
         levels=levels,
         zones=(*by_level[-1], *parts),
-        wind_tunnel=tunnel_loads(given.wind_tunnel, walls_at, "envelope.wind_tunnel"),
+        wind_tunnel=tuple(tunnel_loads(given.wind_tunnel, walls_at, "envelope.wind_tunnel")),
         pane=checked or (),
         members=tuple(members),
     )

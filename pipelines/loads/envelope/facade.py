@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from geodata.arrays import Floats
 from pipelines.loads.climate import Climate
 from pipelines.loads.coverage import covered_by, unused
 from pipelines.loads.zones import DRAFT, gusts, zone_load
@@ -15,6 +15,8 @@ from pipelines.models.load_parts import Gust, ZoneLoad
 from windcodes.envelope import facade
 from windcodes.gb50009 import cladding
 
+FacadeGust = tuple[Gust, float]
+"""The gust at one height, and the peak pressure for suction there."""
 Facing = tuple[float, tuple[float, ...]]
 """A neighbour's height, and its factors for zones Sa, Sb and Sc."""
 
@@ -37,18 +39,12 @@ class Facade:
     def in_strong_wind(self) -> bool:
         return self.climate.w0_kpa >= facade.STRONG_WIND_KPA
 
-    @property
-    def round_sizes(self) -> dict[str, float]:
-        """The variables of the table for a round wall."""
-        return {"H/d": self.height_m / self.width_m, "μz·w0·d²": self.climate.least_pressure_kpa() * self.width_m**2}
-
     @cached_property
     def outside(self) -> dict[str, float]:
         """The outside factor of each zone."""
         with covered_by(f"{DRAFT} 4.3.1, 4.3.2", "envelope", "way_cladding"):
-            suction, pressure = facade.wall_factors(
-                self.height_m, self.round_sizes.__getitem__, is_round=self.given.shape == "circle"
-            )
+            sizes = self.climate.round_wall_sizes(self.height_m, self.width_m)
+            suction, pressure = facade.wall_factors(self.height_m, sizes, is_round=self.given.shape == "circle")
             if corner := self.given.corner:
                 if not self.is_tall_rectangle:
                     raise unused("envelope.corner")
@@ -62,24 +58,19 @@ class Facade:
         highest, lowest = cladding.internal_factors(self.given.opening_ratio, suction, is_open=self.counts_as_open)
         return lowest if external > 0 else highest
 
-    def gusts(self, z_m: Floats, amplification: float | None = None) -> list[tuple[Gust, float]]:
-        """At each height, the gust, and the peak pressure for suction. `amplification` replaces the gust factor."""
+    def gusts(self, z_m: ArrayLike, amplification: float | None = None) -> list[FacadeGust]:
+        """One for each height. `amplification` replaces the gust factor."""
         read = partial(gusts, strong_wind=self.in_strong_wind, amplification=amplification)
         own = read(z_m, self.climate)
         suction_kpa = np.array([gust.peak_pressure_kpa for gust in own])
         for wind in self.climate.plain if self.is_tall_rectangle else ():
             raised_m = facade.suction_height_m(self.height_m, self.given.podium_height_m, wind.category)
-            (raised,) = read(np.array([raised_m]), replace(self.climate, plain=(wind,)))
-            suction_kpa = np.maximum(suction_kpa, raised.peak_pressure_kpa * (z_m <= raised_m))
+            (raised,) = read([raised_m], replace(self.climate, plain=(wind,)))
+            suction_kpa = np.maximum(suction_kpa, raised.peak_pressure_kpa * np.less_equal(z_m, raised_m))
         return list(zip(own, suction_kpa.tolist(), strict=True))
 
     def load(
-        self,
-        names: tuple[str, str, str],
-        at: tuple[Gust, float],
-        external: float,
-        internal: float,
-        interference: float = 1.0,
+        self, names: tuple[str, str, str], at: FacadeGust, external: float, internal: float, interference: float = 1.0
     ) -> ZoneLoad:
         """Formula 4.1.1-1, for the part, the zone and the clause in `names`."""
         is_suction = external - internal < 0
@@ -93,7 +84,7 @@ class Facade:
             interference=interference,
         )
 
-    def walls(self, at: tuple[Gust, float]) -> Iterator[ZoneLoad]:
+    def walls(self, at: FacadeGust) -> Iterator[ZoneLoad]:
         """Every zone at one height, and then those of a wall that faces a neighbour."""
         for name, external in self.outside.items():
             yield self.load(("wall", name, "4.3.2"), at, external, self.inside(external))

@@ -3,10 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-import numpy as np
-
 from geodata.findings import finding
-from pipelines.loads.coverage import Measures, WithFindings, check_height, covered_by, required, unused
+from pipelines.loads.coverage import Measures, WithFindings, attempt, check_height, covered_by, required, unused
 from pipelines.loads.envelope.facade import Facade
 from pipelines.loads.zones import DRAFT, member_steps
 from pipelines.models.envelope import Part
@@ -56,7 +54,7 @@ def _cable_loads(kind: str, z_m: float, sizes: Measures, walls: Facade, field: s
     clause = f"{DRAFT} 5.2.5"
     with covered_by(clause, field, "way_dynamic_analysis"):
         amplification = members.cable_amplification(kind, sizes("span_m"), sizes("period_s"))
-    (at,) = walls.gusts(np.array([z_m]), amplification)
+    (at,) = walls.gusts([z_m], amplification)
     found, floors = steps(clause, beta=amplification), []
     if at[0].beta_gz > amplification:
         floors.append(finding("floor_cable_wall", own=amplification, least=at[0].beta_gz, height=z_m))
@@ -71,11 +69,12 @@ def _rigid_loads(part: Part, z_m: float, sizes: Measures, walls: Facade, field: 
     clause = parts.CLAUSES[part.kind]
     with covered_by(f"{DRAFT} {clause}", field, _WAYS.get(part.kind, "way_projection")):
         factors = list(_factors(part, sizes, walls))
-    (at,) = walls.gusts(np.array([z_m]))
+    (at,) = walls.gusts([z_m])
     zones = [walls.load((one.part, one.zone, clause), at, one.external, one.internal) for one in factors]
     if part.member is None:
         return PartLoads(zones, ()), []
-    checks, findings = member_steps(part.member, part.kind, zones, walls.climate, f"{field}.member")
+    name = f"{field}.member"
+    checks, findings = attempt(name, member_steps, part.member, part.kind, zones, walls.climate, name)
     return PartLoads(zones, checks or ()), findings
 
 

@@ -1,11 +1,8 @@
 """The `roof` block: cladding by either roof standard, with the main structure and the records beside it."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from typing import Any
-
-import numpy as np
 
 from geodata.errors import InputError
 from geodata.findings import Finding, Reference, finding
@@ -18,7 +15,6 @@ from pipelines.loads.coverage import (
     beyond,
     cause_of,
     covered_by,
-    gathered,
     refusals,
     required,
     unused,
@@ -100,7 +96,7 @@ def _zones(
 
 def _no_less_than_a_projection(peaks: roofs.Peaks, z_m: float, climate: Climate) -> roofs.Peaks:
     """GB 50009 8.3.3 item 2 as a peak coefficient. It also exceeds item 3 for every open roof of table 8.3.1."""
-    least = PROJECTION_FACTOR * max(gust.beta_gz for gust in gusts(np.array([z_m]), climate))
+    least = PROJECTION_FACTOR * gusts([z_m], climate)[0].beta_gz
     return peaks._replace(suction={zone: min(peak, least) for zone, peak in peaks.suction.items()})
 
 
@@ -142,7 +138,7 @@ def _canopy_steps(given: Roof, zones: list[ZoneLoad], climate: Climate) -> WithF
     """Clauses 8.0.2 and 8.0.3 of the draft."""
     if not (given.member and given.form and zones):
         return (), []
-    found, findings = member_steps(given.member, given.form, zones, climate, "roof.member")
+    found, findings = attempt("roof.member", member_steps, given.member, given.form, zones, climate, "roof.member")
     return (PartSteps(part="roof", kind=given.form, steps=found),) if found else (), findings
 
 
@@ -157,9 +153,8 @@ def _notes(shape: RoofShape, subject: Description, zones: list[ZoneLoad]) -> Ite
     if given.form or given.frame:
         yield finding("zones_by_name")
     if given.form in ("flat", "gable", "monopitch") and subject.shape != "rectangle" and not given.depth_m:
-        yield (
-            finding("round_roof") if subject.shape == "circle" else finding("rectangle_stands_in", shape=subject.shape)
-        )
+        is_round = subject.shape == "circle"
+        yield finding("round_roof") if is_round else finding("rectangle_stands_in", shape=subject.shape)
     if given.parapet_m and zones and not shape.sizes.was_asked("parapet_m"):
         yield finding("parapet_not_used")
     if any(zone.floored for zone in zones):
@@ -186,22 +181,19 @@ def roof_loads(
     found += steps(formula, "kPa", w=climate.pressure_kpa, reference_kpa=reference_kpa)
 
     at = shape, z_m, reference_kpa, climate
-    parts: dict[str, Callable[[Any], WithFindings[Any]]] = {
-        "form": lambda _: _cladding(*at),
-        "pressure_records": lambda _: _from_records(*at),
-        "frame": lambda frame: frame_loads(frame, shape, climate),
-        "equivalent": lambda equivalent: equivalent_loads(equivalent, mean_kpa),
-    }
-    (cladding, records, frame, equivalent), of_parts = gathered(
-        attempt(f"roof.{part}", partial(calculate, asked)) if (asked := getattr(given, part)) else (None, [])
-        for part, calculate in parts.items()
+    cladding, of_form = attempt("roof.form", _cladding, *at) if given.form else (None, [])
+    records, of_records = attempt("roof.pressure_records", _from_records, *at) if given.pressure_records else (None, [])
+    frame, of_frame = attempt("roof.frame", frame_loads, given.frame, shape, climate) if given.frame else (None, [])
+    equivalent, of_equivalent = (
+        attempt("roof.equivalent", equivalent_loads, given.equivalent, mean_kpa) if given.equivalent else (None, [])
     )
+    of_parts = of_form + of_records + of_frame + of_equivalent
     if not (refused := refusals(of_parts)):
         shape.sizes.refuse_unused(*(size for size in OWN_SIZES if getattr(given, size)))
     elif not (cladding or records or frame or equivalent):
         raise as_error(refused[0])
     (zones, zone_steps), (peaks, tap_zones, tap_steps) = cladding or ([], []), records or ((), [], [])
-    tested = tunnel_loads(given.wind_tunnel, lambda _: zones, "roof.wind_tunnel") if zones else ()
+    tested = tuple(tunnel_loads(given.wind_tunnel, lambda _: zones, "roof.wind_tunnel")) if zones else ()
     members, of_members = _canopy_steps(given, zones, climate)
     loads = RoofLoads(
         standard="JGJ/T 481-2019" if shape.standard == "JGJT481" else DRAFT_TITLE,

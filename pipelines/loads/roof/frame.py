@@ -54,12 +54,8 @@ def _in_wind(frame: Frame, shape: RoofShape, wind: Wind, climate: Climate) -> Wi
             mu_d = max(unfloored, (least_beta_z(climate.edition) - 1) * abs(mu_s))
             if mu_d > unfloored:
                 findings.append(finding("floor_beta_z", top=shape.top_m))
-            up_kpa, down_kpa = ((mu_s + sign * mu_d) * reference_kpa for sign in (-1, 1))
-            zones.append(
-                FrameZone(
-                    wind_deg=float(wind_deg), zone=zone, mu_s=mu_s, mu_d=mu_d, upward_kpa=up_kpa, downward_kpa=down_kpa
-                )
-            )
+            loads_kpa = {"upward_kpa": (mu_s - mu_d) * reference_kpa, "downward_kpa": (mu_s + mu_d) * reference_kpa}
+            zones.append(FrameZone(wind_deg=float(wind_deg), zone=zone, mu_s=mu_s, mu_d=mu_d, **loads_kpa))
     loads = FrameLoads(
         roughness=wind.category,
         steps=(

@@ -74,9 +74,7 @@ def roof_shape(given: Roof, subject: Description, top_m: float | None) -> RoofSh
     width_m, depth_m = roof_plan_m(given, subject)
     top_m = None if given.form in BELOW_THE_ROOF else top_m
     kinds = [kind for kind in (given.form, given.frame and given.frame.system) if kind]
-    rise_m = given.rise_m
-    if rise_m is None and any(kind in _NEED_A_RISE for kind in kinds):
-        required(rise_m, "roof.rise_m")
+    rise_m = required(given.rise_m, "roof.rise_m") if any(kind in _NEED_A_RISE for kind in kinds) else given.rise_m
     if rise_m is None and (run := max((_SLOPE_RUNS.get(kind, 0) for kind in kinds), default=0)):
         slope = math.tan(math.radians(required(given.slope_deg, "roof.slope_deg")))
         rise_m = run * required(depth_m, "roof.depth_m") * slope

@@ -12,9 +12,8 @@ from pipelines.loads.climate import Climate, Wind
 from pipelines.loads.coverage import WithFindings, gathered, out_of_range, unconfirmed
 from pipelines.loads.structure.along import Along
 from pipelines.loads.structure.body import Body
-from pipelines.models.load_parts import Step, steps
+from pipelines.models.load_parts import Step, rows, steps
 from pipelines.models.loads_result import AcrossLevel, AcrossWind, LoadCase, Torsion, TorsionLevel
-from windcodes.editions import RULES
 from windcodes.gb50009 import across_wind, modes, torsion, vortex
 from windcodes.gb50009.across_wind import Prism
 from windcodes.ranges import OutOfRangeError
@@ -40,7 +39,7 @@ def _assessed(body: Body, wind: Wind, load_kpa: Floats, found: list[Step], mode:
         status="assessed",
         mode=mode,
         steps=(*found, *steps("8.3.2", interference=wind.across_wind)),
-        levels=tuple(AcrossLevel(**row) for row in body.rows(columns)),
+        levels=rows(AcrossLevel, columns, body.listed),
         base_shear_kn=columns["shear_kn"][0],
         base_moment_knm=columns["moment_knm"][0],
     )
@@ -61,7 +60,7 @@ def _circle(body: Body, wind: Wind, climate: Climate, mode: int, period_s: float
     if resonance != "transcritical":
         at_risk = resonance == "subcritical" and mode == 1 and critical < vortex.LEAST_SUBCRITICAL_SPEED_MS
         note = finding("subcritical_resonance", speed=critical) if at_risk else finding("no_resonance")
-        return AcrossWind(status="not_required", mode=mode, note=note.told(), steps=tuple(found)), findings
+        return AcrossWind.not_required(note, mode=mode, steps=tuple(found)), findings
     if climate.edition == "GB50009-2001":
         findings.append(unconfirmed("λ_j", "GB 50009-2001"))
     start = vortex.resonance_start(critical, top_speed, wind.category, climate.edition)
@@ -91,9 +90,8 @@ def prism_response(
 
 def _rectangle(body: Body, prism: Prism, wind: Wind, climate: Climate) -> AcrossWind:
     response, found = prism_response(body, prism, wind, climate, climate.pressure_kpa, body.damping)
-    found += steps(
-        "H.2", gamma_CM=response.gamma_cm, C_L=response.force_coefficient, R_L_top=float(response.resonance(1))
-    )
+    top_resonance = float(response.resonance(1))
+    found += steps("H.2", gamma_CM=response.gamma_cm, C_L=response.force_coefficient, R_L_top=top_resonance)
     mean_kpa = climate.pressure_kpa * wind.direction_factor * climate.mu_z(body.z_m, wind) * wind.eta(body.z_m)
     return _assessed(body, wind, response.load_kpa(body.z_m / body.height_m, mean_kpa), found)
 
@@ -102,15 +100,14 @@ def across_wind_loads(body: Body, wind: Wind, climate: Climate) -> WithFindings[
     """One entry for each mode of a circle, and one for any other form."""
     given = body.given
     if climate.edition == "GBJ9-87" or (climate.edition == "GB50009-2001" and given.shape != "circle"):
-        return [AcrossWind(status="not_required", note=finding("not_in_edition", edition=climate.edition).told())], []
+        return [AcrossWind.not_required(finding("not_in_edition", edition=climate.edition))], []
     if given.shape == "circle" and body.has_one_plan:
         results = []
         for mode, period_s in enumerate((body.cross_period_s, *given.higher_periods_s), 1):
             try:
                 results.append(_circle(body, wind, climate, mode, period_s))
             except OutOfRangeError as error:
-                note = out_of_range("GB 50009 8.5.3, H.1", error)
-                results.append((AcrossWind(status="not_assessed", mode=mode, note=note.told()), []))
+                results.append((AcrossWind.not_assessed(out_of_range("GB 50009 8.5.3, H.1", error), mode=mode), []))
         return gathered(results)
     note = not_covered(body, "GB 50009 H")
     if body.prism:
@@ -122,12 +119,8 @@ def across_wind_loads(body: Body, wind: Wind, climate: Climate) -> WithFindings[
     side_m = min(body.width_m, body.depth_m or body.width_m) * (1 + body.taper) / 2
     may_matter = across_wind.matters(body.height_m, side_m) or (body.depth_m is None and body.vibrates)
     if "lattice" not in given.shape and (may_matter or given.shape == "circle"):
-        return [AcrossWind(status="not_assessed", note=note.told())], []
-    return [
-        AcrossWind(
-            status="not_required", note=finding("not_marked", clause=Reference("clause", "GB 50009 8.5.1")).told()
-        )
-    ], []
+        return [AcrossWind.not_assessed(note)], []
+    return [AcrossWind.not_required(finding("not_marked", clause=Reference("clause", "GB 50009 8.5.1")))], []
 
 
 def _gyration_m(body: Body, prism: Prism) -> float:
@@ -143,32 +136,28 @@ def _twist(body: Body, prism: Prism, period_s: float, wind: Wind, climate: Clima
     torques_knm = wk_kpa * body.areas_m2() * prism.width_m
     totals_knm = np.cumsum(torques_knm[::-1])[::-1]
     columns = {"z_m": body.z_m, "wk_kpa": wk_kpa, "torque_knm": torques_knm, "total_torque_knm": totals_knm}
+    is_disputed = response.reduced_speed > torsion.DISPUTED_REDUCED_SPEED
     return Torsion(
         status="assessed",
-        note=finding("torsion_range_disputed").told()
-        if response.reduced_speed > torsion.DISPUTED_REDUCED_SPEED
-        else None,
+        note=finding("torsion_range_disputed").told() if is_disputed else None,
         steps=(
             *steps("8.5.3", "m/s", v_H=speed),
             *steps("H.3", "m", r=gyration_m),
             *steps("H.3", U=response.reduced_speed, F_T=response.spectrum),
             *steps("H.3", C_T=response.torque_coefficient, R_T_top=response.top_resonance),
         ),
-        levels=tuple(TorsionLevel(**row) for row in body.rows(columns)),
+        levels=rows(TorsionLevel, columns, body.listed),
         base_torque_knm=totals_knm[0],
     )
 
 
 def torsion_load(body: Body, wind: Wind, climate: Climate) -> Torsion:
     """Appendix H.3 where it applies and the period is given."""
-    if RULES[climate.edition].is_earlier:
-        return Torsion(status="not_required", note=finding("not_in_edition", edition=climate.edition).told())
+    if climate.is_earlier:
+        return Torsion.not_required(finding("not_in_edition", edition=climate.edition))
     prism, period_s = body.prism, body.given.torsion_period_s
-    note = (
-        finding("input_needed", field=Reference("field", "structure.torsion_period_s"))
-        if prism
-        else not_covered(body, "GB 50009 H.3")
-    )
+    needed = finding("input_needed", field=Reference("field", "structure.torsion_period_s"))
+    note = needed if prism else not_covered(body, "GB 50009 H.3")
     if prism and period_s:
         try:
             return _twist(body, prism, period_s, wind, climate)
@@ -176,14 +165,12 @@ def torsion_load(body: Body, wind: Wind, climate: Climate) -> Torsion:
             note = out_of_range("GB 50009 H.3", error)
     has_head = any(high.width_m > low.width_m for low, high in pairwise(body.sections))
     if has_head and body.given.kind == "tower" and body.given.shape != "circle":
-        return Torsion(status="not_assessed", note=finding("wide_head").told())
+        return Torsion.not_assessed(finding("wide_head"))
     # Where the depth is unknown, it may be the kind that twists.
     plan = Prism(body.height_m, body.width_m, body.depth_m or torsion.LEAST_DEPTH_RATIO * body.width_m)
     if torsion.may_matter(plan) or torsion.is_eccentric(body.given.eccentricity_m, _gyration_m(body, plan)):
-        return Torsion(status="not_assessed", note=note.told())
-    return Torsion(
-        status="not_required", note=finding("not_marked", clause=Reference("clause", "GB 50009 8.5.4")).told()
-    )
+        return Torsion.not_assessed(note)
+    return Torsion.not_required(finding("not_marked", clause=Reference("clause", "GB 50009 8.5.4")))
 
 
 def side_findings(body: Body, across: list[AcrossWind], twist: Torsion) -> Iterator[Finding]:
@@ -199,14 +186,13 @@ def side_findings(body: Body, across: list[AcrossWind], twist: Torsion) -> Itera
             yield check.note.finding()
 
 
-def load_cases(along: Along, across: list[AcrossWind], twist: Torsion) -> list[LoadCase]:
+def load_cases(along: Along, across: list[AcrossWind], twist: Torsion) -> Iterator[LoadCase]:
     """The rows of table 8.5.6 whose loads were assessed."""
-    cases = []
     for number, (along_share, across_share, torsion_share) in enumerate(across_wind.LOAD_CASES, 1):
         if torsion_share and twist.status != "assessed":
             continue
         for one in [one for one in across if one.status == "assessed"] if across_share else [None]:
-            case = LoadCase(
+            yield LoadCase(
                 case=number,
                 mode=one.mode if one else None,
                 along_shear_kn=along_share * along.columns["shear_kn"][0],
@@ -215,5 +201,3 @@ def load_cases(along: Along, across: list[AcrossWind], twist: Torsion) -> list[L
                 across_moment_knm=across_share * ((one and one.base_moment_knm) or 0),
                 torque_knm=torsion_share * (twist.base_torque_knm or 0),
             )
-            cases.append(case)
-    return cases

@@ -13,7 +13,6 @@ from pipelines.loads.earlier.structure import earlier_shape_factor, earlier_vibr
 from pipelines.loads.structure.body import Body
 from pipelines.models.load_parts import Step, steps
 from pipelines.models.loads_request import LATTICES, Section
-from windcodes.editions import RULES
 from windcodes.gb50009 import along_wind, modes, shapes
 from windcodes.gb50009.exposure import PEAK_FACTOR, profile
 from windcodes.gb55001.loads import least_beta_z
@@ -111,11 +110,10 @@ def shape_factor(body: Body, wind: Wind, climate: Climate) -> WithFindings[Shape
     """The given one, else the edition's own, else that of table 8.3.1 or of JGJ 3."""
     if body.given.shape_factor:
         return ShapeFactor(body.given.shape_factor, "given"), []
-    is_earlier = RULES[climate.edition].is_earlier
-    if is_earlier and (earlier := earlier_shape_factor(body, climate)):
+    if climate.is_earlier and (earlier := earlier_shape_factor(body, climate)):
         return ShapeFactor(*earlier), []
     factors, findings = gathered(_of_section(body, plan, wind, climate) for plan in body.sections)
-    if is_earlier:
+    if climate.is_earlier:
         findings.insert(0, finding("shape_of_today", edition=climate.edition))
     if body.given.shape_standard or body.given.kind == "tower":
         return max(factors), findings
@@ -166,7 +164,7 @@ def background_factors(body: Body, wind: Wind, climate: Climate) -> WithFindings
 def _vibration(body: Body, wind: Wind, climate: Climate) -> tuple[dict[str, Floats], list[Step], list[Finding]]:
     if not body.vibrates:
         return {"beta_z_unfloored": np.ones(len(body.z_m))}, steps("8.4.1", beta_z=1), []
-    if RULES[climate.edition].is_earlier:
+    if climate.is_earlier:
         return earlier_vibration(body, wind, climate)
     x1 = along_wind.reduced_frequency(body.period_s, climate.pressure_kpa, wind.category, climate.edition)
     outside = beyond("GB 50009 8.4.4", along_wind.STATED_RESONANCE, lambda _: x1, "x1_under_5")

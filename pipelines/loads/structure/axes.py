@@ -9,6 +9,7 @@ from pipelines.loads.structure.across import across_wind_loads, load_cases, side
 from pipelines.loads.structure.along import Along, along_wind_load
 from pipelines.loads.structure.body import Body, body_findings, make_body
 from pipelines.loads.structure.comfort import accelerations, comfort
+from pipelines.models.load_parts import rows
 from pipelines.models.loads_request import Structure
 from pipelines.models.loads_result import (
     AcrossWind,
@@ -17,11 +18,11 @@ from pipelines.models.loads_result import (
     Description,
     DirectionLoads,
     EnvelopeLevel,
+    Storey,
     StructureLoads,
     Torsion,
 )
 from pipelines.thresholds import THRESHOLDS
-from windcodes.editions import RULES
 from windcodes.jgj3.wind import SENSITIVE_HEIGHT_M, SENSITIVITY_FACTOR
 
 CLAUSES = {
@@ -71,12 +72,10 @@ def _direction(body: Body, along: Along, climate: Climate) -> WithFindings[Direc
 def _envelope(body: Body, loads: list[Along]) -> tuple[EnvelopeLevel, ...]:
     if not loads:
         return ()
-    stacks = {
-        name: np.array([one.columns[name] for one in loads]) for name in ("z_m", "force_kn", "shear_kn", "moment_knm")
-    }
+    stacks = {name: np.array([one.columns[name] for one in loads]) for name in Storey.model_fields}
     columns = {name: stack.max(axis=0) for name, stack in stacks.items()}
     columns["wind_from_deg"] = np.array([one.wind.wind_from_deg for one in loads])[stacks["shear_kn"].argmax(axis=0)]
-    return tuple(EnvelopeLevel(**row) for row in body.rows(columns))
+    return rows(EnvelopeLevel, columns, body.listed)
 
 
 def _axis(body: Body, climate: Climate, facing_deg: float | None) -> WithFindings[Axis]:
@@ -91,9 +90,8 @@ def _axis(body: Body, climate: Climate, facing_deg: float | None) -> WithFinding
     findings = [one for loads in plain for one in loads.findings] + of_sides + of_accelerations
     findings += [one for loads in by_direction for one in loads.findings] + of_directions
     plain_across_knm = max(abs(one.base_moment_knm or 0) for one in across)
-    if any((one.columns["shear_kn"] > along.columns["shear_kn"] * (1 + 1e-6)).any() for one in by_direction) or any(
-        (one.across_base_moment_knm or 0) > plain_across_knm > 0 for one in directions
-    ):
+    more_along = any((one.columns["shear_kn"] > along.columns["shear_kn"] * (1 + 1e-6)).any() for one in by_direction)
+    if more_along or any((one.across_base_moment_knm or 0) > plain_across_knm > 0 for one in directions):
         findings.append(finding("direction_exceeds_plain"))
     axis = Axis(
         width_m=body.width_m,
@@ -106,7 +104,7 @@ def _axis(body: Body, climate: Climate, facing_deg: float | None) -> WithFinding
         direction_factor=along.wind.direction_factor,
         sensitivity_factor=body.sensitivity_factor,
         steps=tuple(along.steps),
-        levels=tuple(AlongLevel(**row) for row in body.rows(along.columns)),
+        levels=rows(AlongLevel, along.columns, body.listed),
         base_shear_kn=along.columns["shear_kn"][0],
         base_moment_knm=along.columns["moment_knm"][0],
         across_wind=tuple(across),
@@ -127,24 +125,8 @@ def structure_loads(given: Structure, subject: Description, climate: Climate) ->
     facing_deg = subject.orientation_deg if turned else None
     first, of_first = _axis(body, climate, facing_deg)
     turned_deg = None if facing_deg is None else facing_deg + 90
-    second, of_second = (
-        attempt("structure.second_axis", lambda: _axis(turned, climate, turned_deg)) if turned else (None, [])
-    )
+    second, of_second = attempt("structure.second_axis", _axis, turned, climate, turned_deg) if turned else (None, [])
     verdict, of_comfort = comfort(body, first, second, climate)
-
-    findings = [*body_findings(body, subject), *of_first, *of_second]
-    earlier = RULES[climate.edition].is_earlier
-    floored_m = [
-        level.z_m for axis in (first, second) if axis for level in axis.levels if level.beta_z > level.beta_z_unfloored
-    ]
-    if floored_m:
-        findings.append(finding("floor_beta_z", top=max(floored_m)))
-    if climate.directions and turned and facing_deg is None:
-        findings.append(finding("orientation_unknown"))
-    if given.shape == "square_lattice":
-        findings.append(finding("lattice_diagonal"))
-    if given.kind == "building" and body.height_m > SENSITIVE_HEIGHT_M and not given.wind_sensitive and not earlier:
-        findings.append(finding("sensitivity_not_applied", rise=SENSITIVITY_FACTOR - 1))
     loads = StructureLoads(
         **dict(first),
         height_m=body.height_m,
@@ -154,4 +136,15 @@ def structure_loads(given: Structure, subject: Description, climate: Climate) ->
         comfort=verdict,
         clauses=climate.clauses(CLAUSES) | ({"phi": "given"} if given.own_modes else {}),
     )
+
+    findings = [*body_findings(body, subject), *of_first, *of_second]
+    if floored_m := [one.z_m for axis in loads.axes for one in axis.levels if one.beta_z > one.beta_z_unfloored]:
+        findings.append(finding("floor_beta_z", top=max(floored_m)))
+    if climate.directions and turned and facing_deg is None:
+        findings.append(finding("orientation_unknown"))
+    if given.shape == "square_lattice":
+        findings.append(finding("lattice_diagonal"))
+    is_tall_building = given.kind == "building" and body.height_m > SENSITIVE_HEIGHT_M
+    if is_tall_building and not given.wind_sensitive and not climate.is_earlier:
+        findings.append(finding("sensitivity_not_applied", rise=SENSITIVITY_FACTOR - 1))
     return loads, findings + of_comfort

@@ -9,8 +9,8 @@ import numpy as np
 
 from geodata.arrays import Floats
 from geodata.errors import InputError
-from geodata.findings import Finding, Reference, finding
-from pipelines.loads.coverage import beyond, check_height, equal_levels_m, required
+from geodata.findings import Finding, finding
+from pipelines.loads.coverage import beyond, check_height, equal_levels_m, not_used, required
 from pipelines.models.load_parts import OWN
 from pipelines.models.loads_request import ROUND_SHAPES, WINGED_SHAPES, Section, Structure, main_section
 from pipelines.models.loads_result import Description
@@ -52,44 +52,28 @@ def _estimate_s(given: Structure, subject: Description, height_m: float, size_m:
 def with_dynamics(subject: Description, given: Structure) -> Description:
     """The description with its periods, if its sizes allow them, and its damping."""
     system = _system(subject)
-    material = (
-        "steel_with_infill" if system == "steel_storeys" else "steel" if system in modes.STEEL_SYSTEMS else "concrete"
-    )
+    is_steel = system in modes.STEEL_SYSTEMS
+    material = "steel_with_infill" if system == "steel_storeys" else "steel" if is_steel else "concrete"
     damping = given.damping or DAMPING[material]
     period_s, cross_period_s = given.period_s, given.cross_period_s or given.period_s
     if not period_s and subject.height_m and subject.width_m:
         period_s = _estimate_s(given, subject, subject.height_m, subject.depth_m or subject.width_m)
         cross_period_s = given.cross_period_s or _estimate_s(given, subject, subject.height_m, subject.width_m)
-    comfort_damping = given.comfort_damping or min(
-        COMFORT_DAMPING if material == "concrete" else DAMPING["steel"], damping
-    )
+    comfort_damping = given.comfort_damping or min(DAMPING["steel"] if is_steel else COMFORT_DAMPING, damping)
     found = {"period_s": period_s, "cross_period_s": cross_period_s, "damping": damping}
     return subject.model_copy(update=found | {"comfort_damping": comfort_damping})
 
 
-def period_clause(given: Structure, subject: Description) -> str:
-    """Where the periods come from."""
-    return "given" if given.period_s else OWN if _is_supertall(subject) else "F"
-
-
-def estimate_warnings(given: Structure, subject: Description, height_m: float, *, has_two_axes: bool) -> list[Finding]:
-    """A warning for each period and damping that is not given."""
-    found, system = [], _system(subject)
-    if not given.period_s:
-        if _is_supertall(subject):
-            found.append(finding("period_of_supertall", factor=THRESHOLDS.supertall_period_s))
-        else:
-            found.append(finding("period_estimated", system=system))
-        found += beyond(
-            "GB 50009 F", {"height_m": (0, modes.stated_height_m(system))}, lambda _: height_m, "carried_on"
-        )
-        if system in modes.STOREY_SYSTEMS and not _counted_storeys(given, height_m):
-            found.append(finding("storeys_assumed", height=THRESHOLDS.storey_height_m))
-    elif has_two_axes and not given.cross_period_s:
-        found.append(finding("cross_period_assumed"))
-    if not given.damping:
-        found.append(finding("damping_assumed", damping=subject.damping))
-    return found
+def _estimate_warnings(given: Structure, subject: Description, height_m: float) -> Iterator[Finding]:
+    """What a period that is not given rests on."""
+    system = _system(subject)
+    if _is_supertall(subject):
+        yield finding("period_of_supertall", factor=THRESHOLDS.supertall_period_s)
+    else:
+        yield finding("period_estimated", system=system)
+    yield from beyond("GB 50009 F", {"height_m": (0, modes.stated_height_m(system))}, lambda _: height_m, "carried_on")
+    if system in modes.STOREY_SYSTEMS and not _counted_storeys(given, height_m):
+        yield finding("storeys_assumed", height=THRESHOLDS.storey_height_m)
 
 
 @dataclass(frozen=True)
@@ -201,10 +185,6 @@ class Body:
         moments_knm = np.cumsum((shears_kn * np.diff(self.z_m, prepend=0))[::-1])[::-1]
         return {"z_m": self.z_m, "force_kn": forces_kn, "shear_kn": shears_kn, "moment_knm": moments_knm}
 
-    def rows(self, columns: dict[str, Floats]) -> list[dict[str, float]]:
-        """The levels that were asked for."""
-        return [{name: float(column[row]) for name, column in columns.items()} for row in range(self.listed)]
-
     def turned(self) -> "Body | None":
         """The same structure in the wind on its depth."""
         if self.least_width_m is None or self.given.shape in ROUND_SHAPES:
@@ -259,7 +239,7 @@ def make_body(given: Structure, subject: Description) -> Body:
     taper, listed = _taper(subject, sections[0].width_m), min(len(levels_m), len(z_m))
     if given.own_modes and not math.isclose(given.own_modes.z_m[-1], height_m, rel_tol=1e-6):
         raise InputError.of("bad_mode.below_top", "structure.own_modes.z_m", height=height_m)
-    clause = period_clause(given, subject)
+    clause = "given" if given.period_s else OWN if _is_supertall(subject) else "F"
     return Body(given, sections, taper, period_s, cross_period_s, clause, damping, comfort_damping, z_m, listed)
 
 
@@ -271,10 +251,15 @@ def body_findings(body: Body, subject: Description) -> Iterator[Finding]:
     if body.least_width_m is None:
         yield finding("depth_unknown")
     if given.own_modes and not body.vibrates and given.shape != "circle":
-        yield finding("not_used", field=Reference("field", "structure.own_modes"))
+        yield not_used("structure.own_modes")
     elif given.own_modes and has_two_axes and not given.own_modes.cross_sway:
         yield finding("cross_sway_assumed")
     if _moves(body):
-        yield from estimate_warnings(given, subject, body.height_m, has_two_axes=has_two_axes)
+        if not given.period_s:
+            yield from _estimate_warnings(given, subject, body.height_m)
+        elif has_two_axes and not given.cross_period_s:
+            yield finding("cross_period_assumed")
+        if not given.damping:
+            yield finding("damping_assumed", damping=body.damping)
         if len(body.sections) > 1 or (body.taper < 1 and given.kind == "building"):
             yield finding("plan_not_uniform")

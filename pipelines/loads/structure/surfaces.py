@@ -6,13 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from geodata.errors import InputError
-from geodata.findings import Finding, Reference, finding
+from geodata.findings import Finding, finding
 from pipelines.loads.climate import Climate
-from pipelines.loads.coverage import Measures, WithFindings, beyond, covered_by, required
+from pipelines.loads.coverage import Measures, WithFindings, beyond, covered_by, not_used, required
 from pipelines.models.load_parts import Step, steps
 from pipelines.models.loads_request import Surfaces
 from pipelines.models.loads_result import Description, Face, StructureLoads, SurfaceLoads
-from windcodes.editions import RULES
 from windcodes.gb50009 import shapes
 from windcodes.gb50009.along_wind import RIGID_HEIGHT_M, RIGID_ROOF_SPAN_M
 from windcodes.gb50009.cladding import LOCAL_OVER_OVERALL
@@ -41,7 +40,7 @@ def _beta_z(
 ) -> WithFindings[Step]:
     """The given one, else the structure's at that height. Only a low, closed building is known to be rigid."""
     own, clause = given.beta_z or 1.0, "given" if given.beta_z else "8.4.1"
-    axes = [axis for axis in (structure, structure and structure.second_axis) if axis and axis.levels[-1].phi]
+    axes = [axis for axis in structure.axes if axis.levels[-1].phi] if structure else []
     findings = []
     if not given.beta_z:
         item = forms()[given.form].item
@@ -68,9 +67,7 @@ def _notes(given: Surfaces, form: Form, sizes: Measures) -> Iterator[Finding]:
     if form.has_ridge_drag and shapes.SIGN_CHANGE_DEG[0] < sizes("slope_deg") < shapes.SIGN_CHANGE_DEG[1]:
         yield finding("note_sign_change")
     said = [name for name in _SIZES if getattr(given, name) != Surfaces.model_fields[name].default]
-    yield from (
-        finding("not_used", field=Reference("field", f"surfaces.{name}")) for name in said if not sizes.was_asked(name)
-    )
+    yield from (not_used(f"surfaces.{name}") for name in said if not sizes.was_asked(name))
 
 
 def _ridge_drag(sizes: Measures, pressure_kpa: float) -> Iterator[Step]:
@@ -97,7 +94,7 @@ def surface_loads(
     findings = [] if is_one_truss else beyond(clause, shapes.STATED.get(form.item, {}), sizes)
     if subject.opening_ratio and form.item <= shapes.LAST_CLOSED_ITEM:
         findings.append(finding("opening_not_in_surfaces"))
-    if RULES[climate.edition].is_earlier:
+    if climate.is_earlier:
         findings.append(finding("shape_of_today", edition=climate.edition))
 
     beta_z, of_beta_z = _beta_z(given, z_m, subject, structure, climate)
@@ -107,17 +104,10 @@ def surface_loads(
     if form.has_ridge_drag:
         found += _ridge_drag(sizes, pressure_kpa)
     clad = form.item not in shapes.ITEMS_WITHOUT_LOCAL_FACTOR and given.form not in ("rectangle", "circle")
-    loads = SurfaceLoads(
-        steps=tuple(found),
-        faces=tuple(
-            Face(
-                name=name,
-                shape_factor=factor,
-                wk_kpa=factor * pressure_kpa,
-                local_shape_factor=LOCAL_OVER_OVERALL * factor if clad else None,
-            )
-            for name, factor in factors.items()
-        ),
-        clause=f"GB 50009 8.1.1, table 8.3.1 item {form.item}",
+    local = {name: LOCAL_OVER_OVERALL * mu_s for name, mu_s in factors.items()} if clad else {}
+    faces = tuple(
+        Face(name=name, shape_factor=mu_s, wk_kpa=mu_s * pressure_kpa, local_shape_factor=local.get(name))
+        for name, mu_s in factors.items()
     )
+    loads = SurfaceLoads(steps=tuple(found), faces=faces, clause=f"GB 50009 8.1.1, table 8.3.1 item {form.item}")
     return loads, [*findings, *of_beta_z, *_notes(given, form, sizes)]
