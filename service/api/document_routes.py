@@ -57,9 +57,8 @@ async def _attachment(
 async def report(request: Request, service: Shared) -> Response:
     """The calculation book, for an assess request or a loads request."""
     query = read_query(request, ReportQuery)
-    return await _attachment(
-        request, service, f"windsite-report.{query.format}", report_file, query.format, query.words, is_book=True
-    )
+    name = f"windsite-report.{query.format}"
+    return await _attachment(request, service, name, report_file, query.format, query.words, is_book=True)
 
 
 @router.post(

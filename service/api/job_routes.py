@@ -110,5 +110,5 @@ def delete_job(job_id: str, service: Shared, owner: Owner) -> None:
 async def job_result(job_id: str, request: Request, service: Shared, owner: Owner) -> FileResponse:
     """Download the results of a job that is done. Only a scheme has a book, in docx or html."""
     wanted, folder = read_query(request, Download), await finished_folder(service, owner, job_id)
-    path = await service.on_files(result_file, folder, wanted.format, wanted.lang == "zh")
+    path = await service.on_files(result_file, folder, wanted.format, wanted.words)
     return FileResponse(path, media_type=MEDIA_TYPES[wanted.format], filename=f"windsite-results.{wanted.format}")

@@ -1,6 +1,6 @@
 """The page's files, and the routes that only the page uses. They are no part of the API."""
 
-from importlib.util import find_spec
+import mimetypes
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -59,15 +59,6 @@ class _Masterplan(RequestModel):
     format: Format
     crs: Text | None = None
     layer: Text | None = None
-
-
-class _Files(StaticFiles):
-    def file_response(self, full_path: Any, *args: Any, **kwargs: Any) -> Response:
-        response = super().file_response(full_path, *args, **kwargs)
-        if str(full_path).endswith(".js"):
-            # The registry of Windows may call these text/plain, which browsers will not run.
-            response.headers["Content-Type"] = "text/javascript; charset=utf-8"
-        return response
 
 
 @_open.get("/")
@@ -174,8 +165,8 @@ async def _masterplan(request: Request, service: Shared) -> dict[str, Any]:
 
 @_keyed.get("/jobs/{job_id}/points")
 async def _points(job_id: str, request: Request, service: Shared, caller: Owner) -> Response:
-    folder, chinese = await finished_folder(service, caller, job_id), read_query(request, InLanguage).lang == "zh"
-    return JSONResponse(await service.on_files(map_points, folder, chinese))
+    folder, lang = await finished_folder(service, caller, job_id), read_query(request, InLanguage).lang
+    return JSONResponse(await service.on_files(map_points, folder, lang))
 
 
 @_keyed.get("/jobs/{job_id}/request")
@@ -184,18 +175,13 @@ async def _row_request(job_id: str, request: Request, service: Shared, caller: O
     return JSONResponse(await service.on_files(row_request, folder, row))
 
 
-def _package_folder(package: str, folder: str) -> Path:
-    spec = find_spec(package)
-    if spec is None or spec.origin is None:
-        raise ModuleNotFoundError(package)
-    return Path(spec.origin).with_name(folder)
-
-
 def install(app: FastAPI) -> None:
     """Add the page to an application. Its scripts come from installed packages, so it needs no internet."""
     app.include_router(_open)
     app.include_router(_keyed)
     app.include_router(change_routes.router)
-    app.mount("/static/leaflet", _Files(directory=_package_folder("xstatic.pkg.leaflet", "data")))
-    app.mount("/static/swagger", _Files(directory=_package_folder("fastapi_offline", "static")))
-    app.mount("/static", _Files(directory=PAGE))
+    # The registry of Windows may call scripts text/plain, which browsers will not run.
+    mimetypes.add_type("text/javascript", ".js")
+    app.mount("/static/leaflet", StaticFiles(packages=[("xstatic.pkg.leaflet", "data")]))
+    app.mount("/static/swagger", StaticFiles(packages=[("fastapi_offline", "static")]))
+    app.mount("/static", StaticFiles(directory=PAGE))

@@ -62,14 +62,13 @@ def _respond(status: int, code: str, found: Finding, field: str | None = None, t
         code=code,
         field=field and encodable(field),
     )
-    return Response(problem.model_dump_json(), status, media_type=MEDIA_TYPE)
+    return Response(problem.model_dump_json(), status, HEADERS_BY_STATUS.get(status), MEDIA_TYPE)
 
 
 def refuse(error: InputError, terms: Terms = _API_TERMS) -> Response:
     """The reply to bad input."""
     status = STATUS_BY_CODE.get(error.code, 422)
     response = _respond(status, error.code, error.with_field(), error.field, terms)
-    response.headers.update(HEADERS_BY_STATUS.get(status, {}))
     if error.code == "busy":
         response.headers["Retry-After"] = str(error.finding.values["retry_after_s"])
     return response

@@ -82,9 +82,8 @@ class Changes:
 
         def draft_state(draft: Draft) -> dict[str, Any]:
             # JSON has no NaN.
-            options = asdict(draft.options) | {
-                "nodata": None if draft.options.nodata is None else str(draft.options.nodata)
-            }
+            nodata = None if draft.options.nodata is None else str(draft.options.nodata)
+            options = asdict(draft.options) | {"nodata": nodata}
             shown = {"id": draft.id, "files": [path.name for path in draft.paths], "options": options}
             preview = draft.preview
             return shown | draft.about | _shown(draft.task) | {"layer": preview and preview.layer}

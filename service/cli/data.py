@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from geodata.errors import InputError
-from service.cli.common import Data, Json, Lang, directory, print_json, printable, reporting_errors
+from service.cli.common import Data, Json, Lang, directory, print_json, reporting_errors, say
 from service.cli.fetching import fetch
 from service.file_names import check_suffix, save
 
@@ -71,7 +71,7 @@ def add(
             check_suffix(preview, "preview", [".png"])
         with Console(stderr=True).status(words("importing")):
             info = add_layer(directory(data), files, options, name=name, licence=licence)
-        typer.echo(printable(words("added", name=info.name)))
+        say(words("added", name=info.name), err=False)
         show_layers([info], words, in_full=True)
         if preview:
             from service.figures.preview import preview_png
@@ -93,7 +93,7 @@ def list_(context: typer.Context, data: Data = None, as_json: Json = False, lang
         shown = {"name", "kind", "files", "checksum", "licence", "options", "bounds", "notes"}
         print_json(json.dumps([info.model_dump(include=shown) for info in merged(infos)], ensure_ascii=False, indent=2))
     else:
-        typer.echo(printable(words("data_directory", path=directory(data))))
+        say(words("data_directory", path=directory(data)), err=False)
         show_layers(infos, words)
 
 
@@ -109,4 +109,4 @@ def remove(
 
     with reporting_errors(context, lang) as words:
         for info in remove_layers(directory(data), names):
-            typer.echo(printable(words("removed", name=info.name)))
+            say(words("removed", name=info.name), err=False)

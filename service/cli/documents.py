@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -10,22 +10,8 @@ from service.cli.common import Data, Lang, Online, reporting_errors, say
 from service.cli.fetching import catalog_for
 from service.exports.formats import FORMATS, REPORT_FORMATS, Target, export_file, form_of, read_request, report_file
 from service.file_names import save
-from service.language import Words
-
-if TYPE_CHECKING:
-    from geodata.store.catalog import Catalog
-    from pipelines.explain.study import AnyRequest
 
 RequestFile = Annotated[Path, typer.Argument(metavar="REQUEST.json", help="An assess request or a loads request.")]
-
-
-def _open(
-    path: Path, output: Path | None, data: Path | None, online: bool, words: Words
-) -> tuple["AnyRequest", "Catalog"]:
-    from pipelines.explain.study import site_of
-
-    request = read_request(path, output)
-    return request, catalog_for(site_of(request), data, online, words)
 
 
 def report(
@@ -39,7 +25,8 @@ def report(
     """Write the calculation book."""
     with reporting_errors(context, lang) as words:
         form = form_of(output, "output", REPORT_FORMATS)
-        request, catalog = _open(request_file, output, data, online, words)
+        request = read_request(request_file, output)
+        catalog = catalog_for(request, data, words, online=online)
         save(output, "output", report_file(request, form, words, catalog))
         say(words("wrote", path=output))
 
@@ -71,7 +58,8 @@ def export(
         # A workbook is nothing to print.
         output = output or (Path(f"{request_file.stem}-windsite.xlsx") if to == Target.XLSX else None)
         form = form_of(output, "output", FORMATS[to]) if output else FORMATS[to][0]
-        request, catalog = _open(request_file, output, data, online, words)
+        request = read_request(request_file, output)
+        catalog = catalog_for(request, data, words, online=online)
         placement = Placement(nodes, storey_names, centre)
         contents = export_file(request, to, form, placement, words.of_files("terms", "terminal"), catalog)
         if output:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from geodata.findings import Message
     from geodata.store.catalog import Catalog
     from geodata.store.layers import LayerKind
-    from pipelines.models.request import AssessRequest
+    from pipelines.explain.study import AnyRequest
     from pipelines.online import Needs
 
 INCOMPLETE_EXIT = 1
@@ -54,13 +54,17 @@ def fetch_showing_progress(
     return notes
 
 
-def catalog_for(site: "AssessRequest | None", data: Path | None, online: bool, words: Words) -> "Catalog":
-    """The catalog, after fetching what the site needs if that was asked for."""
+def catalog_for(request: "AnyRequest", data: Path | None, words: Words, *, online: bool) -> "Catalog":
+    """The catalog, after fetching what the request's site needs if that was asked for."""
     from geodata.store.catalog import open_catalog
-    from pipelines.online import site_needs
 
-    data = directory(data)
-    notes = fetch_showing_progress(data, site_needs([site]), words) if online and site else []
+    data, notes = directory(data), []
+    if online:
+        from pipelines.explain.study import site_of
+        from pipelines.online import site_needs
+
+        if site := site_of(request):
+            notes = fetch_showing_progress(data, site_needs([site]), words)
     return open_catalog(data).noting(notes)
 
 

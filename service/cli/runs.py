@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from pipelines.runs.store import Store
 
 INTERRUPTED_EXIT = 130
+Directions = Annotated[int, typer.Option(help="8, 12, 16, 24 or 36.")]
+Workers = Annotated[int | None, typer.Option(min=1, help="Default: all cores.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
 
 
 @contextmanager
@@ -46,9 +49,9 @@ def batch(
         list[str] | None, typer.Option(metavar="FIELD=HEADER", help="Say which column holds a field.")
     ] = None,
     layer: Annotated[str | None, typer.Option(help="Which layer or sheet.")] = None,
-    directions: Annotated[int, typer.Option(help="8, 12, 16, 24 or 36.")] = 16,
-    workers: Annotated[int | None, typer.Option(min=1, help="Default: all cores.")] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    directions: Directions = 16,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with status 1 if any row fails.")] = False,
     lang: Lang = None,
 ) -> None:
@@ -79,7 +82,7 @@ def batch(
                 with progress_bar(done, total) as advance:
                     run_job(job, task, workers, scheduler, advance)
                 counts = job.finish()
-                records = Records(job, words.chinese, scheme_effects(job, task) if scheme else None)
+                records = Records(job, words.of_files("terms"), scheme_effects(job, task) if scheme else None)
             write_output(output, records)
             show_summary(records, counts, words)
     if beside:
@@ -101,10 +104,10 @@ def area(
     crs: Annotated[str | None, typer.Option(help="The coordinate system of the boundary.")] = None,
     layer: Annotated[str | None, typer.Option(help="Which layer of the boundary.")] = None,
     data: Data = None,
-    directions: Annotated[int, typer.Option(help="8, 12, 16, 24 or 36.")] = 16,
+    directions: Directions = 16,
     by_direction: Annotated[bool, typer.Option("--by-direction", help="Add bands for each direction.")] = False,
-    workers: Annotated[int | None, typer.Option(min=1, help="Default: all cores.")] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     lang: Lang = None,
 ) -> None:
     """Map w0, roughness, eta and peak pressure. A run that is stopped resumes when the command is repeated."""

@@ -56,11 +56,8 @@ def assess(
     if w0 is not None:
         given["overrides"] = {"w0_kpa": w0}
     with reporting_errors(context, lang) as words:
-        located = (
-            lon is not None and (lat is not None or _is_pair(lon))
-            if place is None
-            else (lon, lat, crs) == (None, None, None)
-        )
+        has_point = lon is not None and (lat is not None or _is_pair(lon))
+        located = has_point if place is None else (lon, lat, crs) == (None, None, None)
         if (given or place is not None) if request_file else not located or height is None:
             raise InputError.of("bad_arguments.assess", "lon, lat, height")
         notes = []
@@ -73,7 +70,7 @@ def assess(
         request = parse_file(AssessRequest, request_file) if request_file else parse(AssessRequest, given)
         if flow_check:
             request = request.model_copy(update={"flow_check": True})
-        catalog = catalog_for(request, data, online, words)
+        catalog = catalog_for(request, data, words, online=online)
         result = assess_request(request, catalog.noting([*notes, *catalog.notes]))
     if as_json:
         print_json(result.model_dump_json(indent=2))
@@ -99,7 +96,7 @@ def loads(
 
     with reporting_errors(context, lang) as words:
         request = parse_file(LoadsRequest, request_file, LARGEST_LOADS_FILE_BYTES)
-        catalog = catalog_for(request.site, data, online, words)
+        catalog = catalog_for(request, data, words, online=online)
         result = loads_request(request, catalog)
     if as_json:
         print_json(result.model_dump_json(indent=2))

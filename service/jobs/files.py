@@ -70,23 +70,23 @@ def _finished(folder: Path) -> Iterator[Job]:
         yield job
 
 
-def result_file(folder: Path, suffix: str, chinese: bool) -> Path:
+def result_file(folder: Path, suffix: str, words: Words) -> Path:
     """The results of a finished job, written when first asked for."""
-    path = folder / f"results-{'zh' if chinese else 'en'}.{suffix}"
+    path = folder / f"results-{'zh' if words.chinese else 'en'}.{suffix}"
     with _finished(folder) as job, FileLock(folder / "results.lock"):
         if not path.exists():
             stored = folder / EFFECTS_FILE
             effects = SchemeEffects.model_validate_json(stored.read_bytes()) if stored.exists() else None
-            write_output(path, Records(job, chinese, effects))
+            write_output(path, Records(job, words, effects))
     return path
 
 
-def map_points(folder: Path, chinese: bool) -> dict[str, Any]:
+def map_points(folder: Path, lang: str) -> dict[str, Any]:
     """The most exposed sites, and the first rows that failed."""
     with _finished(folder) as job:
         ranked = (one for one in job.results(ranked=True) if one.values["status"] == "ok")
         failed = ((one.source_row, one.error) for one in job.results(ranked=True) if one.error)
-        words = Words(Language.ZH if chinese else Language.EN, terms=page_terms)
+        words = Words(Language(lang), terms=page_terms)
         return {
             "sites": [
                 {"row": one.source_row, "id": one.id} | {name: one.values[name] for name in POINT_COLUMNS}

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from pipelines.models.scheme import AFFECTED_COLUMNS, SchemeEffects
 from pipelines.portfolio.job import Finished, Job
 from pipelines.sheets.tables import RESULT_COLUMNS, output_names
-from service.language import Language, Words
+from service.language import Words
 
 AFFECTED_HEADER = AFFECTED_COLUMNS | {"warning": str}
 _TYPES: dict[str, type] = {"str": str, "int": int, "float": float, "bool": bool}
@@ -17,13 +16,9 @@ _TYPES: dict[str, type] = {"str": str, "int": int, "float": float, "bool": bool}
 @dataclass(frozen=True)
 class Records:
     job: Job
-    chinese: bool
+    words: Words
     effects: SchemeEffects | None = None
     """Of a scheme."""
-
-    @cached_property
-    def words(self) -> Words:
-        return Words(Language.ZH if self.chinese else Language.EN)
 
     @property
     def columns(self) -> dict[str, type]:
@@ -32,7 +27,7 @@ class Records:
         return dict(zip(output_names(own), (_TYPES[kind] for kind in own.values()), strict=True)) | RESULT_COLUMNS
 
     def finished(self, *, ranked: bool = False) -> Iterator[Finished]:
-        return self.job.results(chinese=self.chinese, ranked=ranked)
+        return self.job.results(chinese=self.words.chinese, ranked=ranked)
 
     def affected(self) -> Iterator[list[Any]]:
         """A scheme's second table, by `AFFECTED_HEADER`. Warnings have rows, lest an empty table read as no harm."""

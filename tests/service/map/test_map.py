@@ -2,6 +2,7 @@
 
 import io
 import math
+import mimetypes
 import re
 from pathlib import Path
 
@@ -160,3 +161,10 @@ def test_every_label_of_the_page_exists():
     used = set(re.findall(r'(?:\bt\(|data-text=|data-hint=)"(\w+)"', text))
     assert len(used) > 50
     assert used <= (labels("terms") | labels("page") | labels("area")).keys()
+
+
+@pytest.mark.parametrize("script", ["main.js", "leaflet/leaflet.js", "swagger/swagger-ui-bundle.js"])
+def test_scripts_are_served_as_such_whatever_the_system_calls_them(api, monkeypatch, script):
+    mimetypes.init()
+    monkeypatch.setitem(mimetypes.types_map, ".js", "text/plain")
+    assert api().get(f"/static/{script}").headers["Content-Type"] == "text/javascript; charset=utf-8"
