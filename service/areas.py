@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
-from importlib.metadata import version
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -25,6 +24,7 @@ from pipelines.thresholds import THRESHOLDS
 from service.figures.area import LARGEST_PIXELS, RAMP, area_png, category_keys, ramp_keys
 from service.file_names import drafted
 from service.language import Words
+from service.wording import PROGRAM
 
 # GDAL would otherwise keep up to a twentieth of the machine's memory.
 CACHE_BYTES = 64 << 20
@@ -37,7 +37,7 @@ GIS_SIDECARS = (".aux.xml", ".ovr")
 def _tags(result: AreaMap) -> dict[str, str]:
     about = result.model_dump(mode="json", include={"request", "worst", "warnings", "sources"})
     tags = {name: json.dumps(value, ensure_ascii=False) for name, value in about.items()}
-    return tags | {"thresholds": THRESHOLDS.model_dump_json(), "TIFFTAG_SOFTWARE": f"windsite {version('windsite')}"}
+    return tags | {"thresholds": THRESHOLDS.model_dump_json(), "TIFFTAG_SOFTWARE": PROGRAM}
 
 
 def _write_geotiff(

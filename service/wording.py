@@ -1,5 +1,6 @@
 """How the terminal and the book both put things."""
 
+from importlib.metadata import version
 from typing import Any
 
 from geodata.findings import Message
@@ -7,6 +8,7 @@ from pipelines.models.loads_result import AcrossWind, Axis
 from pipelines.models.result import Roughness
 from pipelines.models.scheme import Affected
 
+PROGRAM = f"windsite {version('windsite')}"
 COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 

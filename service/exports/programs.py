@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
-from importlib.metadata import version
 
 from geodata.findings import Finding, finding
 from pipelines.explain.handoff import Handoff, Pattern, hand_off
@@ -12,6 +11,7 @@ from service.code_pages import SPELL_OUT
 from service.documents.model import Block, Cell, Document, Number, Paragraph, Section, Table, clean
 from service.exports.placement import Placement, parse_centre, parse_nodes, parse_storey_names
 from service.language import Words
+from service.wording import PROGRAM
 from windcodes.gb50009.exposure import CATEGORIES
 
 Fields = Iterator[tuple[str, Cell]]
@@ -89,8 +89,9 @@ def _chinese_2010(values: Handoff) -> Table:
     return Table(headers, rows)
 
 
-def _three(pattern: Pattern, storey: int) -> list[float]:
-    return [pattern.values[storey] if component == pattern.component else 0.0 for component in range(3)]
+def _three(pattern: Pattern, storey: int) -> list[Number]:
+    """A storey's `COMPONENTS`, of which a pattern has one."""
+    return [Number(pattern.values[storey] if one == pattern.component else 0.0, DIGITS) for one in range(3)]
 
 
 def storey_table(values: Handoff, words: Words) -> Table:
@@ -107,14 +108,7 @@ def storey_table(values: Handoff, words: Words) -> Table:
 def _sap2000_user_wind(values: Handoff) -> Table:
     """From the top down. The diaphragm and its centre are the model's to name."""
     rows: list[list[Cell]] = [
-        [
-            one.name,
-            "",
-            Number(values.z_m[storey], DIGITS),
-            *(Number(value, DIGITS) for value in _three(one, storey)),
-            "",
-            "",
-        ]
+        [one.name, "", Number(values.z_m[storey], DIGITS), *_three(one, storey), "", ""]
         for one in values.patterns
         for storey in reversed(range(len(values.z_m)))
     ]
@@ -131,18 +125,17 @@ def _etabs_user_loads(values: Handoff, placement: Placement) -> Table:
     for one in values.patterns:
         for storey in reversed(range(len(names))):
             settings: Sequence[Cell] = (Number(1, 0), "Yes") if storey == len(names) - 1 else ("", "")
-            loads = [Number(value, DIGITS) for value in _three(one, storey)]
-            rows.append([one.name, *settings, Number(1, 0), names[storey], ETABS_DIAPHRAGM, *loads, *centre])
-    return Table(
-        ("Name", "NumberSets", "Reversible", "SetNumber", "Story", "Diaphragm", "Fx", "Fy", "Mz", "X", "Y"), rows
-    )
+            place = Number(1, 0), names[storey], ETABS_DIAPHRAGM
+            rows.append([one.name, *settings, *place, *_three(one, storey), *centre])
+    headers = "Name", "NumberSets", "Reversible", "SetNumber", "Story", "Diaphragm", "Fx", "Fy", "Mz", "X", "Y"
+    return Table(headers, rows)
 
 
 def nodal_loads(pattern: Pattern, placement: Placement) -> Iterator[tuple[str, list[Number]]]:
     """Each storey's node, with its three forces and three moments."""
     for storey, node in enumerate(parse_nodes(placement.nodes, len(pattern.values))):
         along_x, along_y, about_z = _three(pattern, storey)
-        yield str(node), [Number(value, DIGITS) for value in (along_x, along_y, 0, 0, 0, about_z)]
+        yield str(node), [along_x, along_y, *[Number(0, DIGITS)] * 3, about_z]
 
 
 def joint_loads(values: Handoff, placement: Placement) -> Table:
@@ -155,7 +148,7 @@ def joint_loads(values: Handoff, placement: Placement) -> Table:
 
 def notes(study: Study, words: Words, *own: Finding) -> list[Paragraph]:
     """What may be too low, or was not assessed, travels with the numbers. `own` are the notes on this file."""
-    about = " · ".join(filter(None, (study.project, f"windsite {version('windsite')}", "kN, m")))
+    about = " · ".join(filter(None, (study.project, PROGRAM, "kN, m")))
     warnings = ranked(study.warnings)
     gaps = [Paragraph(words.of(one), "alert") for one in (*warnings.high, *warnings.gaps)]
     others = (*(one.told() for one in own), *warnings.medium, *warnings.info, *study.wind_tunnel)
@@ -191,14 +184,13 @@ def program_tables(program: str, study: Study, placement: Placement, words: Word
     return Document(program, "", words.chinese, sections + [Section(name, blocks) for name, blocks in sheets.items()])
 
 
-def _comments(paragraphs: Iterable[Paragraph]) -> list[str]:
-    return [f"; {line}" for one in paragraphs for line in textwrap.wrap(clean(one.text), COMMENT_WIDTH)]
-
-
-def _totals(values: Handoff, words: Words) -> list[Paragraph]:
+def _comments(study: Study, values: Handoff, words: Words, *own: Finding) -> list[str]:
+    """The notes and each pattern's total, for a text file."""
     table = storey_table(values, words.of_files("report"))
     label, _, *totals = table.rows[-1]
-    return [Paragraph(f"{label} {name}: {total}") for name, total in zip(table.headers[2:], totals, strict=True)]
+    texts = [one.text for one in notes(study, words, *own, *values.force_notes)]
+    texts += [f"{label} {name}: {total}" for name, total in zip(table.headers[2:], totals, strict=True)]
+    return [f"; {line}" for text in texts for line in textwrap.wrap(clean(text), COMMENT_WIDTH)]
 
 
 def _encoded(lines: Iterable[str]) -> bytes:
@@ -218,25 +210,17 @@ def sap2000_text(study: Study, placement: Placement, words: Words) -> bytes:
     values = hand_off(study.loads)
     control = Table(("ProgramName", "Version", "CurrUnits"), [("SAP2000", S2K_VERSION, '"KN, m, C"')])
     patterns = Table(("LoadPat", "DesignType", "SelfWtMult"), [(one.name, "Wind", "0") for one in values.patterns])
-    return _encoded(
-        [
-            finding("handoff_s2k.first_line").text("en"),
-            "",
-            *_s2k_table("PROGRAM CONTROL", control),
-            *_s2k_table("LOAD PATTERN DEFINITIONS", patterns),
-            *_s2k_table("JOINT LOADS - FORCE", joint_loads(values, placement)),
-            "END TABLE DATA",
-            "",
-            *_comments(notes(study, words, finding("handoff_s2k"), *values.force_notes)),
-            *_comments(_totals(values, words)),
-        ]
-    )
+    lines = [finding("handoff_s2k.first_line").text("en"), ""]
+    lines += _s2k_table("PROGRAM CONTROL", control)
+    lines += _s2k_table("LOAD PATTERN DEFINITIONS", patterns)
+    lines += _s2k_table("JOINT LOADS - FORCE", joint_loads(values, placement))
+    return _encoded([*lines, "END TABLE DATA", "", *_comments(study, values, words, finding("handoff_s2k"))])
 
 
 def midas_commands(study: Study, placement: Placement, words: Words) -> bytes:
     """Load cases and nodal loads, which are written alike for Gen's MGT shell and Civil's MCT shell."""
     values = hand_off(study.loads)
-    lines = _comments([*notes(study, words, *values.force_notes), *_totals(values, words)])
+    lines = _comments(study, values, words)
     lines += ["", "*UNIT", "; FORCE, LENGTH, HEAT, TEMPER", "KN, M, KJ, C", "", "*STLDCASE", "; LCNAME, LCTYPE, DESC"]
     lines += [f"{one.name}, W, windsite" for one in values.patterns]
     for one in values.patterns:

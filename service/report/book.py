@@ -1,21 +1,20 @@
 """The order of the calculation book."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from importlib.metadata import version
 
 from geodata.store.catalog import Catalog
 from pipelines.explain.relevance import thresholds_that_bore
 from pipelines.explain.study import AnyRequest, study, with_flow_check
 from pipelines.models.loads_result import Loads
-from service.documents.model import Block, Document, Formula, Paragraph, Section, Symbols, Table
+from service.documents.model import Block, Document, Paragraph, Section, Table
 from service.language import Words
 from service.report import brief, closing, site
 from service.report.formulas import step_table
-from service.report.parts import Report
+from service.report.parts import Report, numbered
 from service.report.sheets import cited, description_rows, sheet_parts
 from service.report.structure import structure_blocks
 from service.report.summary import override_blocks, summary_blocks
+from service.wording import PROGRAM
 
 LONGEST_FOOTER = 40
 
@@ -59,24 +58,15 @@ def _parts(report: Report) -> Iterator[tuple[str, Iterable[Block]]]:
         yield "brief", brief.brief_blocks(report)
 
 
-def _sections(report: Report) -> Iterator[Section]:
-    words = report.words
-    for number, (key, blocks) in enumerate(_parts(report), 1):
-        in_words = [
-            replace(one, clause=words.term("clause", one.clause)) if isinstance(one, Formula) else one for one in blocks
-        ]
-        yield Section(Symbols(f"{number}  {words(key)}"), in_words, starts_page=key == "brief")
-
-
 def calculation_book(request: AnyRequest, words: Words, catalog: Catalog, *, with_pictures: bool = True) -> Document:
     """It holds no date, so the same request and data give the same book."""
     report = Report(study(with_flow_check(request), catalog), catalog, words.of_files("terms", "report"), with_pictures)
-    sections = list(_sections(report))
+    sections = list(numbered(_parts(report), report.words))
     if bore := thresholds_that_bore(report.study):
         appendix = closing.threshold_blocks(bore, report.words)
         sections.append(Section(report.label("thresholds"), appendix, starts_page=True))
     title = report.words("title_loads" if report.study.loads else "title_site")
     project = " ".join((report.study.project or "").split())
     project = project if len(project) <= LONGEST_FOOTER else f"{project[:LONGEST_FOOTER]}…"
-    footer = " · ".join(filter(None, (project, title, f"windsite {version('windsite')}")))
+    footer = " · ".join(filter(None, (project, title, PROGRAM)))
     return Document(title, footer, words.chinese, sections)

@@ -35,14 +35,12 @@ def _zone_pictures(cladding: CladdingLoads, report: Report) -> Iterator[Block]:
         for zone in cladding.zones:
             if zone.length_m and zone.breadth_m and zone.wind_on == (side if zone.surface == "roof" else on_walls):
                 before = patches[zone.name].pressures_kpa if zone.name in patches else ()
-                patches[zone.name] = Patch(
-                    report.zone(zone.name), (*before, zone.wk_kpa), zone.length_m, zone.breadth_m
-                )
+                pressures_kpa = *before, zone.wk_kpa
+                patches[zone.name] = Patch(report.zone(zone.name), pressures_kpa, zone.length_m, zone.breadth_m)
         draw = partial(draw_plan, zones=patches, largest_kpa=largest_kpa, words=report.words)
         key, size_mm = ("plan_caption", (140, 68)) if "Sa" in patches else ("round_plan_caption", (110, 50))
-        yield from report.picture(
-            Symbols(report.words(key, side=report.words(f"on_{side}"))), size_mm, draw, Margins(10, 1, 1, 1)
-        )
+        caption = Symbols(report.words(key, side=report.words(f"on_{side}")))
+        yield from report.picture(caption, size_mm, draw, Margins(10, 1, 1, 1))
 
 
 def _zone_blocks(cladding: CladdingLoads, report: Report) -> Iterator[Block]:
@@ -60,12 +58,9 @@ def _zone_blocks(cladding: CladdingLoads, report: Report) -> Iterator[Block]:
 
 def cladding_blocks(cladding: CladdingLoads, loads: Loads, report: Report) -> Iterator[Block]:
     level, given = cladding.levels[-1], loads.request.cladding
-    walls = [zone for zone in cladding.zones if zone.surface == "wall"]
-    worst = (
-        dict(max(walls, key=lambda zone: abs(zone.net_factor)))
-        if walls
-        else {"net_factor": given and given.local_shape_factor}
-    )
+    walls = [dict(zone) for zone in cladding.zones if zone.surface == "wall"]
+    typed = {"net_factor": given and given.local_shape_factor}
+    worst = max(walls, key=lambda zone: abs(zone["net_factor"])) if walls else typed
     values = worst | dict(level) | {"w": loads.pressure_kpa, "direction_factor": cladding.direction_factor}
     yield report.note("cladding_key")
     floor = ["beta_gz"] if level.beta_gz > level.beta_gz_unfloored else []
@@ -93,10 +88,8 @@ def surface_blocks(surfaces: SurfaceLoads, loads: Loads, report: Report) -> Iter
     worst = max(surfaces.faces, key=lambda face: abs(face.wk_kpa))
     yield report.citation(surfaces.clause)
     yield from step_table(surfaces.steps, report.words)
-    yield from formulas(
-        values_of(surfaces.steps) | {"mu_s": worst.shape_factor, "wk_kpa": worst.wk_kpa, "w": loads.pressure_kpa},
-        "face",
-    )
+    values = values_of(surfaces.steps) | {"mu_s": worst.shape_factor, "wk_kpa": worst.wk_kpa, "w": loads.pressure_kpa}
+    yield from formulas(values, "face")
     rows: list[list[Cell]] = [
         [report.words.term("face", face.name), *map(Number, (face.shape_factor, face.wk_kpa, face.local_shape_factor))]
         for face in surfaces.faces

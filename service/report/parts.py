@@ -1,7 +1,7 @@
 """What the sections of a report share."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
@@ -11,7 +11,7 @@ from pipelines.core.surroundings import standing_at
 from pipelines.explain.evidence import gather_evidence
 from pipelines.explain.study import Study
 from pipelines.models.evidence import Evidence
-from service.documents.model import Cell, Paragraph, Picture, Symbols, Table
+from service.documents.model import Block, Cell, Formula, Paragraph, Picture, Section, Symbols, Table
 from service.language import Words
 from service.wording import compass_point
 
@@ -44,6 +44,15 @@ def picture(caption: str, size_mm: tuple[float, float], draw: Drawer, margins: M
         if any(isinstance(one, Ground) for one in axes.artists):
             return Picture(jpeg(figure), "jpeg", caption, size_mm[0])
         return Picture(png(figure), "png", caption, size_mm[0])
+
+
+def numbered(parts: Iterable[tuple[str, Iterable[Block]]], words: Words) -> Iterator[Section]:
+    """A book's sections, from the key of each title and its blocks. Formulas cite their clauses in its language."""
+    for number, (key, blocks) in enumerate(parts, 1):
+        in_words = [
+            replace(one, clause=words.term("clause", one.clause)) if isinstance(one, Formula) else one for one in blocks
+        ]
+        yield Section(Symbols(f"{number}  {words(key)}"), in_words, starts_page=key == "brief")
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from importlib.metadata import version
 
 from geodata.files.text import first_few
 from geodata.findings import Message, Severity
@@ -16,8 +15,8 @@ from service.documents.model import MISSING, Block, Cell, Document, Number, Para
 from service.figures.scheme import Coloured, draw_scheme
 from service.language import Words
 from service.report.closing import source_table, threshold_blocks
-from service.report.parts import Margins, picture
-from service.wording import affected_changes, affected_name, row_warnings
+from service.report.parts import Margins, numbered, picture
+from service.wording import PROGRAM, affected_changes, affected_name, row_warnings
 from windcodes.gb50009.interference import CLAUSE_LIMIT
 
 LISTED_AFFECTED = 60
@@ -37,13 +36,12 @@ def _labels(words: Words, *keys: str) -> list[str]:
 def _plan(assessed: Sequence[Finished], effects: SchemeEffects, words: Words, column: str) -> Picture:
     """Coloured by the peak pressure, or by the interference across the wind."""
     planned = [Coloured(one.id, effects.planned[one.source_row].outline, one.values[column]) for one in assessed]
-    lowest = min(one.value for one in planned)
-    key, span = {
-        "peak_pressure_kpa": ("peak_pressure_kpa", (lowest, lowest * (1 + LEAST_SPAN))),
-        "interference_across_wind": ("field_across_wind", (1.0, CLAUSE_LIMIT["across_wind"])),
-    }[column]
-    draw = partial(draw_scheme, effects=effects, planned=planned, quantity=words(key), span=span, words=words)
-    return picture(words("scheme_caption", quantity=words(key)), (156, 128), draw, Margins(top=8))
+    quantity, span = words("field_across_wind"), (1.0, CLAUSE_LIMIT["across_wind"])
+    if column == "peak_pressure_kpa":
+        lowest = min(one.value for one in planned)
+        quantity, span = words(column), (lowest, lowest * (1 + LEAST_SPAN))
+    draw = partial(draw_scheme, effects=effects, planned=planned, quantity=quantity, span=span, words=words)
+    return picture(words("scheme_caption", quantity=quantity), (156, 128), draw, Margins(top=8))
 
 
 def _summary_blocks(
@@ -58,7 +56,7 @@ def _summary_blocks(
         "pulled_down": str(len(effects.pulled_down)),
         "affected_buildings": count,
         "standards": words("edition_GB55001-2021"),
-        "program": f"windsite {version('windsite')}",
+        "program": PROGRAM,
     }
     yield Table((), [(words(key), value) for key, value in about.items()], (1, 2))
     if failed:
@@ -142,12 +140,9 @@ def scheme_book(rows: Sequence[Finished], effects: SchemeEffects, words: Words) 
         "gaps": [Paragraph(words.of(one), "alert" if one in alerts else "item") for one in alerts + others],
         "sources": [source_table(effects.sources, words)],
     }
-    sections = [
-        Section(Symbols(f"{number}  {words(key)}"), list(blocks))
-        for number, (key, blocks) in enumerate(parts.items(), 1)
-    ]
+    sections = list(numbered(parts.items(), words))
     bore = {name for one in rows if one.detail for name in json.loads(one.detail)["thresholds"]}
     appendix = threshold_blocks({name: value for name, value in THRESHOLDS if name in bore}, words)
     sections.append(Section(words("thresholds"), appendix))
     title = words("title_scheme")
-    return Document(title, f"{title} · windsite {version('windsite')}", words.chinese, sections)
+    return Document(title, f"{title} · {PROGRAM}", words.chinese, sections)

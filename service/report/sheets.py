@@ -47,11 +47,8 @@ def description_rows(subject: Description, request: LoadsRequest, words: Words) 
         yield words("roof_kind"), words(f"roof_{subject.roof}") + slope
     has_walls = request.cladding or request.envelope or (request.roof and has_inside(request.roof))
     if subject.kind == "building" and (has_walls or subject.opening_ratio):
-        opening = words("dominant_opening", ratio=subject.opening_ratio) if subject.opening_ratio else words("closed")
-        yield (
-            words("enclosure"),
-            words("counts_as_open", ratio=subject.opening_ratio) if subject.counts_as_open else opening,
-        )
+        key = "counts_as_open" if subject.counts_as_open else "dominant_opening" if subject.opening_ratio else "closed"
+        yield words("enclosure"), words(key, ratio=subject.opening_ratio)
     if subject.enclosure:
         yield words("roof_enclosure"), words(f"enclosure_{subject.enclosure}")
     if subject.period_s and subject.cross_period_s:

@@ -29,19 +29,17 @@ def plan_blocks(report: Report) -> Iterator[Block]:
 
 def _roughness_row(one: Direction, report: Report) -> list[Cell]:
     roughness = one.roughness
-    return [
+    row: list[Cell] = [
         report.bearing(one.wind_from_deg),
         marked_category(roughness),
         report.words(f"basis_{roughness.basis}"),
         Number(100 * roughness.coverage, 0),
         Number(roughness.half_circle_height_m, 1),
         Number(roughness.half_circle_all_data_m, 1),
-        *(
-            Number(value, digits)
-            for reach in roughness.reaches
-            for value, digits in ((reach.wedge_height_m, 1), (100 * reach.smooth_share, 0))
-        ),
     ]
+    for reach in roughness.reaches:
+        row += Number(reach.wedge_height_m, 1), Number(100 * reach.smooth_share, 0)
+    return row
 
 
 def _feature(terrain: Topography, report: Report) -> str:
@@ -142,14 +140,12 @@ def pressure_blocks(report: Report) -> Iterator[Block]:
 def _governing_blocks(result: Assessment, listed: Sequence[Neighbour], report: Report) -> Iterator[Block]:
     numbers = {(one.lon, one.lat): f"#{number}" for number, one in enumerate(listed, 1)}
 
+    def name_of(one: Interferer) -> str:
+        place = f"{one.top_m or one.height_m:.0f} m, {one.distance_m:.0f} m, {one.bearing_deg:.0f}°"
+        return numbers.get((one.lon, one.lat), place)
+
     def who(*members: Interferer | None) -> str:
-        names = [
-            numbers.get(
-                (one.lon, one.lat), f"{one.top_m or one.height_m:.0f} m, {one.distance_m:.0f} m, {one.bearing_deg:.0f}°"
-            )
-            for one in filter(None, members)
-        ]
-        return " + ".join(names) or MISSING
+        return " + ".join(map(name_of, filter(None, members))) or MISSING
 
     rows = [
         [

@@ -45,9 +45,8 @@ def _draw_pressures(axes: Axes, structure: StructureLoads, report: Report) -> No
     for axis, colour, dashes in ((structure, INK, "-"), (structure.second_axis, NEIGHBOUR, "--")):
         if axis:
             points = zip(*((level.wk_kpa, level.z_m) for level in axis.levels), strict=True)
-            axes.plot(
-                *points, dashes, color=colour, marker=".", markersize=3, label=report.words("axis", width=axis.face_m)
-            )
+            label = report.words("axis", width=axis.face_m)
+            axes.plot(*points, dashes, color=colour, marker=".", markersize=3, label=label)
     axes.set(xlim=(0, None), ylim=(0, None), xlabel="wk, kPa", ylabel=report.words("height_m"))
     axes.grid(color="#e8ecf0")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
@@ -105,11 +104,8 @@ def _direction_blocks(axis: Axis, report: Report) -> Iterator[Block]:
             ]
             for one in axis.directions
         ]
-        headers = [
-            *report.labels("wind_from", "category", "eta_top_short"),
-            symbol("interference"),
-            symbol("direction_factor"),
-        ]
+        headers = report.labels("wind_from", "category", "eta_top_short")
+        headers += symbol("interference"), symbol("direction_factor")
         yield Table(headers + report.labels("base_shear_kn", "base_moment_knm"), rows, (1, 1, 1, 1, 1, 1.6, 1.9))
 
 
@@ -122,9 +118,8 @@ def _axis_blocks(axis: Axis, structure: StructureLoads, loads: Loads, report: Re
     yield Paragraph(report.words("axis_line", z=level.z_m, category=axis.roughness))
     yield from step_table(axis.steps, report.words)
     floor = ["beta_z"] if level.beta_z > level.beta_z_unfloored else []
-    yield from formulas(
-        values, "x1", "R", "rho_z", "rho_x", "b_z", "beta_z_unfloored", "beta_z_earlier", *floor, "along", "force"
-    )
+    vibration = "x1", "R", "rho_z", "rho_x", "b_z", "beta_z_unfloored", "beta_z_earlier"
+    yield from formulas(values, *vibration, *floor, "along", "force")
     has_own_modes = bool(given and given.own_modes and level.phi is not None)
     yield from [report.note("own_modes")] if has_own_modes else []
     yield _level_table(axis, report, has_own_modes=has_own_modes)

@@ -1,7 +1,6 @@
 """The first page: what was asked, what may be too low, and the values to design with; and the overrides."""
 
 from collections.abc import Iterator, Sequence
-from importlib.metadata import version
 
 from pipelines.core.topography.slopes import REFERENCE_HEIGHT_M
 from pipelines.explain.study import Study
@@ -17,6 +16,7 @@ from pipelines.thresholds import THRESHOLDS
 from service.documents.model import Block, Cell, Number, Paragraph, Table
 from service.language import Words
 from service.report.parts import Report
+from service.wording import PROGRAM
 
 Row = tuple[Cell, Cell, Cell]
 MOST_WARNINGS = 6
@@ -45,7 +45,7 @@ def _about(report: Report) -> Iterator[tuple[str, str]]:
             yield words("relief"), words(f"relief_{site.relief}")
     edition = study.loads.edition if study.loads else "GB55001-2021"
     yield words("standards"), words(f"edition_{edition}")
-    yield words("program"), f"windsite {version('windsite')}"
+    yield words("program"), PROGRAM
 
 
 def _roughness_basis(result: Assessment, words: Words) -> str:
@@ -218,11 +218,10 @@ def summary_tables(report: Report) -> tuple[Table, Table]:
     """What was asked, and the values to design with."""
     study, words = report.study, report.words
     rows = list(_site_rows(study.assessment, report)) if study.assessment else []
-    rows += (
-        [*_typed_rows(study.loads, report), *_load_rows(study.loads, report)]
-        if study.loads
-        else _envelope_rows(study.site(), words)
-    )
+    if study.loads:
+        rows += *_typed_rows(study.loads, report), *_load_rows(study.loads, report)
+    else:
+        rows += _envelope_rows(study.site(), words)
     about = Table((), list(_about(report)), (1, 4.5))
     return about, Table(report.labels("quantity", "value", "basis"), rows, (2.3, 0.9, 3.4))
 

@@ -42,26 +42,21 @@ def _tunnel_blocks(tests: Sequence[TunnelLoad], report: Report) -> Iterator[Bloc
         yield Table([report.words("zone"), "z, m", *report.labels("tested_kpa", "calculated_kpa", "wk_kpa")], rows)
 
 
-def _low_wall_picture(envelope: EnvelopeLoads, corners_m: dict[str, float], report: Report) -> Iterator[Block]:
-    from service.figures.zones import Patch, draw_low_walls
-
-    top = envelope.levels[-1]
-
-    def patch(name: str, width_m: float) -> Patch:
-        return Patch(name, (top.zones_kpa[name], top.zones_kpa["windward"]), width_m, top.z_m)
-
-    walls = {report.words(f"on_{side}"): (patch("Sa", size_m), patch("Sb", 0)) for side, size_m in corners_m.items()}
-    caption = report.label("low_walls_caption", height=top.z_m)
-    yield from report.picture(caption, (140, 32), partial(draw_low_walls, walls=walls), Margins(1, 1, 1, 5))
-
-
 def _wall_figure(envelope: EnvelopeLoads, report: Report) -> Iterator[Block]:
     """Our copy of the draft gives the geometry of a low building's walls alone."""
-    values = values_of(envelope.steps)
+    values, top = values_of(envelope.steps), envelope.levels[-1]
     if "Sa_B" not in values:
-        yield report.note("zones_not_drawn" if "Sa" in envelope.levels[-1].zones_kpa else "round_wall_key")
+        yield report.note("zones_not_drawn" if "Sa" in top.zones_kpa else "round_wall_key")
     elif report.with_pictures:
-        yield from _low_wall_picture(envelope, {"width": values["Sa_B"], "depth": values["Sa_D"]}, report)
+        from service.figures.zones import Patch, draw_low_walls
+
+        def patch(name: str, width_m: float) -> Patch:
+            return Patch(name, (top.zones_kpa[name], top.zones_kpa["windward"]), width_m, top.z_m)
+
+        corners_m = {report.words("on_width"): values["Sa_B"], report.words("on_depth"): values["Sa_D"]}
+        walls = {side: (patch("Sa", size_m), patch("Sb", 0)) for side, size_m in corners_m.items()}
+        caption = report.label("low_walls_caption", height=top.z_m)
+        yield from report.picture(caption, (140, 32), partial(draw_low_walls, walls=walls), Margins(1, 1, 1, 5))
 
 
 def envelope_blocks(envelope: EnvelopeLoads, report: Report) -> Iterator[Block]:
@@ -122,9 +117,8 @@ def _equivalent_blocks(found: EquivalentLoads, report: Report) -> Iterator[Block
 
 
 def roof_blocks(roof: RoofLoads, report: Report) -> Iterator[Block]:
-    yield Paragraph(
-        report.words("roof_line", standard=report.words.term("clause", roof.standard), category=roof.roughness)
-    )
+    standard = report.words.term("clause", roof.standard)
+    yield Paragraph(report.words("roof_line", standard=standard, category=roof.roughness))
     yield from step_table(roof.steps, report.words)
     yield from formulas(values_of(roof.steps), "roof_reference", clause=roof.steps[0].clause)
     if roof.frame or any(zone.part != "records" for zone in roof.zones):
