@@ -57,6 +57,10 @@ def _processor_s(server: Server) -> float:
     return sum(one.cpu_times().user + one.cpu_times().system for one in (own, *own.children(recursive=True)))
 
 
+def _largest_worker_gb(server: Server) -> float:
+    return max(one.memory_info().rss for one in psutil.Process(server.process.pid).children()) / 1e9
+
+
 def _posted(stack: ExitStack, url: str, path: str, count: int) -> list[http.client.HTTPConnection]:
     """Clients that have sent the example request, and hang up when the stack closes."""
     clients = [http.client.HTTPConnection(url.removeprefix("http://")) for _ in range(count)]
@@ -89,8 +93,7 @@ def behind_books(server: Server, paths: list[str]) -> None:
         print(f"past the backlog: {refusal.status_code} in {1000 * refusal.elapsed.total_seconds():.0f} ms")
     _ask(server.url, ["/healthz"], 0.2)
     print(f"a book after those clients have gone: {_book_s(server):.1f} s")
-    held_gb = [one.memory_info().rss / 1e9 for one in psutil.Process(server.process.pid).children()]
-    print(f"the largest worker holds {max(held_gb):.2f} GB")
+    print(f"the largest worker holds {_largest_worker_gb(server):.2f} GB")
 
 
 def against(checkout: Path, data: Path, paths: list[str]) -> None:
@@ -103,6 +106,11 @@ def against(checkout: Path, data: Path, paths: list[str]) -> None:
                 before_s = _processor_s(server)
                 slow_ms = _report(name, _together(server.url, paths))
                 rounds.append((slow_ms, 1000 * (_processor_s(server) - before_s) / len(paths)))
+        for name, server in (("this", ours), ("other", theirs)):
+            print(f"{name}: the largest worker holds {_largest_worker_gb(server):.2f} GB")
+        # The first report of each imports what draws it.
+        books_s = np.array([[_book_s(server) for server in (ours, theirs)] for _ in range(2 + ROUNDS)])[2:]
+    print(f"a report: {np.median(books_s, axis=0).round(2)} s, this / other: {np.median(np.divide(*books_s.T)):.2f}")
     # In the first round the tiles are read.
     this, that = np.reshape(rounds, (-1, 2, 2))[1:].transpose(1, 0, 2)
     print(f"p95 and processor ms per request: this {np.median(this, axis=0)}, other {np.median(that, axis=0)}")

@@ -1,4 +1,7 @@
-"""The figures of docs/speed.md: `python -m benchmarks.speed SCRATCH_DIR [script|workers|scale|start]...`."""
+"""The figures of docs/speed.md: `python -m benchmarks.speed SCRATCH_DIR [script|workers|scale|start]...`.
+
+With the folder of another checkout in place of the parts, a portfolio's row is timed in both.
+"""
 
 import contextlib
 import os
@@ -24,6 +27,17 @@ ROUNDS = 5
 SITES_PER_ROUND = 100
 REMOTE_SITE = {"lon": 114.43, "lat": 22.54, "height_m": 30}
 COMMAND = (sys.executable, "-m", "service")
+# It uses only the public API, so that any release can run it.
+ROW_TIMER = """
+import sys, time, pandas, windsite
+sites, data, size, seconds = pandas.read_csv(sys.argv[1]), sys.argv[2], int(sys.argv[3]), 0
+for first in range(0, len(sites), size):
+    windsite.batch(sites[first : first + size], data=data, workers=1)
+    start = time.process_time()
+    windsite.batch(sites[first : first + size], data=data, workers=1)
+    seconds += time.process_time() - start
+print(1000 * seconds / len(sites))
+"""
 
 
 def _seconds(action: Callable[[], object], clock: Callable[[], float] = time.process_time) -> float:
@@ -62,6 +76,17 @@ def against_script(data: Path) -> None:
     print(f"script / chain: {ms['script'].sum() / ms['chain'].sum():.1f}")
     print(f"script / chain, first time: {ms['script'].sum() / ms['chain, first time'].sum():.1f}")
     print(f"500 m / 100 m: {ms['500 m'].sum() / ms['100 m'].sum():.2f}")
+
+
+def against_checkout(data: Path, checkout: Path) -> None:
+    """Processor time for a row whose tiles have been read, in processes that take turns."""
+    urban_sites(ROUNDS * SITES_PER_ROUND).sort_values("lon").to_csv(sites := data.parent / "sites.csv", index=False)
+    command, ms = (sys.executable, "-P", "-c", ROW_TIMER, str(sites), str(data), str(SITES_PER_ROUND)), []
+    for _ in range(ROUNDS):
+        variables = (os.environ | {"PYTHONPATH": str(folder)} for folder in (Path(__file__).parents[1], checkout))
+        ms.append([float(subprocess.check_output(command, env=one)) for one in variables])
+    this, other = np.transpose(ms)
+    print(f"ms a row: this {this.round(2)}, other {other.round(2)}; other / this: {np.median(other / this):.2f}")
 
 
 def _whole_run(count: int, workers: int, data: Path) -> float:
@@ -118,7 +143,10 @@ def main() -> None:
     parts = {"script": against_script, "workers": workers, "scale": scale, "start": start}
     data = build_region("hong_kong_land_use", Path(sys.argv[1]))
     for name in sys.argv[2:] or parts:
-        parts[name](data)
+        if Path(name, "windsite").is_dir():
+            against_checkout(data, Path(name).absolute())
+        else:
+            parts[name](data)
 
 
 if __name__ == "__main__":

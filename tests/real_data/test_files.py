@@ -34,6 +34,7 @@ FILES = [
     ("shanghai/land_osm.gpkg", Options("landcover", legend="osm", layer="landcover"), (121.49, 31.23)),
     ("shanghai/water_huangpu_district.geojson", Options("water"), (121.49, 31.23)),
     ("suzhou/buildings_suzhou.geojson", Options("buildings"), (120.607, 31.30)),
+    ("changsha/ghs_built_h_changsha.tif", Options("heights"), (112.98, 28.19)),
     ("survey/campus_survey.dat", Options("dem", crs="cgcs2000:114"), (113.6892, 34.6127)),
     ("wuhan/dem_1s.tif", Options("dem", surface=True), (114.3639, 30.5367)),
     ("chongqing/buildings_bd09.parquet", Options("buildings", crs="bd09"), (106.573, 29.56)),
