@@ -29,12 +29,18 @@ class Box(NamedTuple):
 
 def outlines_of(plans: Geometries) -> Outlines:
     """Of polygons, with all their parts and holes."""
-    parts, plan_of_part = shapely.get_parts(plans, return_index=True)
-    rings, part_of_ring = shapely.get_rings(parts, return_index=True)
+    rings, plan_of_ring = plans, np.arange(len(plans))
+    # Most plans are one ring, and taking them apart is slow.
+    if (
+        (shapely.get_type_id(plans) != shapely.GeometryType.POLYGON) | (shapely.get_num_interior_rings(plans) > 0)
+    ).any():
+        parts, plan_of_part = shapely.get_parts(plans, return_index=True)
+        rings, part_of_ring = shapely.get_rings(parts, return_index=True)
+        plan_of_ring = plan_of_part[part_of_ring]
     points, ring_of_point = shapely.get_coordinates(rings, return_index=True)
     corners = np.full((len(points) + len(rings), 2), np.nan)
     corners[np.arange(len(points)) + ring_of_point] = points
-    sizes = np.bincount(plan_of_part[part_of_ring], shapely.get_num_coordinates(rings) + 1, len(plans)).astype(np.int64)
+    sizes = np.bincount(plan_of_ring, shapely.get_num_coordinates(rings) + 1, len(plans)).astype(np.int64)
     ends = sizes.cumsum()
     return Outlines(corners, np.column_stack([ends - sizes, ends]))
 

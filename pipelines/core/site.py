@@ -13,7 +13,7 @@ from geodata.builtin.terrain import Relief, relief_at
 from geodata.coordinates import crs, gauss_kruger
 from geodata.coordinates.frame import Frame
 from geodata.errors import DataError, InputError
-from pipelines.models.request import NO_OVERRIDES, AssessRequest, DirectionalValues
+from pipelines.models.request import AssessRequest, DirectionalValues
 
 Result = TypeVar("Result")
 LARGEST_LATITUDE = 80.0
@@ -48,10 +48,14 @@ class Site(NamedTuple):
     offshore_km: float
     relief: Relief | None
 
+    @property
+    def has_overrides(self) -> bool:
+        return bool(self.request.overrides.model_fields_set)
+
     def overriding(self, *names: str) -> dict[int, DirectionalValues]:
         """By the number of the direction, the overrides that set one of these values: its own, or those for all."""
         overrides, found = self.request.overrides, dict[int, DirectionalValues]()
-        if overrides is NO_OVERRIDES:
+        if not self.has_overrides:
             return found
         if any(getattr(overrides, name) for name in names):
             found |= dict.fromkeys(range(self.request.directions), overrides)

@@ -1,6 +1,7 @@
 """The assessment of one site of a batch."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import orjson
@@ -8,11 +9,12 @@ from pydantic_core import to_json
 
 from geodata.arrays import known
 from geodata.published import message_fields
+from geodata.store.layers import Layer
 from pipelines.core.compute import Batch, Worst
 from pipelines.core.interference.chart import ALONG
 from pipelines.judge.severity import Situation
 from pipelines.judge.sites import Judged
-from pipelines.models.request import NO_OVERRIDES, DirectionalValues
+from pipelines.models.request import DirectionalValues
 from pipelines.models.result import (
     SCHEMA_VERSION,
     AppliedOverride,
@@ -96,9 +98,7 @@ def _fields(batch: Batch, row: int, judged: Judged) -> dict[str, Any]:
         "directions": directions,
         "interference": whole | {"wind_tunnel": advice, "clause": Interference.model_fields["clause"].default},
         "design": Design(**batch.designs[row]._asdict()),
-        "overrides": ()
-        if request.overrides is NO_OVERRIDES
-        else [AppliedOverride(**one) for one in _overrides(batch, row)],
+        "overrides": [AppliedOverride(**one) for one in _overrides(batch, row)] if site.has_overrides else (),
         "warnings": list(map(message_fields, judged.warnings)),
         "sources": sources(batch.layers[row]),
         "thresholds": _THRESHOLD_VALUES,
@@ -111,9 +111,19 @@ def tell(batch: Batch, row: int, judged: Judged) -> Assessment:
     return Assessment.model_validate(_fields(batch, row, judged))
 
 
+def _model_json(model: object) -> orjson.Fragment:
+    return orjson.Fragment(to_json(model))
+
+
+@lru_cache(maxsize=64)
+def _sources_json(layers: tuple[Layer, ...]) -> orjson.Fragment:
+    return _model_json(sources(layers))
+
+
 def tell_as_json(batch: Batch, row: int, judged: Judged) -> bytes:
     """The JSON of the same, without the hundred small models that take as long to build as all its numbers."""
-    return orjson.dumps(_fields(batch, row, judged), lambda model: orjson.Fragment(to_json(model)))
+    fields = _fields(batch, row, judged) | {"sources": _sources_json(batch.layers[row])}
+    return orjson.dumps(fields, _model_json)
 
 
 def situation_of(result: Assessment) -> Situation:

@@ -26,7 +26,7 @@ _PER_UNIT = np.array(Entry(1, 1e6, 1e6, 10, 10, 10, 10, 10, 100, 100, 100, 100, 
 
 def records(**columns: list[Any]) -> list[dict[str, Any]]:
     """A mapping for each row of some columns."""
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    return [dict(zip(columns, row, strict=False)) for row in zip(*columns.values(), strict=True)]
 
 
 def roughness(batch: Batch, row: int) -> list[dict[str, Any]]:

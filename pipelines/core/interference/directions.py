@@ -32,7 +32,6 @@ from pipelines.core.roughness.cells import Channel
 from pipelines.core.site import Site
 from pipelines.core.subject import Plan
 from pipelines.core.topography.terrain import Dems
-from pipelines.models.request import NO_OVERRIDES
 from pipelines.thresholds import THRESHOLDS
 from windcodes.gb50009.exposure import HALF_CIRCLE_RADIUS_M
 from windcodes.gb50009.interference import CLAUSE_LIMIT
@@ -120,7 +119,7 @@ def _subjects(sites: Sequence[Site], plans: Sequence[Plan], dems: Sequence[Dems]
         searched.append(site.frame.box(math.hypot(*centre_m) + max(CHART_REACH_B * span_m, THRESHOLDS.least_search_m)))
     most = max((sum(map(len, plan.cleared.ids.values())) for plan in plans if plan.cleared), default=1)
     frames, absent = np.array([site.frame for site in sites]), np.full((len(sites), most), NOBODY, np.int64)
-    is_overridden = np.array([site.request.overrides is not NO_OVERRIDES for site in sites])
+    is_overridden = np.array([site.has_overrides for site in sites])
     return Subjects(frames, np.array(rows), np.array(searched), absent, is_overridden, outlines_of(shapes_m), hulls_m)
 
 
@@ -175,6 +174,6 @@ def find_interference(
     derived = np.where(is_surveyed[:, None, None], within_clause(out.percents[..., :PAIRED]), np.nan)
     paired = np.where(out.percents[..., PAIRED] > 0, as_factors(out.percents[..., PAIRED]), np.nan)
     found = Interference(derived.copy(), derived, paired, np.zeros(paired.shape, bool), is_surveyed, out, around, sizes)
-    for number, site in enumerate(sites):
-        _override(found, number, site)
+    for number in subjects.is_overridden.nonzero()[0].tolist():
+        _override(found, number, sites[number])
     return found._replace(is_assessed=~any_in_row(np.isnan(found.factors.sum(axis=-1))))
