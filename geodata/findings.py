@@ -16,6 +16,7 @@ ReferenceKind: TypeAlias = Literal["field", "flag", "clause", "face"]
 
 PACKAGES = ("geodata", "pipelines", "service", "windsite")
 PUBLISHED_DECIMALS = 7
+_PLAIN = {str, int, float}
 _REFERENCE_KINDS: tuple[ReferenceKind, ...] = get_args(ReferenceKind)
 
 
@@ -95,7 +96,7 @@ class Finding:
         """Its template with the blanks filled."""
         blanks = {**_inline_references(language, terms), "rise": self.rise, **self.values}
         for name, value in self.values.items():
-            if not isinstance(value, (str, int, float)):
+            if type(value) not in _PLAIN:
                 blanks[name] = _worded(value, language, terms)
         own = texts()["verbatim" if self.key.endswith(".verbatim") else self.key][language].format_map(blanks)
         if "culprit" in self.values:

@@ -18,15 +18,17 @@ from geodata.store.grid import Window
 from geodata.store.layers import Layer
 
 SHARED_CELLS = (32, 96, 96, 96, 96)
-"""By level: sites in one square of this side read the same window. The finest are seldom read twice."""
+"""By level: sites in one square of this side read the same window."""
 MARGIN_STEP_CELLS = 8
 
 
-@lru_cache(maxsize=160)
-def _cells(catalog: Catalog, layer: Layer, window: Window, *, cleared: bool) -> Floats:
-    if cleared:
-        return read_ground(catalog, layer, window)
-    return _cells(catalog, layer, window, cleared=True) + read_taken_out(catalog, layer, window)
+def _read_cells(catalog: Catalog, layer: Layer, window: Window, *, cleared: bool) -> Floats:
+    ground_m = read_ground(catalog, layer, window)
+    return ground_m if cleared else ground_m + read_taken_out(catalog, layer, window)
+
+
+# The finest windows are seldom read twice, and would push out the others.
+_finest_cells, _coarser_cells = lru_cache(maxsize=4)(_read_cells), lru_cache(maxsize=128)(_read_cells)
 
 
 def bilinear(cells: Floats, row: float, col: float) -> float:
@@ -86,7 +88,7 @@ def fill_rays(
         for (square, rows, cols), origins in sharing.items():
             window = Window.of_tile(square, level, side).padded(rows, cols)
             within = [(site, row - window.top, col - window.left, *per_m) for site, row, col, *per_m in origins]
-            cells = _cells(catalog, layer, window, cleared=cleared)
+            cells = (_coarser_cells if level else _finest_cells)(catalog, layer, window, cleared=cleared)
             _fill(rays_m, samples.start, samples.stop, distances_m, axes, cells, np.array(within), filled)
     return filled
 

@@ -32,7 +32,8 @@ def named(name: str | None, height_m: float, distance_m: float, bearing_deg: flo
 
 def _named(batch: Batch, row: int, number: int) -> Finding:
     entry = batch.interference.entry(row, number)
-    return named(batch.interference.name_of(row, entry), round(entry.height_m, 1), entry.distance_m, entry.bearing_deg)
+    (name,) = batch.interference.names(row, slice(number, number + 1))
+    return named(name, round(entry.height_m, 1), entry.distance_m, entry.bearing_deg)
 
 
 def height_advice(height_m: float, smoothest: Category) -> list[Finding]:

@@ -25,7 +25,7 @@ from pipelines.models.result import (
     Site,
     SiteClimate,
 )
-from pipelines.tell.directions import interference, records, roughness, topography
+from pipelines.tell.directions import interference, roughness, topography
 from pipelines.tell.pressure import basic_pressure, replaced_pressures, site_climate
 from pipelines.tell.sources import sources
 from pipelines.thresholds import THRESHOLDS
@@ -72,13 +72,11 @@ def _fields(batch: Batch, row: int, judged: Judged) -> dict[str, Any]:
     """Every field of an `Assessment`, in its order."""
     site, climate, profiles = batch.sites[row], batch.climates[row], batch.topography.dems[row].profiles
     request, (whole, factors) = site.request, interference(batch, row)
-    directions = records(
-        wind_from_deg=list(batch.bearings_deg),
-        roughness=roughness(batch, row),
-        topography=topography(batch, row),
-        interference=factors,
-        mu_z_top=batch.mu_z_top[row].tolist(),
-    )
+    parts = batch.bearings_deg, roughness(batch, row), topography(batch, row), factors, batch.mu_z_top[row].tolist()
+    directions = [
+        {"wind_from_deg": wind_deg, "roughness": rough, "topography": eta, "interference": factor, "mu_z_top": mu_z}
+        for wind_deg, rough, eta, factor, mu_z in zip(*parts, strict=True)
+    ]
     advice = list(map(message_fields, judged.wind_tunnel))
     place: dict[str, Any] = {
         "lon": round(site.frame.lon, 7),

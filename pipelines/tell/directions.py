@@ -8,56 +8,56 @@ import shapely
 from geodata.arrays import known
 from pipelines.core.compute import Batch
 from pipelines.core.interference.survey import Entry
+from pipelines.core.roughness import directions as rough
 from pipelines.core.roughness.cells import CAPPED, Channel
-from pipelines.core.roughness.directions import BASES as ROUGHNESS_BASES
-from pipelines.core.roughness.directions import total
 from pipelines.core.topography.directions import BASES, FEATURES
 from pipelines.core.topography.terrain import Measured
 from pipelines.models.result import Roughness, SlopeFound, Topography
 from pipelines.thresholds import THRESHOLDS
 from windcodes.gb50009.exposure import CATEGORIES, HALF_CIRCLE_RADIUS_M, category_numbers
 
-_LETTERS, _NULL = np.array(CATEGORIES, object), np.array(None)
+_ROUGHNESS_CLAUSE, _TOPOGRAPHY_CLAUSE = (one.model_fields["clause"].default for one in (Roughness, Topography))
 _SLOPE_FIELDS = tuple(SlopeFound.model_fields)
 _HEIGHTS = [Channel.FOOTPRINT_HEIGHT, Channel.HEIGHT]
 # A result gives degrees to six places, lengths and bearings to one, and factors to two.
 _PER_UNIT = np.array(Entry(1, 1e6, 1e6, 10, 10, 10, 10, 10, 100, 100, 100, 100, 100, 10))
 
 
-def records(**columns: list[Any]) -> list[dict[str, Any]]:
-    """A mapping for each row of some columns."""
-    return [dict(zip(columns, row, strict=False)) for row in zip(*columns.values(), strict=True)]
+def _reaches(found: rough.Roughness, row: int, reach: int, radius_m: float) -> list[dict[str, Any]]:
+    wedges_m, shares = rough.total(found.means.wedge[reach, row, :, CAPPED]), found.means.smooth_share[reach, row]
+    columns = found.by_reach[reach, row].tolist(), wedges_m.round(2).tolist(), shares.round(3).tolist()
+    return [
+        {"radius_m": radius_m, "category": CATEGORIES[category], "wedge_height_m": wedge_m, "smooth_share": share}
+        for category, wedge_m, share in zip(*columns, strict=True)
+    ]
 
 
 def roughness(batch: Batch, row: int) -> list[dict[str, Any]]:
     """The fields of each direction's `Roughness`."""
-    found, means = batch.roughness, batch.roughness.means
-    category, smoother, half_circle = found.category[row], found.smoother[row], means.half_circle[row]
-    has_footprints, (footprint_m, height_m) = (
-        half_circle[:, Channel.FOOTPRINT_HEIGHT] > 0,
-        half_circle.T[_HEIGHTS].round(2),
+    found, half_circle = batch.roughness, batch.roughness.means.half_circle[row]
+    radii_m = dict.fromkeys((HALF_CIRCLE_RADIUS_M, found.radii_m[row]))
+    reaches = list(zip(*(_reaches(found, row, *reach) for reach in enumerate(radii_m)), strict=True))
+    is_mapped = (half_circle[:, Channel.FOOTPRINT_HEIGHT] > 0).tolist()
+    mapped_m, heights_m = half_circle.T[_HEIGHTS].round(2).tolist()
+    mapped_categories = category_numbers(mapped_m).tolist()
+    columns = (
+        one[row].tolist() for one in (found.category, found.smoother, found.basis, found.coverage, found.borderline)
     )
-    reaches = [
-        records(
-            radius_m=[radius_m] * len(category),
-            category=_LETTERS[found.by_reach[reach, row]].tolist(),
-            wedge_height_m=total(means.wedge[reach, row, :, CAPPED]).round(2).tolist(),
-            smooth_share=means.smooth_share[reach, row].round(3).tolist(),
-        )
-        for reach, radius_m in enumerate(dict.fromkeys((HALF_CIRCLE_RADIUS_M, found.radii_m[row])))
+    return [
+        {
+            "category": CATEGORIES[category],
+            "basis": rough.BASES[basis],
+            "coverage": coverage,
+            "half_circle_height_m": mapped_m[wind] if is_mapped[wind] else None,
+            "half_circle_category": CATEGORIES[mapped_categories[wind]] if is_mapped[wind] else None,
+            "half_circle_all_data_m": heights_m[wind],
+            "reaches": reaches[wind],
+            "borderline": borderline,
+            "could_be": CATEGORIES[smoother] if smoother < category else None,
+            "clause": _ROUGHNESS_CLAUSE,
+        }
+        for wind, (category, smoother, basis, coverage, borderline) in enumerate(zip(*columns, strict=True))
     ]
-    return records(
-        category=_LETTERS[category].tolist(),
-        basis=[ROUGHNESS_BASES[basis] for basis in found.basis[row].tolist()],
-        coverage=found.coverage[row].tolist(),
-        half_circle_height_m=np.where(has_footprints, footprint_m, _NULL).tolist(),
-        half_circle_category=np.where(has_footprints, _LETTERS[category_numbers(footprint_m)], _NULL).tolist(),
-        half_circle_all_data_m=height_m.tolist(),
-        reaches=list(zip(*reaches, strict=True)),
-        borderline=found.borderline[row].tolist(),
-        could_be=np.where(smoother < category, _LETTERS[smoother], _NULL).tolist(),
-        clause=[Roughness.model_fields["clause"].default] * len(category),
-    )
 
 
 def _slope(values: list[float]) -> dict[str, Any]:
@@ -80,20 +80,27 @@ def topography(batch: Batch, row: int) -> list[dict[str, Any]]:
     for direction, source in batch.sites[row].overriding("eta", "topography").items():
         slopes[direction] = [SlopeFound(**dict(source.topography))] if source.topography else []
         reaches_m[direction] = 0
-    return records(
-        status=["not_assessed" if basis == "none" else "assessed" for basis in bases],
-        feature=[FEATURES[feature] for feature in found.feature[row].tolist()],
-        eta_10m=eta_10m,
-        eta_top=eta_top,
-        basis=bases,
-        slopes=slopes,
-        uniform_eta=found.uniform_eta[row].tolist(),
-        offshore_eta=found.offshore_eta[row].tolist(),
-        wall_slope=[wall if wall and basis == "dem" else None for wall, basis in zip(walls, bases, strict=True)],
-        upwind_data_m=reaches_m.round().tolist(),
-        flow_factor=known(flow.factors[0].round(3)) if flow else [None] * len(bases),
-        clause=[Topography.model_fields["clause"].default] * len(bases),
+    flows = known(flow.factors[0].round(3)) if flow else [None] * len(bases)
+    numbers = (
+        one.tolist() for one in (found.feature[row], found.uniform_eta[row], found.offshore_eta[row], reaches_m.round())
     )
+    return [
+        {
+            "status": "not_assessed" if basis == "none" else "assessed",
+            "feature": FEATURES[feature],
+            "eta_10m": eta_10m[direction],
+            "eta_top": eta_top[direction],
+            "basis": basis,
+            "slopes": slopes[direction],
+            "uniform_eta": uniform,
+            "offshore_eta": offshore,
+            "wall_slope": (walls[direction] or None) if basis == "dem" else None,
+            "upwind_data_m": reach_m,
+            "flow_factor": flows[direction],
+            "clause": _TOPOGRAPHY_CLAUSE,
+        }
+        for direction, (basis, feature, uniform, offshore, reach_m) in enumerate(zip(bases, *numbers, strict=True))
+    ]
 
 
 def _subject(batch: Batch, row: int) -> dict[str, Any]:
@@ -112,27 +119,24 @@ def interference(batch: Batch, row: int) -> tuple[dict[str, Any], list[dict[str,
     named: list[list[int]] = surveys.neighbours[row].tolist()
     governing, interferers, listed = {number for numbers in named for number in numbers}, {}, []
     affected = surveys.is_affected[row, : around.tally.listed if around else 0].tolist()
-    for number, entry in enumerate(map(Entry._make, known(np.rint(values * _PER_UNIT) / _PER_UNIT))):
+    names = found.names(row, slice(len(values)))
+    for number, entry in enumerate(known(np.rint(values * _PER_UNIT) / _PER_UNIT)):
+        _, lon, lat, height_m, top_m, bearing_deg, distance_m, gap_m, along, across, sa, sb, sc, roof_m = entry
+        name = names[number] or None
         placed = {
-            "name": found.name_of(row, entry),
-            "lon": entry.lon,
-            "lat": entry.lat,
-            "height_m": entry.height_m,
-            "top_m": entry.top_m,
-            "bearing_deg": entry.bearing_deg,
+            "name": name,
+            "lon": lon,
+            "lat": lat,
+            "height_m": height_m,
+            "top_m": top_m,
+            "bearing_deg": bearing_deg,
         }
         if number in governing:
-            interferers[number] = placed | {"distance_m": entry.distance_m}
+            interferers[number] = {**placed, "distance_m": distance_m}
         if number < len(affected):
-            effects = {
-                "gap_m": entry.gap_m,
-                "along_wind": entry.along_wind,
-                "across_wind": entry.across_wind,
-                "facing_wall_factors": entry.wall_sa and (entry.wall_sa, entry.wall_sb, entry.wall_sc),
-                "roof_reference_height_m": entry.roof_m,
-                "affected": affected[number],
-            }
-            listed.append(placed | effects)
+            placed.update(gap_m=gap_m, along_wind=along, across_wind=across, facing_wall_factors=sa and (sa, sb, sc))
+            placed.update(roof_reference_height_m=roof_m, affected=affected[number])
+            listed.append(placed)
     directions = [
         {
             "status": "assessed" if along and across else "not_assessed",

@@ -74,9 +74,10 @@ class Interference(NamedTuple):
     def entry(self, site: int, number: int) -> Entry:
         return Entry(*self.surveys.entries[site, number].tolist())
 
-    def name_of(self, site: int, entry: Entry) -> str | None:
-        around = self.around[site]
-        return (around.block.stock.columns.name[int(entry.row)] or None) if around else None
+    def names(self, site: int, entries: slice) -> list[str]:
+        """Of some of a site's entries. One that has no name has an empty one."""
+        around, rows = self.around[site], self.surveys.entries[site, entries, Entry._fields.index("row")]
+        return around.block.stock.columns.name[rows.astype(int)].tolist() if around else []
 
 
 def is_mapped(catalog: Catalog, frame: Frame, bounds: Bounds) -> bool:
