@@ -11,6 +11,8 @@ REFERENCE_HEIGHT_M = 10.0
 CHECKED_HEIGHTS = 6
 """From the ground to the top of the building, besides 10 m."""
 LEAST_LENGTH_M = 1.0
+SAME_ETA = 1e-9
+"""Two edges can lead to one slope, whose two measurements then differ only in their last digits."""
 _HILL_KAPPA, _ESCARPMENT_KAPPA = KAPPA["hill"], KAPPA["escarpment"]
 
 
@@ -92,7 +94,7 @@ def governing(slopes: list[Slope], height_m: float) -> list[Slope]:
         for index in range(len(slopes)):
             one = slopes[index]
             eta = eta_on_slope(z_m, kappa_of(one), one.height_m, one.height_m / one.windward_m, one.position)
-            if eta > worst_eta:
+            if eta > worst_eta + SAME_ETA:
                 worst, worst_eta = index, eta
         if worst >= 0 and worst not in chosen:
             chosen.append(worst)

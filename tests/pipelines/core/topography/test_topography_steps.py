@@ -154,3 +154,9 @@ def test_a_short_void_is_bridged_and_a_long_one_ends_the_ray():
     ray_m = np.array([10, np.nan, 40, np.nan, np.nan, np.nan, 90])
     assert mend(np.arange(7) * 100.0, ray_m) == 2
     assert ray_m.tolist() == [10, 25, 40, 40, 40, 40, 40]
+
+
+def test_a_slope_that_is_measured_twice_governs_once():
+    """By their last digits, the first would govern at the ground and the second higher up."""
+    first, again = slope(100, 400 - 1e-8), slope(100 + 1e-9, 400)
+    assert governing([first, again], 200) == [first]
