@@ -1,6 +1,6 @@
 """What a reader should know of the data behind a result: its layers, and the planned buildings."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
@@ -9,7 +9,7 @@ from geodata.coordinates import crs
 from geodata.coordinates.frame import Frame
 from geodata.fetch.datasets import DATASETS, GEDTM30, Dataset
 from geodata.fetch.lacking import is_covered, is_fetched
-from geodata.files.text import first_few
+from geodata.files.text import naming
 from geodata.findings import Finding, finding
 from geodata.ground.seams import seam_of
 from geodata.store.catalog import Catalog
@@ -62,11 +62,6 @@ def of_layers(catalog: Catalog, layers: tuple[Layer, ...]) -> tuple[Finding, ...
     return (*weaknesses, *(seam.note(name) for name, seam in seams if seam))
 
 
-def listing(code: str, names: Iterable[str]) -> list[Finding]:
-    """One finding that gives the first few names. Empty if there are none."""
-    return [finding(code, names=first_few(listed, LISTED))] if (listed := list(names)) else []
-
-
 @lru_cache(maxsize=8)
 def of_changes(changes: Changes) -> tuple[Finding, ...]:
     """The same for every site among them."""
@@ -79,8 +74,8 @@ def of_changes(changes: Changes) -> tuple[Finding, ...]:
     unturned = (one.name or f"add.{n}" for n, one in enumerate(add) if one.width_m and one.orientation_deg is None)
     return (
         finding("surroundings_changed", added=len(add), removed=len(changes.pulled_down.id)),
-        *listing("nothing_to_remove", missed),
-        *listing("tower_built_over", towers),
-        *listing("planned_faces_north", unturned),
+        *naming("nothing_to_remove", missed, LISTED),
+        *naming("tower_built_over", towers, LISTED),
+        *naming("planned_faces_north", unturned, LISTED),
         *([finding("old_datum")] if crs.system(changes.crs).old_datum else []),
     )

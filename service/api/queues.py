@@ -90,15 +90,15 @@ class Gathering(Generic[Item, Result]):
     def __init__(self, queue: Queue, work: Callable[[list[Item]], Awaitable[list[Result | Exception]]]) -> None:
         self._queue, self._work = queue, work
         self._waiting: dict[asyncio.Future[Result], Item] = {}
-        self._turns: set[asyncio.Task[None]] = set()
+        self._tasks: set[asyncio.Task[None]] = set()
 
     async def answer(self, item: Item) -> Result:
         """If this is cancelled before its turn, the item is dropped."""
         with self._queue.place():
             answer: asyncio.Future[Result] = asyncio.get_running_loop().create_future()
             self._waiting[answer] = item
-            self._turns.add(turn := asyncio.create_task(self._take_a_turn()))
-            turn.add_done_callback(self._turns.discard)
+            self._tasks.add(turn := asyncio.create_task(self._take_a_turn()))
+            turn.add_done_callback(self._tasks.discard)
             try:
                 return await answer
             finally:
